@@ -1,0 +1,1 @@
+"""Logistics planning on Neo4j."""

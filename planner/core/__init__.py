@@ -1,0 +1,1 @@
+"""What every planner shares: the data that flows between the stages, and the protocol."""

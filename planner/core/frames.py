@@ -1,0 +1,55 @@
+"""A layout's table in pandas: its columns and their types."""
+
+import pandas as pd
+
+from planner.core.layout import End, Layout, Nodes, Property, Value
+
+_DTYPES = {
+    Value.TEXT: "str",
+    Value.FLOAT: "float64",
+    Value.POINT: "float64",
+    Value.INTEGER: "int64",
+    Value.CLOCK: "int64",
+    Value.DURATION: "int64",
+    Value.FLAG: "bool",
+    Value.MOMENT: "datetime64[s]",
+}
+_NULLABLE = {"int64": "Int64", "bool": "boolean"}
+
+
+def ends(layout: Layout) -> list[End]:
+    if isinstance(layout, Nodes):
+        return list(layout.links.values())
+    return [end for end in (layout.source, layout.target) if end]
+
+
+def dtype(prop: Property, nullable: bool = False) -> str:
+    plain = _DTYPES.get(prop.value, "object")
+    return _NULLABLE.get(plain, plain) if prop.optional or nullable else plain
+
+
+def dtypes(layout: Layout) -> dict[str, str]:
+    ids = [layout.key] if layout.key else []
+    found = dict.fromkeys(ids + [end.column for end in ends(layout)], "str")
+    return found | {column: dtype(prop) for prop in layout.properties for column in prop.columns}
+
+
+def empty(layout: Layout) -> pd.DataFrame:
+    return pd.DataFrame({column: pd.Series(dtype=kind) for column, kind in dtypes(layout).items()})
+
+
+def conform(layout: Layout, table: pd.DataFrame | None) -> pd.DataFrame:
+    """Exactly the layout's columns, in its types and with its defaults: what the graph would give back."""
+    if table is None or table.empty:
+        return empty(layout)
+    table = table.reset_index(drop=True)
+    defaults = {prop.column: prop.default for prop in layout.properties if prop.default is not None}
+    columns = {}
+    for name, kind in dtypes(layout).items():
+        column = table[name] if name in table else pd.Series(None, table.index, object)
+        if name in defaults and column.hasnans:
+            column = column.fillna(defaults[name])
+        if kind == "object":
+            column = pd.Series([list(cell) if pd.api.types.is_list_like(cell) else None for cell in column])
+        columns[name] = column.astype(kind)
+    return pd.DataFrame(columns, copy=False)

@@ -1,0 +1,36 @@
+"""Tables hold moments as `datetime64[s]` on the network's wall clock; solvers count seconds from its day."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+DAY = 86_400
+
+
+def to_seconds(moments: pd.Series, day: date, missing: int = 0) -> NDArray[np.int64]:
+    """Seconds since the midnight that opens `day`, with `missing` for an empty cell."""
+    since = moments.to_numpy("datetime64[s]") - np.datetime64(day, "s")
+    return np.where(np.isnat(since), missing, since.astype(np.int64))
+
+
+def to_moments(seconds: ArrayLike, day: date) -> NDArray[np.datetime64]:
+    return np.datetime64(day, "s") + np.asarray(seconds, np.int64).astype("timedelta64[s]")
+
+
+def clock(seconds: int) -> str:
+    """A time of day, as `09:05:00`."""
+    minutes, second = divmod(int(seconds) % DAY, 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}:{second:02}"
+
+
+def spell(seconds: float) -> str:
+    """A duration in its two largest units, as `2 d 3 h` or `4 min 10 s`."""
+    left = round(abs(seconds))
+    parts: list[str] = []
+    for unit, size in (("d", DAY), ("h", 3600), ("min", 60), ("s", 1)):
+        count, left = divmod(left, size)
+        if count or parts:
+            parts.append(f"{count} {unit}" if count else "")
+    return ("-" if seconds < 0 and parts else "") + (" ".join(parts[:2]).strip() or "0 s")

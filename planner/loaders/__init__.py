@@ -1,0 +1,1 @@
+"""Files in, checked pandas tables out. Knows no database and no solver."""

@@ -1,0 +1,58 @@
+"""The way from tables to a checked plan that needs no database."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from planner import registry
+from planner.core import frames
+from planner.core.errors import InputError, PlannerError
+from planner.core.network import Network
+from planner.core.progress import Progress
+from planner.core.protocol import Kind
+from planner.core.result import Earlier, Result
+from planner.core.run import Run
+from planner.loaders.spec import Hints, Loaded, Source, Stored
+
+
+def read_sources(
+    sources: Sequence[Source], hints: Hints, progress: Progress, stored: Stored | None = None
+) -> Loaded:
+    from planner.loaders.load import read
+
+    layouts = registry.layouts()
+    nothing = Stored(lambda table: frames.empty(layouts[table]), {}, frozenset(), None)
+    return read(sources, registry.schemas(), hints, stored or nothing, progress)
+
+
+def network(sources: Sequence[Source], hints: Hints | None = None) -> Network:
+    """The network as the graph would give it back after a load."""
+    loaded = read_sources(sources, hints or Hints(), Progress())
+    layouts = registry.layouts()
+    tables = {name: frames.conform(layout, loaded.tables.get(name)) for name, layout in layouts.items()}
+    return Network("tables", loaded.day, tables, loaded.defaults)
+
+
+def problem(kind: Kind, network: Network, options: Any, earlier: Mapping[str, Earlier] | None = None) -> Any:
+    lacking = [table for table in kind.needs if network[table].empty]
+    if lacking:
+        raise InputError(f"Planning {kind.name} needs {' and '.join(lacking)}, and {network.name} has none.")
+    read = replace(network, tables={table: network[table] for table in kind.reads})
+    return kind.problem.build(read, options, earlier or {})
+
+
+def solve(kind: Kind, problem: Any, run: Run) -> Result:
+    """Solve, and let nothing out that the checker does not pass."""
+    if run.scheduler and not kind.distributed:
+        raise InputError(f"The {kind.name} planner runs on one machine, and takes no --scheduler.")
+    return checked(kind, problem, kind.solver.solve(problem, run))
+
+
+def checked(kind: Kind, problem: Any, result: Result) -> Result:
+    tables = {each.table: frames.conform(each, result.tables.get(each.table)) for each in kind.store.PLAN}
+    result = replace(result, tables=tables)
+    broken = kind.checker.check(problem, result)
+    if broken:
+        lines = "".join(f"\n  {each.rule}: {each.item}: {each.detail}" for each in broken[:10])
+        raise PlannerError(f"The plan failed its check and was not kept. This is a bug in planner.{lines}")
+    return result

@@ -1,0 +1,43 @@
+"""Every package that brings tables or planners. A new planner is one more line here.
+
+A package has `KINDS` in its `__init__`, `TABLES` and `prepare` in `tables.py`, and `NETWORK` in `store.py`.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from planner.core.errors import InputError
+from planner.core.protocol import Kind
+
+if TYPE_CHECKING:
+    from planner.core.layout import Layout
+    from planner.loaders.spec import Schema
+
+# A package comes after those whose tables it refers to.
+PACKAGES = (
+    "parcels",
+)  # fmt: skip
+
+
+def kinds() -> dict[str, Kind]:
+    return {each.name: each for name in PACKAGES for each in import_module(f"planner.{name}").KINDS}
+
+
+def kind(name: str) -> Kind:
+    if name not in kinds():
+        raise InputError(f"There is no planner {name!r}. There are: {', '.join(kinds())}.")
+    return kinds()[name]
+
+
+def schemas() -> list[Schema]:
+    from planner.loaders.spec import Schema
+
+    modules = [import_module(f"planner.{name}.tables") for name in PACKAGES]
+    return [Schema(module.TABLES, module.prepare) for module in modules]
+
+
+def layouts() -> dict[str, Layout]:
+    """Every table that a network can hold, nodes before whatever refers to them."""
+    return {each.table: each for name in PACKAGES for each in import_module(f"planner.{name}.store").NETWORK}
