@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 # A package comes after those whose tables it refers to.
 PACKAGES = (
     "parcels",
+    "roads",
 )  # fmt: skip
 
 

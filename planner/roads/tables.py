@@ -1,0 +1,160 @@
+"""The tables that describe a road network."""
+
+import numpy as np
+import pandas as pd
+
+from planner.core import frames
+from planner.core.times import DAY
+from planner.loaders.spec import Cell, Column, Load, Rule, Table
+from planner.roads import geometry, store
+from planner.roads.traffic import LONGEST, add_traffic, driving_seconds
+
+SERVICES = ("once", "zigzag", "sides", "choose")
+
+_FROM = ("source", "start", "origin", "from junction", "from node", "u")
+_TO = ("target", "end", "destination", "to junction", "to node", "v")
+_SECONDS = Column("seconds", Cell.SECONDS, maximum=LONGEST)
+_SPEED = Column("speed_kmh", Cell.NUMBER, positive=True, synonyms=("speed", "kmh", "kph", "speed kph"))
+_NUMBER = r"\s*-?\d+(?:\.\d+)?"
+_BENDS = rf"{_NUMBER}\s{_NUMBER}\s*(?:;{_NUMBER}\s{_NUMBER}\s*)*"
+
+TABLES = (
+    Table(
+        "junctions",
+        Column("junction", Cell.ID, required=True, synonyms=("node", "intersection")),
+        (Column("name", Cell.TEXT),),
+        aliases=("nodes", "intersections"),
+        positions=("",),
+        implied=True,
+    ),
+    Table(
+        "roads",
+        Column("road", Cell.ID, synonyms=("edge", "link", "street")),
+        (
+            Column("from", Cell.ID, required=True, refers="junctions", synonyms=_FROM),
+            Column("to", Cell.ID, required=True, refers="junctions", synonyms=_TO),
+            Column("name", Cell.TEXT, synonyms=("road name", "street name")),
+            Column("length_m", Cell.METRES, synonyms=("length", "distance_m")),
+            _SECONDS,
+            _SPEED,
+            Column("oneway", Cell.FLAG, default=False, synonyms=("one way",)),
+            Column("toll", Cell.NUMBER, default=0.0),
+            Column("bends", Cell.TEXT),
+            Column("demand_kg", Cell.NUMBER, synonyms=("demand",)),
+            Column("service", Cell.TEXT, choices=SERVICES),
+            Column("service_seconds", Cell.SECONDS, maximum=LONGEST),
+            Column("service_cost", Cell.NUMBER),
+        ),
+        aliases=("streets", "edges", "links"),
+        rules=(
+            Rule(
+                "bends",
+                "the positions between the road's ends, as in 120.1 30.2; 120.2 30.3",
+                lambda rows: rows["bends"].notna() & ~rows["bends"].str.fullmatch(_BENDS, na=False),
+            ),
+            Rule(
+                "service",
+                "once or zigzag, as a one-way street can't be driven each way",
+                lambda rows: rows["service"].eq("sides") & rows["oneway"].fillna(False),
+            ),
+        ),
+    ),
+    Table(
+        "traffic",
+        Column("period", Cell.ID),
+        (
+            Column("road", Cell.ID, refers="roads", synonyms=("edge", "link", "street")),
+            Column("from", Cell.ID, refers="junctions", synonyms=("source", "from junction")),
+            Column("to", Cell.ID, refers="junctions", synonyms=("target", "to junction")),
+            Column("starts", Cell.CLOCK, required=True, synonyms=("start", "start time", "starts at")),
+            _SECONDS,
+            _SPEED,
+        ),
+        rules=(
+            Rule(
+                "road",
+                "a road, or else both from and to",
+                lambda rows: rows["road"].isna() & rows["from"].isna() & rows["to"].isna(),
+            ),
+            Rule("to", "both from and to, or neither", lambda rows: rows["from"].isna() != rows["to"].isna()),
+            Rule(
+                "seconds",
+                "a time, or else speed_kmh",
+                lambda rows: rows["seconds"].isna() & rows["speed_kmh"].isna(),
+            ),
+        ),
+    ),
+)
+
+
+def prepare(load: Load) -> None:
+    """A row for each direction that may be driven, with its times round the clock."""
+    if "junctions" in load.tables:
+        _refuse_mixed_positions(load)
+    if "roads" in load.tables:
+        load.tables["roads"] = _directions(_measured(load))
+    if "traffic" in load.tables:
+        add_traffic(load)
+        del load.tables["traffic"]
+
+
+def known(load: Load, table: str) -> pd.DataFrame:
+    """All the junctions or roads that the network will hold, for the `prepare` of a later package."""
+    layout = store.ROADS if table == "roads" else store.JUNCTIONS
+    stored, new = load.stored(table), frames.conform(layout, load.tables.get(table))
+    if stored.empty or new.empty:
+        return new if stored.empty else stored
+    return pd.concat([stored[~stored[layout.key].isin(new[layout.key])], new], ignore_index=True)
+
+
+def _refuse_mixed_positions(load: Load) -> None:
+    everything = known(load, "junctions")
+    if everything["lon"].notna().any() and everything["x"].notna().any():
+        new = load.tables["junctions"].reindex(columns=["lon", "x"])
+        column = "x" if (new["x"].notna() & new["lon"].isna()).any() else "lon"
+        odd = new[column].notna() & new["lon" if column == "x" else "x"].isna()
+        load.fault("junctions", odd, column, "one kind of position for all junctions: lon, lat or x, y")
+
+
+def _measured(load: Load) -> pd.DataFrame:
+    """Lengths from positions and times from speeds, for the roads that give none."""
+    roads = load.tables["roads"].copy()
+    roads["bends"] = [
+        [float(number) for number in text.replace(";", " ").split()] if isinstance(text, str) else None
+        for text in roads["bends"].tolist()
+    ]
+    lacking = roads["length_m"].isna()
+    if lacking.any():
+        roads.loc[lacking, "length_m"] = _lengths(roads[lacking], known(load, "junctions"))
+    seconds = driving_seconds(roads["seconds"], roads["length_m"], roads["speed_kmh"])
+    unmeasured = np.isnan(seconds) & roads["speed_kmh"].notna()
+    load.fault(
+        "roads", unmeasured, "length_m", "a length, or positions for its junctions, to go with its speed"
+    )
+    slow = pd.Series(seconds > LONGEST, roads.index)
+    load.fault("roads", slow, "speed_kmh", f"a speed that covers the road within {LONGEST // DAY} days")
+    timed = np.isfinite(seconds).tolist()
+    roads["starts"] = [[0] if has else None for has in timed]
+    roads["seconds"] = [
+        [int(each)] if has else None for each, has in zip(seconds.tolist(), timed, strict=True)
+    ]
+    return roads.drop(columns="speed_kmh")
+
+
+def _lengths(roads: pd.DataFrame, junctions: pd.DataFrame) -> np.ndarray:
+    points, geographic = geometry.positions(junctions)
+    ids = pd.Index(junctions["junction"])
+    tails, heads = points[ids.get_indexer(roads["from"])], points[ids.get_indexer(roads["to"])]
+    lengths = geometry.metres(tails, heads, geographic)
+    for at, bends in enumerate(roads["bends"]):
+        if bends:
+            line = np.vstack([tails[at], np.reshape(bends, (-1, 2)), heads[at]])
+            lengths[at] = geometry.metres(line[:-1], line[1:], geographic).sum()
+    return lengths.round(2)
+
+
+def _directions(roads: pd.DataFrame) -> pd.DataFrame:
+    back = roads[~roads["oneway"].to_numpy(bool)].rename(columns={"from": "to", "to": "from"})
+    back["bends"] = [bends and np.reshape(bends, (-1, 2))[::-1].ravel().tolist() for bends in back["bends"]]
+    both = pd.concat([roads.assign(forward=True), back.assign(forward=False)])
+    return both.drop(columns="oneway").sort_index(kind="stable").reset_index(drop=True)
