@@ -12,7 +12,7 @@ from planner.core.errors import InputError
 from planner.core.protocol import Kind
 
 if TYPE_CHECKING:
-    from planner.core.layout import Layout
+    from planner.core.layout import Edges, Layout
     from planner.loaders.spec import Schema
 
 # A package comes after those whose tables it refers to.
@@ -42,3 +42,12 @@ def schemas() -> list[Schema]:
 def layouts() -> dict[str, Layout]:
     """Every table that a network can hold, nodes before whatever refers to them."""
     return {each.table: each for name in PACKAGES for each in import_module(f"planner.{name}.store").NETWORK}
+
+
+def source_label(edges: Edges) -> str:
+    """The label of the nodes where a network's relationships start."""
+    from planner.core.layout import Nodes
+
+    source = layouts()[edges.source.table] if edges.source else None
+    assert isinstance(source, Nodes)
+    return source.label

@@ -1,0 +1,2 @@
+MATCH (graph:PlannerGraph)
+RETURN graph.format

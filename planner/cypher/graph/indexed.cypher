@@ -1,0 +1,3 @@
+SHOW INDEXES YIELD labelsOrTypes, properties
+WHERE properties = ['network', 'id']
+RETURN collect(labelsOrTypes[0])

@@ -1,0 +1,1 @@
+CREATE CONSTRAINT planner_<label> IF NOT EXISTS FOR (n:<label>) REQUIRE n.name IS UNIQUE

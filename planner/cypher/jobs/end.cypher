@@ -1,0 +1,2 @@
+MATCH (job:PlannerJob) WHERE id(job) = $job
+DETACH DELETE job

@@ -1,0 +1,3 @@
+MATCH (job:PlannerJob)
+RETURN id(job) AS node, job._planner AS serial, job.step AS step, job.network AS network, job.stage AS stage
+ORDER BY step = 'drop-plan' DESC, serial DESC

@@ -1,0 +1,2 @@
+MATCH (plan)-[n]->() WHERE id(plan) = $plan
+RETURN collect(id(n))

@@ -1,0 +1,1 @@
+MATCH (<name>) WHERE id(<name>) = <id>

@@ -1,0 +1,38 @@
+"""The one way that many rows go to or come from Neo4j: in batches, a few at once."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.core.run import cores
+from planner.graph.connection import no_collections
+
+Ids = NDArray[np.int64]  # Neo4j's own numbers for nodes or relationships; -1 for none
+Batch = TypeVar("Batch")
+Answer = TypeVar("Answer")
+
+THREADS = max(2, min(cores(), 6))
+
+
+def cut(ids: Ids, size: int) -> Iterator[Ids]:
+    return (ids[at : at + size] for at in range(0, len(ids), size))
+
+
+def each(send: Callable[[Batch], Answer], batches: Iterable[Batch], threads: int = THREADS) -> list[Answer]:
+    """The answers in order. After a failure or Ctrl-C nothing more is sent, and nothing is left in flight."""
+    answers = []
+    flying: deque[Future[Answer]] = deque()
+    pool = ThreadPoolExecutor(threads)
+    with no_collections():
+        try:
+            for batch in batches:
+                flying.append(pool.submit(send, batch))
+                if len(flying) > 4 * threads:
+                    answers.append(flying.popleft().result())
+            return answers + [future.result() for future in flying]
+        finally:
+            pool.shutdown(cancel_futures=True)

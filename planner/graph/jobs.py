@@ -1,0 +1,162 @@
+"""What makes loads, plans and deletions appear whole or not at all.
+
+None of them fits in one transaction. So each works aside under one lock, with a PlannerJob node that says
+what to do if it dies, and takes effect in one small transaction that also changes that instruction.
+Whoever takes the lock next carries out the instructions that it finds, and each can be repeated.
+"""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, suppress
+from typing import Any, NamedTuple
+
+import neo4j
+import numpy as np
+
+from planner import registry
+from planner.core.errors import PlannerError
+from planner.core.layout import Edges, Layout, Nodes, Value
+from planner.cypher import statement
+from planner.graph import batches, format, write
+from planner.graph.batches import Ids
+from planner.graph.connection import Graph
+
+_LOCK = "lock"
+_BATCH = 2000
+_NO_END = 2**62
+
+
+class Job(NamedTuple):
+    node: int
+    serial: int
+    step: str
+    network: str | None = None
+    stage: str | None = None  # the network's name on the nodes that the job writes
+
+
+class Lock:
+    """The right to change our part of the graph, or to read it while nobody else does."""
+
+    def __init__(self, graph: Graph, holder: neo4j.Transaction) -> None:
+        self._graph = graph
+        self._holder = holder
+
+    def begin(self, rows: int, step: str, network: str | None = None, stage: str | None = None) -> Job:
+        """`step` is what becomes of the job unless it is published."""
+        job = {"step": step, "network": network, "stage": stage}
+        ((node, serial),) = self._graph.run(statement("jobs/begin"), {"job": job, "rows": rows})
+        return Job(node, serial, step, network, stage)
+
+    @contextmanager
+    def publishing(self) -> Iterator[neo4j.Transaction]:
+        """The one transaction in which a job takes effect."""
+        self._holder.run(statement("graph/format")).consume()  # fails if a restart took the lock from us
+        with self._graph.transaction(write.ROLE) as transaction:
+            yield transaction
+            transaction.commit()
+        finish_pending(self._graph)
+
+
+@contextmanager
+def lock(graph: Graph) -> Iterator[Lock]:
+    format.create(graph)
+    waiting = _busy(graph, _LOCK)
+    with graph.transaction(_LOCK) as holder:
+        with graph.progress.task("Waiting for another planner command") if waiting else nullcontext():
+            holder.run(statement("graph/lock")).consume()
+        finish_pending(graph)
+        try:
+            yield Lock(graph, holder)
+        except PlannerError:
+            with suppress(PlannerError):  # then the next command does it
+                finish_pending(graph)
+            raise
+
+
+def settle(graph: Graph, wait: bool) -> None:
+    """Clear what a dead command left. A living one is waited for, or else left to its work."""
+    if graph.run(statement("jobs/pending")) and (wait or not _busy(graph, _LOCK)):
+        with lock(graph):
+            pass
+
+
+def finish_pending(graph: Graph) -> None:
+    pending = [Job(*row) for row in graph.run(statement("jobs/pending"))]
+    while pending and _busy(graph, write.ROLE):
+        time.sleep(0.05)  # a dead command's last transaction may still be committing
+    for job in [Job(*row) for row in graph.run(statement("jobs/pending"))] if pending else []:
+        if job.step == "drop-plan":
+            _drop_plan(graph, job)
+        elif job.step == "undo-load":
+            _drop_loaded(graph, job.network, job.stage, job.serial, _NO_END, "Clearing an unfinished load")
+        else:
+            if job.step in ("drop-network", "finish-replace"):
+                _drop_loaded(graph, job.network, job.network, 0, job.serial, "Deleting the old data")
+            if job.step == "finish-add":
+                _amend(graph, job)
+            if job.stage not in (None, job.network):
+                _rename(graph, job)
+        graph.run(statement("jobs/end"), {"job": job.node}, write.ROLE)
+
+
+def _busy(graph: Graph, role: str) -> bool:
+    return bool(graph.value(statement("graph/busy"), {"role": role, "database": graph.address.database}))
+
+
+def _apply(graph: Graph, title: str, text: str, ids: Ids, threads: int = 1, **parameters: Any) -> None:
+    """One thread unless told: deletions that share an end node deadlock."""
+    if not len(ids):
+        return
+    with graph.progress.task(title, len(ids)) as advance:
+
+        def send(batch: Ids) -> None:
+            graph.run(text, {"ids": batch.tolist(), **parameters}, write.ROLE)
+            advance(len(batch))
+
+        batches.each(send, batches.cut(ids, _BATCH), threads)
+
+
+def _ids(graph: Graph, text: str, **parameters: Any) -> Ids:
+    """Newest first, so that a deletion takes each relationship from the head of its chain."""
+    return np.sort(np.array(graph.value(text, parameters), np.int64))[::-1]
+
+
+def _loaded(graph: Graph, layout: Layout, network: str | None, first: int, end: int) -> Ids:
+    if isinstance(layout, Nodes):
+        text = statement("jobs/loaded_nodes", label=layout.label)
+    else:
+        text = statement("jobs/loaded_edges", label=registry.source_label(layout), type=layout.type)
+    return _ids(graph, text, network=network, first=first, end=end)
+
+
+def _drop_plan(graph: Graph, job: Job) -> None:
+    for found, delete in (("owned_nodes", "delete_nodes"), ("plan_edges", "delete_edges")):
+        ids = _ids(graph, statement(f"jobs/{found}"), plan=job.node)
+        _apply(graph, "Deleting a plan", statement(f"jobs/{delete}"), ids)
+
+
+def _drop_loaded(graph: Graph, network: str | None, stage: str | None, first: int, end: int, title: str) -> None:
+    """Relationships first, as a city may have more than one transaction can delete."""
+    for layout in reversed(registry.layouts().values()):
+        delete = statement("jobs/delete_nodes" if isinstance(layout, Nodes) else "jobs/delete_edges")
+        for name in {stage} if isinstance(layout, Nodes) else {stage, network}:
+            _apply(graph, f"{title}: {layout.table}", delete, _loaded(graph, layout, name, first, end))
+
+
+def _amend(graph: Graph, job: Job) -> None:
+    for layout in registry.layouts().values():
+        if isinstance(layout, Edges) and layout.key:
+            # The two directions of a loop have the same ends, and differ only in a flag.
+            flags = [prop.name for prop in layout.properties if prop.value is Value.FLAG]
+            same = " AND ".join(f"coalesce(old.`{name}` = new.`{name}`, true)" for name in flags) or "true"
+            text = statement("jobs/amend", type=layout.type, same=same)
+            ids = _loaded(graph, layout, job.network, job.serial, _NO_END)
+            _apply(graph, f"Updating {layout.table}", text, ids, first=job.serial)
+
+
+def _rename(graph: Graph, job: Job) -> None:
+    for layout in registry.layouts().values():
+        if isinstance(layout, Nodes):
+            ids = _loaded(graph, layout, job.stage, job.serial, _NO_END)
+            text, names = statement("jobs/rename"), {"stage": job.stage, "network": job.network}
+            _apply(graph, f"Publishing {layout.table}", text, ids, batches.THREADS, **names)

@@ -1,0 +1,162 @@
+"""Networks in the graph: list, write, read and delete."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any
+
+import pandas as pd
+
+from planner import registry
+from planner.core import frames
+from planner.core.errors import InputError, PlannerError
+from planner.core.layout import Nodes
+from planner.core.names import unknown
+from planner.core.network import Network
+from planner.cypher import statement
+from planner.graph import format
+from planner.graph.connection import Graph
+from planner.graph.jobs import Lock
+from planner.graph.places import Places
+from planner.graph.read import Reader
+from planner.graph.write import Writer
+from planner.loaders.spec import Loaded
+
+
+@dataclass(frozen=True)
+class Entry:
+    """What the Network node says."""
+
+    name: str
+    day: date
+    loaded: datetime
+    serial: int
+    revision: int
+    rows: dict[str, int]  # by input table
+    declared: frozenset[str]
+    defaults: dict[str, float | str]
+    timezone: str | None
+    demo: bool
+    plans: int
+
+
+def entries(graph: Graph) -> list[Entry]:
+    return [
+        Entry(
+            name=node["name"],
+            day=node["day"].to_native(),
+            loaded=node["loaded"].to_native(),
+            serial=node["_planner"],
+            revision=node["revision"],
+            rows=json.loads(node["rows"]),
+            declared=frozenset(node["declared"]),
+            defaults=json.loads(node["defaults"]),
+            timezone=node.get("timezone"),
+            demo=node.get("demo", False),
+            plans=plans,
+        )
+        for node, plans in graph.run(statement("networks/list"))
+    ]
+
+
+def find(graph: Graph, name: str) -> Entry | None:
+    return next((entry for entry in entries(graph) if entry.name == name), None)
+
+
+def named(graph: Graph, name: str) -> Entry:
+    entry = find(graph, name)
+    if not entry:
+        raise unknown("network", name, [each.name for each in entries(graph)])
+    return entry
+
+
+def counts(graph: Graph, name: str, tables: Iterable[str], most: int = 2**62) -> dict[str, int]:
+    """The rows that each table has now, edits included, counted no further than `most`."""
+    layouts, found = registry.layouts(), {}
+    for table in tables:
+        layout = layouts[table]
+        if isinstance(layout, Nodes):
+            text = statement("networks/count_nodes", label=layout.label)
+        else:
+            text = statement("networks/count_edges", label=registry.source_label(layout), type=layout.type)
+        found[table] = graph.value(text, {"network": name, "most": most})
+    return found
+
+
+class Tables:
+    """A network's tables, each read when first asked for. Use it under the lock."""
+
+    def __init__(self, graph: Graph, entry: Entry) -> None:
+        self.entry = entry
+        self.places = Places()
+        self._reader = Reader(graph, self.places, network=entry.name)
+        self._read: dict[str, pd.DataFrame] = {}
+
+    def __getitem__(self, table: str) -> pd.DataFrame:
+        if table not in self._read:
+            layout = registry.layouts()[table]
+            for end in frames.ends(layout):
+                self[end.table]
+            with self._reader.graph.progress.task(f"Reading {table}"):
+                rows = self._reader.read(layout)
+            if self._reader.faults:
+                lines = "".join(f"\n  {each.item}: {each.detail}" for each in self._reader.faults)
+                raise InputError(f"Network {self.entry.name} was edited, and needs mending in Cypher:{lines}")
+            self._read[table] = rows
+        return self._read[table]
+
+    def network(self, tables: Iterable[str]) -> Network:
+        entry = self.entry
+        return Network(entry.name, entry.day, {table: self[table] for table in tables}, entry.defaults)
+
+
+def write(
+    graph: Graph, lock: Lock, name: str, loaded: Loaded, before: Entry | None, onto: Tables | None, demo: bool
+) -> None:
+    """A new network; or one that replaces `before`; or, with `onto`, more rows for it."""
+    layouts = [layout for table, layout in registry.layouts().items() if table in loaded.tables]
+    format.index(graph, list(registry.layouts()))
+    if onto:
+        for end in (end for layout in layouts for end in frames.ends(layout)):
+            onto[end.table]
+    total = sum(len(loaded.tables[layout.table]) for layout in layouts)
+    # Users' names cannot hold a line break, so the staged rows mix with nobody's.
+    job = lock.begin(total, "undo-load", name, f"{name}\nloading" if before else name)
+    with graph.progress.task(f"Loading {name}", total) as advance:
+        writer = Writer(graph, onto.places if onto else Places(), job.serial, advance, network=job.stage)
+        for layout in layouts:
+            writer.write(layout, loaded.tables[layout.table])
+    with lock.publishing() as transaction:
+        if before and not onto:
+            transaction.run(statement("networks/retire_plans"), name=name).consume()
+        published = transaction.run(
+            statement("networks/publish"),
+            serial=job.serial,
+            step="finish-add" if onto else "finish-replace" if before else "finish-load",
+            name=name,
+            day=loaded.day.isoformat(),
+            now=datetime.now().isoformat(timespec="seconds"),
+            properties=_properties(loaded, before if onto else None, demo),
+        )
+        if not published.value()[0]:
+            raise PlannerError("Another command cleared this load as unfinished. Run it again.")
+
+
+def _properties(loaded: Loaded, before: Entry | None, demo: bool) -> dict[str, Any]:
+    rows = dict(before.rows) if before else {}
+    for table, count in loaded.rows.items():
+        rows[table] = rows.get(table, 0) + int(count)
+    return {
+        "rows": json.dumps(rows),
+        "declared": sorted(loaded.declared | (before.declared if before else set())),
+        "defaults": json.dumps((before.defaults if before else {}) | loaded.defaults),
+        "timezone": loaded.timezone or (before.timezone if before else None),
+        "demo": demo or None,
+    }
+
+
+def delete(lock: Lock, name: str) -> None:
+    with lock.publishing() as transaction:
+        transaction.run(statement("networks/retire_plans"), name=name).consume()
+        transaction.run(statement("networks/retire"), name=name).consume()

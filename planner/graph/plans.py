@@ -1,0 +1,161 @@
+"""Plans in the graph: list, write, read and delete."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from planner import registry
+from planner.core import options as option_rules
+from planner.core.errors import InputError, PlannerError
+from planner.core.layout import Edges, End, Nodes, Property, Value
+from planner.core.names import unknown
+from planner.core.protocol import Kind
+from planner.core.result import Result, Violation
+from planner.cypher import statement
+from planner.graph.batches import Ids
+from planner.graph.connection import Graph
+from planner.graph.jobs import Lock
+from planner.graph.networks import Tables
+from planner.graph.places import Places
+from planner.graph.read import Reader
+from planner.graph.write import ROLE, Writer
+
+_SKIPS = Edges("skipped", "SKIPS", None, End("id", ""), (Property("reason", Value.TEXT),), key="id")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """What the Plan node says."""
+
+    node: int
+    network: str
+    stale: bool
+    earlier: dict[str, str]  # by option, the names of the plans that it builds on, if they are still there
+    properties: Mapping[str, Any]
+
+    @property
+    def name(self) -> str:
+        return self.properties["name"]
+
+    @property
+    def kind(self) -> Kind:
+        return registry.kind(self.properties["kind"])
+
+    @property
+    def options(self) -> Any:
+        return option_rules.build(self.kind.options, json.loads(self.properties["options"]))
+
+    @property
+    def totals(self) -> dict[str, Any]:
+        return json.loads(self.properties["totals"])
+
+
+def entries(graph: Graph) -> list[Entry]:
+    """Oldest first."""
+    links = {each.link for kind in registry.kinds().values() for each in option_rules.describe(kind.options)}
+    text = statement("plans/list", links="|".join(sorted(filter(None, links))) or "AFTER")
+    found = []
+    for node, properties, network, revision, earlier in graph.run(text):
+        stale = properties["revision"] != revision or len(earlier) < properties["_earlier"]
+        found.append(Entry(node, network, stale or properties.get("_edited", False), dict(earlier), properties))
+    return found
+
+
+def named(graph: Graph, name: str | None) -> Entry:
+    """With no name, the newest."""
+    found = entries(graph)
+    if name is None and not found:
+        raise InputError("There is no plan yet. Make one with `planner plan`.")
+    for entry in reversed(found):
+        if name in (None, entry.name):
+            return entry
+    raise unknown("plan", str(name), [entry.name for entry in found])
+
+
+def write(
+    graph: Graph,
+    lock: Lock,
+    name: str,
+    kind: Kind,
+    options: Any,
+    tables: Tables,
+    result: Result,
+    earlier: Mapping[str, Entry],
+    notes: Mapping[str, Any],
+) -> None:
+    """Replaces any plan of that name. `notes` are further properties of the Plan."""
+    total = sum(len(table) for table in result.tables.values()) + len(result.skipped)
+    job = lock.begin(total, "drop-plan")
+    with graph.progress.task(f"Writing {name}", total) as advance:
+        writer = Writer(graph, Places(tables.places), job.serial, advance, plan=job.node)
+        for layout in kind.store.PLAN:
+            writer.write(layout, result[layout.table])
+        writer.write(_SKIPS, result.skipped, _skip_targets(kind, tables, result.skipped["id"], job.node))
+    for option in option_rules.describe(kind.options):
+        if option.link and option.name in earlier:
+            link = {"plan": job.node, "earlier": earlier[option.name].properties["_planner"]}
+            if not graph.value(statement("plans/link", type=option.link), link | {"option": option.name}, ROLE):
+                raise PlannerError(f"Plan {earlier[option.name].name} was deleted meanwhile.")
+    properties = {
+        "name": name,
+        "kind": kind.name,
+        "objective": float(result.objective),
+        "bound": None if result.bound is None else float(result.bound),
+        "optimal": bool(result.optimal),
+        "planned": int(result.planned),
+        "skipped": len(result.skipped),
+        "options": json.dumps(asdict(options)),
+        "totals": json.dumps(dict(result.totals), default=lambda number: number.item()),
+        "revision": tables.entry.revision,
+        "_earlier": len(earlier),
+        **notes,
+    }
+    with lock.publishing() as transaction:
+        transaction.run(statement("plans/retire"), name=name).consume()
+        published = transaction.run(
+            statement("plans/publish"),
+            serial=job.serial,
+            network=tables.entry.name,
+            properties=properties,
+            now=datetime.now().isoformat(timespec="seconds"),
+        )
+        if not published.value()[0]:
+            raise PlannerError("Another command cleared this plan as unfinished. Run it again.")
+
+
+def _skip_targets(kind: Kind, tables: Tables, ids: pd.Series, plan: int) -> Ids:
+    """The item's node; a road's first junction; or the plan itself, for what was asked on the command line."""
+    layout = registry.layouts()[kind.items]
+    if isinstance(layout, Nodes):
+        nodes = tables.places.nodes(End("", layout.table), ids)
+    else:
+        assert layout.source and layout.key
+        starts = tables[layout.table].drop_duplicates(layout.key).set_index(layout.key)[layout.source.column]
+        nodes = tables.places.nodes(layout.source, starts.reindex(ids))
+    return np.where(nodes < 0, plan, nodes)
+
+
+def read(graph: Graph, entry: Entry, tables: Tables) -> tuple[Result, list[Violation]]:
+    """The stored plan, and whatever in it is too malformed to be a Result."""
+    tables.network(entry.kind.reads)
+    reader = Reader(graph, Places(tables.places), plan=entry.node)
+    with graph.progress.task(f"Reading {entry.name}"):
+        read = {layout.table: reader.read(layout) for layout in entry.kind.store.PLAN}
+        skipped = reader.read(_SKIPS)
+    said = entry.properties
+    figures = (said["objective"], said.get("bound"), said["optimal"], said["planned"])
+    return Result(*figures, read, skipped, entry.totals), reader.faults
+
+
+def delete(lock: Lock, name: str) -> None:
+    with lock.publishing() as transaction:
+        transaction.run(statement("plans/retire"), name=name).consume()
+
+
+def settle_doubt(graph: Graph, entry: Entry, edited: bool) -> None:
+    graph.run(statement("plans/settle_doubt"), {"serial": entry.properties["_planner"], "edited": edited})

@@ -1,0 +1,124 @@
+"""The read path: any table, by its layout, checked as it comes since the graph can be edited."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from planner.core import frames
+from planner.core.layout import Edges, End, Layout, Nodes, Property, Value
+from planner.core.result import Violation, violations
+from planner.cypher import statement
+from planner.graph import batches, values
+from planner.graph.batches import Ids
+from planner.graph.connection import Graph
+from planner.graph.places import Held, Places
+from planner.graph.write import said_by_link
+
+_BATCH = 5000
+_SERIAL = Property("_serial", Value.INTEGER, "_planner", optional=True)
+
+
+@dataclass
+class Reader:
+    """Reads the tables of `network`, or else of the plan whose node is `plan`. Faults gather in `faults`."""
+
+    graph: Graph
+    places: Places
+    network: str | None = None
+    plan: int | None = None
+    faults: list[Violation] = field(default_factory=list)
+
+    def read(self, layout: Layout) -> pd.DataFrame:
+        """Whatever the table refers to must have been read before it."""
+        props = list(layout.properties)
+        if layout.key and (self.plan is None or not said_by_link(layout)):
+            props.append(Property(layout.key, Value.TEXT, "id"))
+        if self.plan is None:
+            props.append(_SERIAL)
+        table = self._nodes(layout, props) if isinstance(layout, Nodes) else self._edges(layout, props)
+        if self.plan is None:
+            table = table.sort_values("_serial", kind="stable", ignore_index=True)
+        self._inspect(layout, props, table)
+        if isinstance(layout, Nodes):
+            self.places[layout.table] = Held(layout.label, table[layout.key], table["_source"].to_numpy())
+        return frames.empty(layout) if self.faults else frames.conform(layout, table)
+
+    def _nodes(self, layout: Nodes, props: list[Property]) -> pd.DataFrame:
+        found = statement(
+            "tables/network_nodes" if self.plan is None else "tables/plan_nodes",
+            label=layout.label,
+            via=layout.via,
+        )
+        nodes = np.sort(np.array(self.graph.value(found, {"network": self.network, "plan": self.plan}), int))
+        table = self._fetch("tables/read_nodes", "", nodes, _BATCH, props)
+        for link, end in layout.links.items():
+            pairs = self._fetch("tables/read_edges", link, nodes, 4 * _BATCH, [])
+            pairs["key"] = self.places.keys_of(end, pairs["_target"].to_numpy())
+            pairs = pairs.dropna()
+            repeated = pairs["_source"].duplicated()
+            table[f"_twice {link}"] = table["_source"].isin(pairs["_source"][repeated])
+            keys = pairs[~repeated].set_index("_source")["key"].reindex(table["_source"]).array
+            # Where the id is also a link, as a hub's city is, the link is what an edit moves.
+            table[end.column] = keys
+        return table
+
+    def _edges(self, layout: Edges, props: list[Property]) -> pd.DataFrame:
+        sources = np.sort(self.places[layout.source.table].nodes if layout.source else np.array([self.plan]))
+        size = min(_BATCH // 2, len(sources) // 32 + 1)
+        table = self._fetch("tables/read_edges", layout.type, sources, size, props)
+        if layout.source:
+            table[layout.source.column] = self.places.keys_of(layout.source, table["_source"].to_numpy())
+        if layout.target.column != layout.key:
+            table[layout.target.column] = self.places.keys_of(layout.target, table["_target"].to_numpy())
+        return table
+
+    def _fetch(self, name: str, type: str, nodes: Ids, size: int, props: list[Property]) -> pd.DataFrame:
+        """One list for each batch: a record for each row would cost five times as much."""
+        ends = ["_source", "_target"] if type else ["_source"]
+        columns = [Property(end, Value.INTEGER) for end in ends] + props
+        cells = "".join(", " + values.taking_apart(prop, f"n.`{prop.name}`") for prop in props)
+        text = statement(name, type=type, columns=cells)
+
+        def fetch(ids: Ids) -> list[tuple[pa.Array, list[int]]]:
+            rows = self.graph.value(text, {"ids": ids.tolist(), **values.CONSTANTS})
+            return _unpack(columns, rows)
+
+        answers = batches.each(fetch, batches.cut(nodes, size)) or [_unpack(columns, [])]
+        starts = np.cumsum([0] + [len(answer[0][0]) for answer in answers])
+        table: dict[str, Any] = {}
+        for n, prop in enumerate(columns):
+            table |= values.to_pandas(prop, pa.chunked_array([answer[n][0] for answer in answers]))
+            wrong = [start + at for start, answer in zip(starts, answers, strict=False) for at in answer[n][1]]
+            if wrong:
+                table[f"_wrong {prop.name}"] = np.isin(np.arange(starts[-1]), wrong)
+        return pd.DataFrame(table, copy=False)
+
+    def _inspect(self, layout: Layout, props: list[Property], table: pd.DataFrame) -> None:
+        what = layout.label if isinstance(layout, Nodes) else layout.type
+        ids = table[layout.key or frames.ends(layout)[0].column].fillna("?")
+
+        def fault(rows: Any, detail: str) -> None:
+            if rows is not None and rows.any():
+                self.faults += violations("malformed", (f"{what} {each}" for each in ids[rows][:5]), detail)
+
+        for prop in props:
+            wrong = table.get(f"_wrong {prop.name}")
+            fault(wrong, f"its {prop.name} is not {values.EXPECTED[prop.value]}")
+            column = table[prop.columns[0]]
+            if not prop.optional and prop.default is None and wrong is None:
+                fault(column.isna(), f"it has no {prop.name}")
+            if prop.value in (Value.FLOAT, Value.INTEGER, Value.DURATION):
+                numbers = column.to_numpy(float, na_value=np.nan)
+                fault(np.isinf(numbers), f"its {prop.name} is infinite")
+                if prop.minimum is not None and self.plan is None:
+                    fault(numbers < prop.minimum, f"its {prop.name} is below {prop.minimum:g}")
+        links: dict[str, End] = dict(layout.links) if isinstance(layout, Nodes) else {"end": layout.target}
+        for link, end in links.items():
+            fault(table.get(f"_twice {link}"), f"it has more than one {link}")
+            if not end.optional:
+                fault(table[end.column].isna(), f"it has no {link} among the network's {end.table}")
+        if isinstance(layout, Nodes):
+            fault(table[layout.key].duplicated() & table[layout.key].notna(), "another has the same id")

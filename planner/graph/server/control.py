@@ -1,0 +1,155 @@
+"""Finding, starting and stopping a home's server. The process list is the truth, so nothing goes stale."""
+
+import re
+import shutil
+import socket
+import time
+import warnings
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+import psutil
+
+from planner.core.errors import PlannerError
+from planner.core.progress import Progress
+from planner.graph.server import jars, java
+from planner.graph.server.home import Home, Ports
+
+_PATIENCE = 900  # seconds; recovering from a crash in a large write replays it
+_PORT_TAKEN = "Address already in use"
+
+
+def find(home: Home) -> psutil.Process | None:
+    marks = {java.SERVER, f"--home-dir={home.server}"}
+    for process in psutil.process_iter():
+        with suppress(psutil.Error):
+            if process.name().startswith("java") and marks <= set(process.cmdline()):
+                return process
+    return None
+
+
+def start(home: Home, progress: Progress) -> None:
+    """Return once the server answers, whoever started it."""
+    with home.lock(progress):
+        if aside(home).exists():
+            undo_restore(home, progress)
+        start_locked(home, progress)
+
+
+def stop(home: Home, progress: Progress) -> bool:
+    """Whether there was a server to stop."""
+    if not home.server.exists():
+        return False
+    with home.lock(progress):
+        return stop_locked(home, progress)
+
+
+def start_locked(home: Home, progress: Progress) -> None:
+    process = find(home)
+    if process and home.password_file.exists() and _ready(home):
+        return
+    if process and home.password_file.exists():
+        with progress.task("Waiting for Neo4j"):
+            if _await(home, process):
+                return
+    stop_locked(home, progress)
+    folder = jars.ensure(progress)
+    with progress.task("Starting Neo4j"):
+        _ensure_password(home, folder)
+        wanted: tuple[int, int] = home.ports()
+        for _ in range(3):
+            home.configure(_free(wanted))
+            with warnings.catch_warnings(action="ignore", category=ResourceWarning):
+                process = psutil.Process(java.launch(home, folder).pid)
+            if _await(home, process):
+                return
+            if _PORT_TAKEN not in _log(home):
+                break
+            wanted = (0, 0)  # another program took one between our look and Neo4j's
+    raise PlannerError(f"Neo4j did not start: {_last_words(home)}\nIts log is {home.log}.")
+
+
+def stop_locked(home: Home, progress: Progress) -> bool:
+    process = find(home)
+    if not process:
+        return False
+    with progress.task("Stopping Neo4j"), suppress(psutil.NoSuchProcess):
+        process.terminate()
+        deadline = time.monotonic() + _PATIENCE
+        while _alive(process):
+            if time.monotonic() > deadline:
+                process.kill()  # its log of transactions makes this safe
+            time.sleep(0.05)
+    return True
+
+
+def aside(home: Home) -> Path:
+    """Where the data waits while a restore is on trial. If it is still there, the restore was cut short."""
+    return home.server / "data.before-restore"
+
+
+def undo_restore(home: Home, progress: Progress) -> None:
+    stop_locked(home, progress)
+    if home.data.exists():
+        shutil.rmtree(home.data)
+    aside(home).rename(home.data)
+
+
+def _ensure_password(home: Home, folder: Path) -> None:
+    """Users live in the system database. Neo4j makes a new one around the data, so a lost password heals."""
+    system = [home.data / part / "system" for part in ("databases", "transactions")]
+    if not home.password_file.exists():
+        for path in (*system, home.data / "dbms"):
+            shutil.rmtree(path, ignore_errors=True)
+        home.make_password()
+    if not system[0].exists():
+        home.configure(home.ports())
+        java.admin(home.server, folder, "dbms", "set-initial-password", home.password())
+
+
+def _free(wanted: tuple[int, int]) -> Ports:
+    found = []
+    with ExitStack() as held:
+        for port in wanted:
+            probe = held.enter_context(socket.socket())
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            try:
+                probe.bind(("127.0.0.1", port))
+            except (OSError, OverflowError):
+                probe.bind(("127.0.0.1", 0))
+            found.append(probe.getsockname()[1])
+    return Ports(*found)
+
+
+def _log(home: Home) -> str:
+    return home.log.read_text(encoding="utf-8", errors="replace") if home.log.exists() else ""
+
+
+def _ready(home: Home) -> bool:
+    log = _log(home)
+    return " Started." in log and "shutdown initiated" not in log
+
+
+def _alive(process: psutil.Process) -> bool:
+    """A killed Java's first thread is a zombie before the others have let go of its files and ports."""
+    try:
+        return process.is_running() and (process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1)
+    except psutil.NoSuchProcess:
+        return False
+
+
+def _await(home: Home, process: psutil.Process) -> bool:
+    deadline = time.monotonic() + _PATIENCE
+    while _alive(process) and home.log.exists():
+        if _ready(home):
+            return True
+        if time.monotonic() > deadline:
+            raise PlannerError(f"Neo4j is still starting. Look at {home.log}, and try again later.")
+        time.sleep(0.05)
+    return False
+
+
+def _last_words(home: Home) -> str:
+    lines = [line for line in _log(home).splitlines() if line.strip() and not line.startswith("\t")]
+    causes = [line for line in lines if re.search("Caused by|ERROR|Exception|Failed", line)]
+    return (causes or lines or ["it said nothing. Is the disk full?"])[-1][:400]

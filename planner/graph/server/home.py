@@ -1,0 +1,111 @@
+"""A home: the folder with one local server's data, settings, password and logs."""
+
+import json
+import os
+import secrets
+from contextlib import AbstractContextManager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import platformdirs
+import psutil
+
+from planner.core.progress import Progress
+from planner.graph.server.files import locked, write_private
+
+_MB = 2**20
+
+
+class Ports(NamedTuple):
+    bolt: int = 7687
+    http: int = 7474
+
+
+@dataclass(frozen=True)
+class Home:
+    path: Path
+
+    @classmethod
+    def at(cls, path: str | os.PathLike[str] | None = None) -> "Home":
+        chosen = path or os.environ.get("PLANNER_HOME") or platformdirs.user_data_dir("planner")
+        return cls(Path(chosen).expanduser().resolve())
+
+    @property
+    def server(self) -> Path:
+        """What Neo4j calls its home. A folder of its own, as PLANNER_HOME may hold other things."""
+        return self.path / "neo4j"
+
+    @property
+    def data(self) -> Path:
+        return self.server / "data"
+
+    @property
+    def log(self) -> Path:
+        return self.server / "console.log"
+
+    @property
+    def password_file(self) -> Path:
+        return self.path / "password"
+
+    @property
+    def own_settings(self) -> Path:
+        return self.path / "neo4j.conf"
+
+    def lock(self, progress: Progress) -> AbstractContextManager[None]:
+        self.server.mkdir(mode=0o700, parents=True, exist_ok=True)
+        return locked(self.path / "server.lock", progress, "another command to start or stop Neo4j")
+
+    def password(self) -> str:
+        return self.password_file.read_text(encoding="utf-8").strip()
+
+    def make_password(self) -> None:
+        write_private(self.password_file, secrets.token_hex(16) + "\n")
+
+    def ports(self) -> Ports:
+        """Those of the last start, so that a bookmark or a script goes on working."""
+        try:
+            return Ports(*map(int, json.loads((self.server / "ports.json").read_text())))
+        except (OSError, ValueError, TypeError):
+            return Ports()
+
+    def configure(self, ports: Ports) -> None:
+        settings = {
+            "server.default_listen_address": "127.0.0.1",
+            "server.bolt.enabled": "true",
+            "server.http.enabled": "true",
+            "server.bolt.listen_address": f"127.0.0.1:{ports.bolt}",
+            "server.http.listen_address": f"127.0.0.1:{ports.http}",
+            # Without these two it sends clients to the usual ports, whatever it listens on.
+            "server.bolt.advertised_address": f"127.0.0.1:{ports.bolt}",
+            "server.http.advertised_address": f"127.0.0.1:{ports.http}",
+            "dbms.usage_report.enabled": "false",
+            "client.allow_telemetry": "false",
+            "server.bolt.telemetry.enabled": "false",
+            "server.memory.pagecache.size": f"{_share(0.25, 128, 16384)}m",
+            "db.tx_log.preallocate": "false",
+            "db.tx_log.rotation.size": "32m",
+            "db.tx_log.rotation.retention_policy": "keep_none",
+        } | self._overrides()
+        settings.pop("server.memory.heap.max_size", None)
+        (self.server / "conf").mkdir(exist_ok=True)
+        write_private(self.server / "conf" / "neo4j.conf", "".join(f"{k}={v}\n" for k, v in settings.items()))
+        write_private(self.server / "ports.json", json.dumps(ports))
+
+    def heap(self) -> str:
+        return self._overrides().get("server.memory.heap.max_size", f"{_share(0.2, 512, 4096)}m")
+
+    def _overrides(self) -> dict[str, str]:
+        """Merged here, since Neo4j refuses to start on a setting that is repeated."""
+        lines = self.own_settings.read_text().splitlines() if self.own_settings.exists() else []
+        pairs = [line.partition("=") for line in lines if "=" in line and not line.lstrip().startswith("#")]
+        return {name.strip(): value.strip() for name, _, value in pairs}
+
+
+def _share(fraction: float, least: int, most: int) -> int:
+    """Megabytes out of the machine's memory, or the container's."""
+    total = psutil.virtual_memory().total
+    for limit in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
+        with suppress(OSError, ValueError):
+            total = min(total, int(Path(limit).read_text()))
+    return max(least, min(most, int(total * fraction / _MB)))
