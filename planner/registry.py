@@ -35,8 +35,8 @@ def kind(name: str) -> Kind:
 def schemas() -> list[Schema]:
     from planner.loaders.spec import Schema
 
-    modules = [import_module(f"planner.{name}.tables") for name in PACKAGES]
-    return [Schema(module.TABLES, module.prepare) for module in modules]
+    rooms = [[import_module(f"planner.{name}.{room}") for room in ("tables", "store")] for name in PACKAGES]
+    return [Schema(tables.TABLES, tables.prepare, store.NETWORK) for tables, store in rooms]
 
 
 def layouts() -> dict[str, Layout]:

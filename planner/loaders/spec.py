@@ -9,6 +9,8 @@ from typing import NamedTuple, Protocol
 
 import pandas as pd
 
+from planner.core.layout import Layout
+
 
 class Cell(Enum):
     """What a column holds. Each comment gives its type once read; an empty cell is NaN, NaT or NA."""
@@ -85,6 +87,7 @@ class Load(Protocol):
 class Schema(NamedTuple):
     tables: tuple[Table, ...]
     prepare: Callable[[Load], None]
+    layouts: tuple[Layout, ...] = ()  # so that no column of the user's takes a name that one of them stores
 
 
 class Converted(NamedTuple):

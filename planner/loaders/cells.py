@@ -1,0 +1,167 @@
+"""One column's texts as values of its type. Each distinct text is read once, however many rows hold it."""
+
+import re
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from planner.core.times import DAY
+from planner.loaders import limits, numbers, stamps, vocabulary
+from planner.loaders.faults import Mask, listed
+from planner.loaders.headers import UNITS, Meaning
+from planner.loaders.numbers import Numbers
+from planner.loaders.sheet import TEXT, Cells, matches, rewrite
+from planner.loaders.spec import Cell, Column
+from planner.loaders.values import fold
+
+NUMERIC = (Cell.NUMBER, Cell.INTEGER, Cell.SECONDS, Cell.METRES)
+TIMES = (Cell.MOMENT, Cell.CLOCK)
+DTYPES = {
+    Cell.ID: "str",
+    Cell.TEXT: "str",
+    Cell.TEXTS: "object",
+    Cell.NUMBER: "float64",
+    Cell.INTEGER: "Int64",
+    Cell.FLAG: "boolean",
+    Cell.MOMENT: "datetime64[s]",
+    Cell.CLOCK: "Int64",
+    Cell.SECONDS: "Int64",
+    Cell.METRES: "float64",
+}
+
+_NOTHING = r"(?i)^(|-|–|—|na|n/a|null|none|nan|nat|<na>|\\n)$"
+_NO_TEXT = r"^(|n/a|N/A|null|NULL|NaN|nan|<NA>|\\N)$"  # NA is Namibia, and None a fair name for a category
+_ERROR = r"^#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|FORMULA!)$"
+_NARROW = {code + 0xFEE0: code for code in range(128) if chr(code).isalnum() or chr(code) == "-"}
+
+
+class Read(NamedTuple):
+    """For each text. Its value means nothing where it is empty or wrong."""
+
+    values: Any
+    empty: Mask
+    wrong: list[tuple[Mask, str]]  # with what was expected; the first that marks a text is reported
+
+
+def expected(column: Column) -> str:
+    if column.choices:
+        return listed(column.choices, "or")
+    return {
+        Cell.ID: "an id",
+        Cell.INTEGER: "a whole number",
+        Cell.FLAG: "yes or no",
+        Cell.MOMENT: "a time, as 9:05 or 2026-11-30 9:05",
+        Cell.CLOCK: "a time of day, as 9:05",
+        Cell.SECONDS: "a duration, as a number or 1:30:00",
+    }.get(column.cell, "a number" if column.cell in NUMERIC else "a text")
+
+
+def read_texts(cells: Cells, column: Column) -> Read:
+    text = cells.text
+    empty = matches(text, "^$" if column.required else _NO_TEXT)
+    wrong = [(matches(text, _ERROR), f"{expected(column)} in place of a spreadsheet's error")]
+    most = limits.ID_LENGTH if column.cell is Cell.ID else limits.TEXT_LENGTH
+    wrong.append((pc.utf8_length(text).to_numpy() > most, f"at most {most:,} characters"))
+    if column.cell is Cell.ID:
+        text = rewrite(text, matches(text, r'\.0+$|^="|[０-ｚ]'), _id)
+        empty |= matches(text, "^$")
+        wrong.append((matches(text, r"^\d[.,]\d+[eE]\+\d+$"), "an id with all its digits: save the column as text"))
+    if column.choices:
+        choices = {fold(each): each for each in column.choices}
+        text = pa.array([choices.get(fold(each).rstrip(".")) for each in text.to_pylist()], TEXT)
+        wrong.append((text.is_null().to_numpy(zero_copy_only=False), expected(column)))
+    if column.cell is Cell.TEXTS:
+        pieces = [list(filter(None, map(str.strip, re.split("[;；]", each)))) for each in text.to_pylist()]
+        return Read(pd.Series(pieces, dtype=object).array, empty, wrong)
+    return Read(pd.array(text, dtype="str"), empty, wrong)
+
+
+def _id(text: str) -> str:
+    """`="007"` is how exports keep a spreadsheet from dropping the zeros."""
+    text = re.sub(r'^="(.*)"$', r"\1", text.translate(_NARROW))
+    return re.sub(r"^(-?\d+)\.0+$", r"\1", text)
+
+
+def read_flags(cells: Cells, column: Column) -> Read:
+    found = [vocabulary.FLAGS.get(fold(each).rstrip(".")) for each in cells.text.to_pylist()]
+    values = pd.array(found, dtype="boolean")
+    return Read(values, matches(cells.text, _NOTHING), [(values.isna(), expected(column))])
+
+
+def read_times(cells: Cells, column: Column, order: str | None) -> Read:
+    read = stamps.parse(cells.text, order)
+    written = f", with its {'day' if order == 'dmy' else 'month'} first" if order else ""
+    years = f"a real date from {limits.YEARS[0]} to {limits.YEARS[-1]}{written}"
+    unread = np.isnan(read.seconds)
+    wrong = [(read.ambiguous, "a date that tells day from month: give --dates dmy or --dates mdy")]
+    if unread.any():
+        wrong += [(unread & matches(cells.text, r"^\d+[-/.]\d+[-/.]\d+"), f"{years}, as 2026-11-30 9:05")]
+        wrong += [(unread, expected(column))]
+    if column.cell is Cell.CLOCK:
+        wrong.append((read.seconds >= 2 * DAY, expected(column)))
+        dated = ~np.isnan(read.days)
+        wrong.append((dated & ~matches(cells.text, r"[:时点]|^\d+[.,]\d+$|(?i)m$"), expected(column)))
+    return Read(read, matches(cells.text, _NOTHING), wrong)
+
+
+def units(meaning: Meaning) -> Mapping[str, float]:
+    """Those that may follow a number in this column."""
+    name = meaning.column.name
+    bare = {} if meaning.unit is None else {"": meaning.unit}
+    if meaning.column.cell in UNITS:
+        return UNITS[meaning.column.cell] | bare
+    for pattern, known in (
+        ("cost|price|toll", {"$": 1}),
+        ("kg$", vocabulary.KILOGRAMS),
+        ("kmh$", vocabulary.SPEEDS),
+        ("(^|_)(lon|lat)$", {"°": 1}),
+        ("(^|_)[xy]$", vocabulary.METRES),
+    ):
+        if re.search(pattern, name):
+            return {**known, **bare}
+    return bare
+
+
+def read_numbers(cells: Cells, meaning: Meaning, both: Numbers, mark: str | None, told: bool) -> Read:
+    """`mark` is the decimal mark, if the user has `told` it or else the sheet shows it."""
+    column = meaning.column
+    values = both.read(mark, strict=told)
+    wrong = []
+    if mark is None:
+        # No longitude is 1,234.
+        fraction = np.abs(both.point) < np.abs(both.comma)
+        values = np.where(fraction, both.point, both.read(","))
+        if column.maximum is None or column.maximum >= 1000:
+            wrong.append((both.ambiguous(), "a number with one reading: give --decimal . or --decimal ,"))
+    unread = np.isnan(values)
+    if told:
+        wrong.append((unread & ~np.isnan(both.read(mark)), f"a number with the decimal mark {mark!r}"))
+    wrong.append((unread, expected(column)))
+    wrong += _out_of_range(values, meaning)
+    whole = np.rint(values)
+    if column.cell is Cell.INTEGER:
+        wrong.append((values != whole, expected(column)))
+    empty = np.zeros(len(values), bool)
+    empty[unread] = matches(cells.text.filter(unread), _NOTHING)
+    if DTYPES[column.cell] == "Int64":
+        safe = np.abs(whole) <= limits.MAGNITUDE
+        return Read(pd.arrays.IntegerArray(np.where(safe, whole, 0).astype(np.int64), ~safe), empty, wrong)
+    return Read(pd.array(values + 0.0, dtype=np.dtype(float)), empty, wrong)  # -0.0 + 0.0 is 0.0
+
+
+def _out_of_range(values: numbers.Floats, meaning: Meaning) -> list[tuple[Mask, str]]:
+    column, unit = meaning.column, meaning.unit or 1
+    limit = limits.DURATION_DAYS * DAY if column.cell is Cell.SECONDS else limits.MAGNITUDE
+    most = limit if column.maximum is None else min(column.maximum, limit)
+    least = -limit if column.minimum is None else column.minimum
+    what = "a whole number" if column.cell is Cell.INTEGER else "a number"
+    span = f"{what} from {least / unit:,.15g} to {most / unit:,.15g}"
+    return [
+        ((values <= 0) & column.positive, f"{what} above 0"),
+        (values < least, span if least else f"{what} of 0 or more"),
+        (values > most, span),
+    ]

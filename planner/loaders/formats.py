@@ -1,0 +1,18 @@
+"""The special formats. Each module offers `accepts(path) -> bool` and `read(path) -> Converted`.
+
+`accepts` is asked about every file, so it is quick and imports nothing heavy. A file from a zip is given
+as a real file under its own name. `read` raises InputError for a file that it cannot read.
+"""
+
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+
+FORMATS: tuple[str, ...] = (
+    # The name of a module in this package, on each line.
+)  # fmt: skip
+
+
+def reader(path: Path) -> ModuleType | None:
+    modules = (import_module(f"planner.loaders.{name}") for name in FORMATS)
+    return next((module for module in modules if module.accepts(path)), None)

@@ -1,0 +1,127 @@
+"""From the sources to the parts of tables that they hold."""
+
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from planner.core.errors import InputError
+from planner.core.progress import Progress
+from planner.loaders import double11, files, headers, parts, recognise, records
+from planner.loaders.faults import Faults, Unreadable, plain, quoted
+from planner.loaders.files import File
+from planner.loaders.headers import Glossary
+from planner.loaders.parts import Part
+from planner.loaders.sheet import Sheet
+from planner.loaders.spec import Converted, Hints, Source, Table
+from planner.loaders.vocabulary import key
+
+
+class Gathering:
+    def __init__(self, tables: Sequence[Table], hints: Hints, faults: Faults, progress: Progress) -> None:
+        self.hints, self.faults, self.progress = hints, faults, progress
+        self.tables = {table.name: table for table in tables}
+        self.glossaries = double11.extend([Glossary(table) for table in tables])
+        self.unseen = headers.tell(self.glossaries, hints.columns)
+        self.parts: list[Part] = []
+        self.defaults: dict[str, float | str] = {}
+        self.broken: set[str] = set()  # tables with a part that could not be read
+        self.matrices: list[Sheet] = []
+
+    def read(self, sources: Sequence[Source]) -> None:
+        with tempfile.TemporaryDirectory(prefix="planner-") as scratch:
+            found = [each for source in sources for each in self._find(source, Path(scratch))]
+            real = [each.path.resolve() if isinstance(each, File) else id(each) for each in found]
+            once = dict(zip(real, found, strict=True)).values()  # a folder, and a file of it named again
+            with self.progress.task("Reading", len(once)) as advance:
+                for each in once:
+                    self._read_file(each) if isinstance(each, File) else self._take_all([each], True)
+                    advance(1)
+        if timetable := [part for part in self.parts if part.table is double11.TIMETABLE]:
+            double11.convert(timetable, self.matrices, self.tables["services"], self.faults)
+        elif "services" not in self.broken:
+            for matrix in self.matrices:
+                self.progress.warn(f"Passed over {matrix.place}: it has numbers, but no header.")
+        for theirs in self.unseen:
+            self.progress.warn(f"--column names {quoted(theirs)}, but no table has such a column.")
+
+    def _find(self, source: Source, scratch: Path) -> Sequence[File | Sheet]:
+        try:
+            if isinstance(source, Path | str):
+                return files.find(Path(source), scratch, self.progress)
+            return [records.from_frame(frame, f"table {plain(name)}", name) for name, frame in source.items()]
+        except (Unreadable, OSError) as error:
+            self.faults.add(plain(str(source), 200) if isinstance(source, Path | str) else "tables", _why(error))
+            return []
+
+    def _read_file(self, file: File) -> None:
+        try:
+            content = files.read(file, self.hints.encoding)
+        except InputError as error:
+            self.faults.add(file.place, str(error).removeprefix(f"{file.path}: ").removeprefix(f"{file.path.name}: "))
+        except (Unreadable, OSError) as error:
+            self._pass_over(file.place, _why(error), file.named or file.is_table)
+            self.broken |= recognise.named(file.path.stem, self.glossaries)
+        else:
+            if isinstance(content, Converted):
+                self._take_converted(content, file.place)
+            elif any(each.columns or each.header == [] for each in content):
+                self._take_all(content, file.named)
+            else:
+                tables = recognise.named(file.path.stem, self.glossaries)
+                self._pass_over(file.place, "it is empty.", file.named or bool(tables))
+                self.broken |= tables
+
+    def _take_converted(self, converted: Converted, place: str) -> None:
+        for warning in converted.warnings:
+            self.progress.warn(warning)
+        self.defaults |= converted.defaults
+        plainly = Hints(day=self.hints.day)
+        for name, frame in converted.tables.items():
+            sheet = records.from_frame(frame, f"{place}, {name}", name)
+            self._take(Glossary(self.tables[name]), sheet, plainly)
+
+    def _take_all(self, sheets: Sequence[Sheet], named: bool) -> None:
+        """A file that the user named must hold a table, though not in each of its sheets."""
+        unknown = []
+        for sheet in sheets:
+            try:
+                found = recognise.recognise(sheet, self.glossaries)
+            except Unreadable as error:
+                self.faults.add(sheet.place, str(error))
+                continue
+            if found:
+                if found.by_header:
+                    self.progress.note(f"Read {sheet.place} as {found.glossary.table.name}, by its header.")
+                self._take(found.glossary, found.sheet, self.hints)
+            elif matrix := double11.as_matrix(sheet):
+                self.matrices.append(matrix)
+            else:
+                unknown.append(sheet)
+        for sheet in unknown:
+            self._pass_over(sheet.place, self._why_unknown(sheet), named and len(unknown) == len(sheets))
+
+    def _take(self, glossary: Glossary, sheet: Sheet, hints: Hints) -> None:
+        written = set(map(key, sheet.header or []))
+        self.unseen = [theirs for theirs in self.unseen if key(theirs) not in written]
+        if part := parts.read(glossary, sheet, hints, self.faults, self.progress):
+            self.parts.append(part)
+        else:
+            self.broken.add(glossary.table.name)
+
+    def _why_unknown(self, sheet: Sheet) -> str:
+        if not sheet.columns:
+            return " ".join(sheet.warnings) or "it is empty."
+        return " ".join(sheet.faults) or (
+            f"neither its name nor its header ({recognise.first_row(sheet)}) is that of a table. "
+            f"The tables are {', '.join(sorted(self.tables))}."
+        )
+
+    def _pass_over(self, place: str, why: str, needed: bool) -> None:
+        if needed:
+            self.faults.add(place, why)
+        else:
+            self.progress.warn(f"Passed over {place}: {why.partition(' The tables are')[0]}")
+
+
+def _why(error: Exception) -> str:
+    return f"it cannot be read ({error.strerror})." if isinstance(error, OSError) else str(error)

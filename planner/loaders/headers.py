@@ -1,0 +1,166 @@
+"""Which of a table's columns each header means."""
+
+from collections.abc import Iterator, Sequence
+from difflib import get_close_matches
+from enum import IntEnum
+from typing import NamedTuple
+
+from planner.core.errors import InputError
+from planner.loaders import limits, vocabulary
+from planner.loaders.faults import quoted
+from planner.loaders.spec import Cell, Column, Table
+from planner.loaders.vocabulary import key
+
+UNITS = {Cell.SECONDS: vocabulary.SECONDS, Cell.METRES: vocabulary.METRES}
+_AXES = {"lon": 180.0, "lat": 90.0, "x": limits.COORDINATE_M, "y": limits.COORDINATE_M}
+
+
+class Rank(IntEnum):
+    """Of two headers for one column the lower wins, and the other is the user's own."""
+
+    TOLD = 0
+    EXACT = 1
+    SYNONYM = 2
+    COMMON = 3
+    UNITLESS = 4
+
+
+class Meaning(NamedTuple):
+    column: Column
+    rank: Rank
+    unit: float | None = 1  # in the column's own; None if the header does not say
+
+
+class Matched(NamedTuple):
+    found: dict[str, tuple[int, Meaning]]  # by our name: its place in the header
+    twins: list[tuple[int, int]]  # places that mean the same column, equally well
+
+
+def columns(table: Table) -> list[Column]:
+    axes = [
+        Column(prefix + axis, Cell.NUMBER, minimum=-most, maximum=most)
+        for prefix in table.positions
+        for axis, most in _AXES.items()
+    ]
+    return [table.key, *table.columns, *axes]
+
+
+def shown(column: Column) -> str:
+    """The name that the manual gives it."""
+    return column.name.replace("seconds", "minutes") if column.cell is Cell.SECONDS else column.name
+
+
+class Glossary:
+    """Every way to write the headers of one table."""
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.columns = columns(table)
+        self.meanings: dict[str, Meaning] = {}
+        spellings = [each for column in self.columns for each in _spellings(table, column)]
+        for written, meaning in sorted(spellings, key=lambda each: each[1].rank):
+            self.meanings.setdefault(key(written), meaning)
+
+    def match(self, header: Sequence[str]) -> Matched:
+        known = [(at, self.meanings[key(each)]) for at, each in enumerate(header) if key(each) in self.meanings]
+        matched = Matched({}, [])
+        for at, meaning in sorted(known, key=lambda each: each[1].rank):
+            first, best = matched.found.setdefault(meaning.column.name, (at, meaning))
+            if first != at and best.rank == meaning.rank:
+                matched.twins.append((first, at))
+        return matched
+
+    def missing(self, matched: Matched) -> list[Column]:
+        return [each for each in self.columns if each.required and each.name not in matched.found]
+
+    def misspelt(self, header: str, matched: Matched) -> Column | None:
+        """The column, not yet found, that this header nearly names."""
+        open_ = {
+            written: meaning.column
+            for written, meaning in self.meanings.items()
+            if meaning.column.name not in matched.found and meaning.rank <= Rank.SYNONYM and len(written) > 1
+        }
+        given, stem = key(header), key(header.partition("(")[0])
+        close = [written for written in open_ if written == stem or sorted(written) == sorted(given)]
+        close = close or get_close_matches(given, [each for each in open_ if len(each) > 2], 1, 0.8)
+        return open_[close[0]] if close else None
+
+
+def tell(glossaries: Sequence[Glossary], pairs: Sequence[str]) -> list[str]:
+    """Teach them each `OURS=THEIRS`, and return the THEIRS."""
+    told = []
+    for pair in pairs:
+        ours, _, theirs = pair.partition("=")
+        table, _, name = ours.rpartition(".")
+        if not key(name) or not key(theirs):
+            raise InputError(f"--column must be OURS=THEIRS, as from=Absender, not {quoted(pair)}.")
+        asked = [each for each in glossaries if key(table) in ("", key(each.table.name))]
+        if not asked:
+            raise InputError(f"--column {quoted(pair)} names no table of ours.")
+        taught = [each for each in asked if key(name) in each.meanings]
+        if not taught:
+            close = get_close_matches(name, {shown(column) for each in asked for column in each.columns}, 1)
+            hint = f"Did you mean {close[0]}?" if close else "Ours comes first, as from=Absender."
+            raise InputError(f"--column {quoted(pair)} names no column of ours. {hint}")
+        told.append((taught, theirs, [each.meanings[key(name)] for each in taught]))
+    # Only now, so that lon=lat and lat=lon exchange the two.
+    for taught, theirs, meanings in told:
+        for glossary, meaning in zip(taught, meanings, strict=True):
+            glossary.meanings[key(theirs)] = meaning._replace(rank=Rank.TOLD)
+    return [theirs for _, theirs, _ in told]
+
+
+def _spellings(table: Table, column: Column) -> Iterator[tuple[str, Meaning]]:
+    if column.cell in UNITS:
+        yield from _measures(column)
+        return
+    own, common = list(column.synonyms), _common(column.name)
+    if column is table.key:
+        own += vocabulary.KEYS.split()
+    if column.cell is Cell.ID:
+        own += [f"{column.name} {ending}" for ending in vocabulary.ID_ENDINGS.split()]
+        common += [f"{each} id" for each in (*column.synonyms, *common)]
+    if column.cell in (Cell.MOMENT, Cell.CLOCK):
+        stem = vocabulary.singular(column.name)
+        own += [stem, f"{stem} time", f"{stem} at", f"{column.name} at"]
+    if column.name == "name":
+        own.append(f"{table.key.name} name")
+    prefix, _, axis = column.name.rpartition("_")
+    if axis in _AXES and (f"{prefix}_" if prefix else "") in table.positions:
+        end = next((each for each in table.columns if each.name == prefix), None)
+        ends = [prefix, *_common(prefix), *(end.synonyms if end else ())]
+        axes = [axis, *_common(axis)]
+        common += [written for a in ends for b in axes for written in (f"{a} {b}", f"{b} {a}")]
+    yield column.name, Meaning(column, Rank.EXACT)
+    yield from ((each, Meaning(column, Rank.SYNONYM)) for each in own)
+    yield from ((each, Meaning(column, Rank.COMMON)) for each in common)
+
+
+def _common(name: str) -> list[str]:
+    return vocabulary.COLUMNS.get(name, "").split()
+
+
+def _measures(column: Column) -> Iterator[tuple[str, Meaning]]:
+    """A duration or a length is a stem and any unit. With no unit, each cell must give its own."""
+    units = UNITS[column.cell]
+
+    def stem_of(name: str) -> str:
+        *first, last = vocabulary.words(name)
+        return " ".join(first) if last.lower() in units else name
+
+    stem = stem_of(column.name)
+    bare = [each for each in column.synonyms if stem_of(each) == each]
+    others = [stem_of(each) for each in column.synonyms]
+    if column.cell is Cell.METRES:
+        bare += [stem, *(vocabulary.LENGTHS.split() if stem == "length" else ())]
+    elif stem:
+        others += [f"{stem} time", f"{stem} duration"]
+    else:
+        bare += vocabulary.DURATIONS.split()
+        others += ["time", "travel", "driving"]
+    for unit, factor in units.items():
+        if stem or len(unit) > 1 or not unit.isascii():  # a lone s or h could be anything
+            yield f"{stem} {unit}", Meaning(column, Rank.EXACT, factor)
+        for other in filter(None, (*others, *bare)):
+            yield f"{other} {unit}", Meaning(column, Rank.SYNONYM, factor)
+    yield from ((each, Meaning(column, Rank.UNITLESS, None)) for each in bare)

@@ -1,0 +1,132 @@
+"""Reads a load's sources into checked tables, or refuses it with all its faults."""
+
+import codecs
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from planner.core.errors import InputError
+from planner.core.progress import Progress
+from planner.loaders import clock, joined, others, positions, references, times
+from planner.loaders.faults import Faults, listed, quoted
+from planner.loaders.gather import Gathering
+from planner.loaders.joined import Joined
+from planner.loaders.spec import Hints, Loaded, Schema, Source, Stored, Table
+
+
+def read(
+    sources: Sequence[Source], schemas: Sequence[Schema], hints: Hints, stored: Stored, progress: Progress
+) -> Loaded:
+    """With --add, `hints.day` is the stored network's day."""
+    _check_hints(hints, stored)
+    stored = stored._replace(table=cache(stored.table))
+    declared = [table for schema in schemas for table in schema.tables]
+    faults = Faults()
+    found = Gathering(declared, hints, faults, progress)
+    found.read(sources)
+    if not found.parts and not faults.count:
+        names = ", ".join(sorted(found.tables))
+        raise InputError(f"There is nothing to load. Name each file or sheet for its table: {names}.")
+    day, zone = times.settle(found.parts, hints, hints.timezone or stored.timezone, progress)
+    read = _join(found, schemas, stored, progress)
+    implied = _check(read, declared, found.broken, stored, progress)
+    faults.refuse()
+
+    tables = {name: each.frame for name, each in read.items()} | implied
+    rows = {name: len(frame) for name, frame in tables.items()}
+    load = _Load(tables, found.defaults, day, read, stored, faults, progress)
+    for schema in schemas:
+        try:
+            schema.prepare(load)
+        finally:  # what goes wrong after a hook has found a fault is likely that fault's doing
+            faults.refuse()
+    filled = {name: frame for name, frame in load.tables.items() if len(frame)}
+    return Loaded(filled, day, load.defaults, rows, frozenset(read), zone)
+
+
+def _check_hints(hints: Hints, stored: Stored) -> None:
+    if hints.dates not in (None, "dmy", "mdy"):
+        raise InputError(f"--dates must be dmy or mdy, not {quoted(hints.dates)}.")
+    if hints.decimal not in (None, ".", ","):
+        raise InputError(f"--decimal must be . or , and not {quoted(hints.decimal)}.")
+    if hints.encoding is not None:
+        try:
+            b"text".decode(codecs.lookup(hints.encoding).name, "replace")
+        except (LookupError, ValueError):
+            name = quoted(hints.encoding)
+            raise InputError(f"--encoding must name an encoding, as gbk or cp1252, not {name}.") from None
+    zones = {clock.zone(name) for name in (hints.timezone, stored.timezone) if name is not None}
+    if len(zones) > 1:
+        raise InputError(f"The network's wall clock is {stored.timezone}, so --timezone cannot be another.")
+
+
+def _join(found: Gathering, schemas: Sequence[Schema], stored: Stored, progress: Progress) -> dict[str, Joined]:
+    """The tables that have rows."""
+    layouts = [layout for schema in schemas for layout in schema.layouts]
+    read = {}
+    for name, table in found.tables.items():
+        parts = [part for part in found.parts if part.table is table and len(part.bad)]
+        if len(parts) > 1:
+            progress.note(f"The {name} are those of {listed(part.sheet.place for part in parts)}.")
+        if parts:
+            own = others.join(parts, others.taken_names(table, layouts), progress)
+            read[name] = joined.join(table, parts, own, stored.rows.get(name, 0))
+    return read
+
+
+def _check(
+    read: dict[str, Joined], declared: Sequence[Table], broken: set[str], stored: Stored, progress: Progress
+) -> dict[str, pd.DataFrame]:
+    """Returns the implied tables."""
+
+    def held(name: str) -> pd.DataFrame | None:
+        try:
+            return stored.table(name) if len(stored.table(name)) else None
+        except KeyError:
+            return None
+
+    implied = {}
+    for table in declared:
+        if table.name in broken:
+            continue  # every reference to it would fail, for the one cause
+        if not table.implied or table.name in read or table.name in stored.declared:
+            references.resolve(read, table, held)
+        elif ids := references.imply(read, table, held, progress):
+            implied[table.name] = joined.frame(table, {table.key.name: ids}, len(ids))
+    positions.check(list(read.values()), progress)
+    for name, each in read.items():
+        joined.check_rules(each)
+        references.check_keys(each, held, each.table.implied and name not in stored.declared)
+    return implied
+
+
+@dataclass
+class _Load:
+    """What each package's `prepare` is given."""
+
+    tables: dict[str, pd.DataFrame]
+    defaults: dict[str, float | str]
+    day: date
+    _read: dict[str, Joined]
+    _stored: Stored
+    _faults: Faults
+    _progress: Progress
+
+    def stored(self, table: str) -> pd.DataFrame:
+        return self._stored.table(table).copy(deep=False)
+
+    def fault(self, table: str, rows: pd.Series, column: str, expected: str) -> None:
+        marked = rows.index[rows.to_numpy(bool, na_value=False)].to_numpy(np.int64)
+        if not len(marked):
+            return
+        if table not in self._read:
+            self._faults.add(f"the {table} that other tables name, column {column}", f"expected {expected}.")
+            return
+        self._read[table].fault(np.isin(np.arange(len(self._read[table].bad)), marked), column, expected)
+
+    def warn(self, message: str) -> None:
+        self._progress.warn(message)

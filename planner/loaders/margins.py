@@ -1,0 +1,96 @@
+"""What surrounds a table in a sheet: empty rows, totals, comments, and cells that have no header."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from planner.loaders import vocabulary
+from planner.loaders.faults import Faults, Mask, quoted, runs
+from planner.loaders.headers import Matched
+from planner.loaders.sheet import Sheet
+
+
+def trim(sheet: Sheet, matched: Matched, faults: Faults) -> Sheet:
+    """Only the rows that are data, with a warning for any other that is not empty."""
+    counts = sheet.counts()
+    keep = counts > 0
+    if not keep.any():
+        return _headed(sheet.take(np.arange(0)), faults)
+    required = [at for at, meaning in matched.found.values() if meaning.column.required]
+    lacking = np.zeros(len(keep), bool)
+    for at in required:
+        lacking |= ~sheet.columns[at].filled()
+    warnings = list(sheet.warnings)
+    for what, find in (
+        ("a comment", lambda: _comments(sheet, counts)),
+        ("the header again", lambda: _headers_again(sheet, matched)),
+        ("a footnote", lambda: _footnotes(counts, keep, lacking)),
+        ("a total", lambda: _totals(sheet, counts, keep, lacking)),
+    ):
+        if (found := find() & keep).any():
+            warnings.append(f"passed over {runs(sheet.rows[found])}, as {what}.")
+            keep &= ~found
+    sheet = replace(sheet, warnings=tuple(warnings))
+    return _headed(sheet if keep.all() else sheet.take(np.flatnonzero(keep)), faults)
+
+
+def _comments(sheet: Sheet, counts: np.ndarray) -> Mask:
+    first = sheet.columns[0]
+    return first.matches("^(#|//)( |$)|^```") & (counts < max(len(sheet.columns), 2))
+
+
+def _headers_again(sheet: Sheet, matched: Matched) -> Mask:
+    """Files that were joined end to end, and printed pages."""
+    same = np.full(len(sheet.rows), len(matched.found) > 1)
+    for at, _ in matched.found.values():
+        if same.any() and sheet.header:
+            same &= sheet.columns[at].equals(sheet.header[at])
+    return same
+
+
+def _footnotes(counts: np.ndarray, keep: Mask, lacking: Mask) -> Mask:
+    """Lone cells after the last empty row, which could not be rows of the table."""
+    after_gap = np.maximum.accumulate(counts == 0)
+    real = np.flatnonzero(keep & ~((counts == 1) & lacking & after_gap))
+    found = np.arange(len(counts)) > (real[-1] if len(real) else len(counts))
+    return found & np.maximum.accumulate(found & (counts == 0))
+
+
+def _totals(sheet: Sheet, counts: np.ndarray, keep: Mask, lacking: Mask) -> Mask:
+    """A place may be called Total, so the row must also be no whole row, or the last with nothing but sums."""
+    labelled = np.zeros(len(keep), bool)
+    for cells in sheet.columns[:3]:
+        labelled |= cells.matches(vocabulary.TOTALS)
+    found = labelled & lacking
+    last = np.flatnonzero(keep)[-1:]
+    if labelled[last].any():
+        cells = [each for each in sheet.row(last[0]) if each]
+        sums = sum(each[0] in "-0123456789" for each in cells)
+        found[last] |= sums == len(cells) - 1 and counts[last[0]] > 1 and keep.sum() > 1
+    return found
+
+
+def _headed(sheet: Sheet, faults: Faults) -> Sheet:
+    """In CSV, a cell beyond the header means that a stray delimiter has moved the cells before it."""
+    header = sheet.header or []
+    width = max((at + 1 for at, each in enumerate(header) if each), default=0)
+    warnings = list(sheet.warnings)
+    moved = np.zeros(len(sheet.rows), bool)
+    for at, cells in enumerate(sheet.columns):
+        filled = cells.filled() if not header[at] else moved[:0]
+        if sheet.delimited and at >= width:
+            moved |= filled
+        elif filled.any():
+            example = quoted(cells.at(int(filled.argmax())))
+            warnings.append(f"passed over column {at + 1}, which has no header and holds {example}.")
+    rows = np.flatnonzero(moved)
+
+    def describe(at: int) -> str:
+        beyond = next(filter(None, sheet.row(rows[at])[width:]))
+        return (
+            f"expected {width} cells, as in the header, but {quoted(beyond)} comes after them. "
+            "Put a cell in quotes if it holds the delimiter."
+        )
+
+    faults.add_rows(sheet.place, sheet.rows[rows], "", describe)
+    return replace(sheet.take(np.flatnonzero(~moved)) if len(rows) else sheet, warnings=tuple(warnings))

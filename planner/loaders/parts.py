@@ -1,0 +1,171 @@
+"""One sheet read as a table, cell by cell. A table may have several such parts."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from planner.core.progress import Progress
+from planner.loaders import cells as readers
+from planner.loaders import margins, numbers
+from planner.loaders.cells import Read
+from planner.loaders.faults import Faults, Mask, listed, plain, quoted
+from planner.loaders.headers import Glossary, Matched, Meaning, shown
+from planner.loaders.numbers import Numbers
+from planner.loaders.sheet import Cells, Sheet, constant
+from planner.loaders.spec import Cell, Hints, Table
+
+
+@dataclass
+class Part:
+    table: Table
+    sheet: Sheet
+    faults: Faults
+    bad: Mask  # rows with a fault, which no rule is asked about
+    cells: dict[str, tuple[str, Cells]] = field(default_factory=dict)  # by our name: their header and cells
+    values: dict[str, Any] = field(default_factory=dict)  # by our name, for each row
+    times: dict[str, Read] = field(default_factory=dict)  # these wait for the network's day and wall clock
+    others: dict[str, Cells] = field(default_factory=dict)  # the user's own columns
+    mark: str | None = None  # the decimal mark
+
+    def fault(self, rows: Mask, column: str, expected: str, hint: Callable[[int], str] | None = None) -> None:
+        """`hint` gives a sentence more for a row."""
+        at = np.flatnonzero(rows)
+        if not len(at):
+            return
+        declared = {each.name: shown(each) for each in self.table.columns}
+        header, cells = self.cells.get(column, (declared.get(column, column), None))
+
+        def describe(nth: int) -> str:
+            text = cells.at(at[nth]) if cells else ""
+            more = hint(at[nth]) if hint else ""
+            return f"found {quoted(text) if text else 'nothing'}, expected {expected}.{more}"
+
+        self.faults.add_rows(self.sheet.place, self.sheet.rows[at], header, describe)
+        self.bad |= rows
+
+
+def read(glossary: Glossary, sheet: Sheet, hints: Hints, faults: Faults, progress: Progress) -> Part | None:
+    """None if its header is at fault."""
+    for fault in sheet.faults:
+        faults.add(sheet.place, fault)
+    header = [*(sheet.header or []), *sheet.given]
+    if sheet.faults or not _check_header(glossary, sheet, header, faults):
+        return None
+    sheet = margins.trim(sheet, glossary.match(sheet.header or []), faults)
+    for warning in sheet.warnings:
+        progress.warn(f"{sheet.place}: {warning}")
+    columns = sheet.columns + [constant(text, len(sheet.rows)) for text in sheet.given.values()]
+    matched = glossary.match(header)
+    part = Part(glossary.table, sheet, faults, np.zeros(len(sheet.rows), bool))
+    part.cells = {name: (header[at], columns[at]) for name, (at, _) in matched.found.items()}
+    _read_cells(part, [meaning for _, meaning in sorted(matched.found.values())], hints, progress)
+    _keep_others(part, glossary, matched, progress)
+    return part
+
+
+def _check_header(glossary: Glossary, sheet: Sheet, header: list[str], faults: Faults) -> bool:
+    before, matched = faults.count, glossary.match(header)
+    if not header and not len(sheet.rows):
+        return True  # an empty list of records cannot have a header
+    for first, second in matched.twins:
+        name = shown(next(meaning.column for at, meaning in matched.found.values() if at == first))
+        both = f"columns {first + 1} and {second + 1}, {quoted(header[first])} and {quoted(header[second])},"
+        faults.add(sheet.place, f"{both} both give {name}. Keep one, or rename the other.")
+    taken = {at for at, _ in matched.found.values()}
+    others = [each for at, each in enumerate(header) if each and at not in taken]
+    for column in glossary.missing(matched):
+        name = shown(column)
+        near = [each for each in others if glossary.misspelt(each, matched) is column]
+        if near:
+            hint = f"If it is {quoted(near[0])}, rename that or give --column {name}={_word(near[0])}."
+        elif others:
+            unknown = listed(map(quoted, others[:8]), "or")
+            hint = f"If it is {unknown}, give --column {name}=THEIRS."
+        else:
+            hint = "Add it."
+        faults.add(sheet.place, f"{glossary.table.name} need the column {name}, and there is none. {hint}")
+    if not matched.found and faults.count == before:
+        names = ", ".join(map(shown, glossary.columns))
+        faults.add(sheet.place, f"it has no header with any column of {glossary.table.name}: {names}.")
+    return faults.count == before
+
+
+def _word(header: str) -> str:
+    return plain(header) if header.isidentifier() else quoted(header)
+
+
+def _read_cells(part: Part, meanings: list[Meaning], hints: Hints, progress: Progress) -> None:
+    figures = {
+        each.column.name: numbers.parse(part.cells[each.column.name][1], readers.units(each))
+        for each in meanings
+        if each.column.cell in readers.NUMERIC
+    }
+    shown_marks = set().union(*(each.marks() for each in figures.values()))
+    part.mark = hints.decimal or _only(shown_marks or ({"."} if part.sheet.point else set()))
+    for meaning in meanings:
+        column = meaning.column
+        header, cells = part.cells[column.name]
+        if column.cell in readers.NUMERIC:
+            if meaning.unit is None and _lacks_unit(part, meaning):
+                continue
+            found = _read_numbers(part, meaning, figures[column.name], hints, bool(shown_marks))
+        elif column.cell in readers.TIMES:
+            found = part.times[column.name] = readers.read_times(cells, column, hints.dates)
+            if found.values.remark:
+                progress.warn(f"{part.sheet.place}, column {plain(header)}: {found.values.remark}")
+        else:
+            found = (readers.read_flags if column.cell is Cell.FLAG else readers.read_texts)(cells, column)
+        void = found.empty.copy()
+        if column.required:
+            part.fault(void[cells.codes], column.name, readers.expected(column))
+        for wrong, expected in found.wrong:
+            if (wrong & ~void).any():
+                part.fault((wrong & ~void)[cells.codes], column.name, expected)
+                void |= wrong
+        if column.cell in readers.TIMES:
+            found.values.seconds[void] = np.nan
+        else:
+            part.values[column.name] = found.values.take(np.where(void[cells.codes], -1, cells.codes), allow_fill=True)
+
+
+def _only(marks: set[str]) -> str | None:
+    return next(iter(marks)) if len(marks) == 1 else None
+
+
+def _read_numbers(part: Part, meaning: Meaning, both: Numbers, hints: Hints, shown_in_sheet: bool) -> Read:
+    cells = part.cells[meaning.column.name][1]
+    mark = hints.decimal or (_only(both.marks()) if both.marks() else part.mark)
+    # A comma-separated file vouches for its points, but says nothing of a quoted "1,234".
+    if not (hints.decimal or shown_in_sheet) and (np.abs(both.comma) < np.abs(both.point)).any():
+        mark = None
+    return readers.read_numbers(cells, meaning, both, mark, told=bool(hints.decimal))
+
+
+def _lacks_unit(part: Part, meaning: Meaning) -> bool:
+    header, cells = part.cells[meaning.column.name]
+    if not cells.matches(r"^[\d.,]+$").any():
+        return False
+    name = shown(meaning.column)
+    other = name.replace("minutes", "seconds") if meaning.column.cell is Cell.SECONDS else f"{name[:-1]}km"
+    part.faults.add(
+        f"{part.sheet.place}, column {plain(header)}",
+        f"its numbers have no unit. Rename it {name} or {other}, or give --column {name}={_word(header)}.",
+    )
+    part.bad[:] = True
+    return True
+
+
+def _keep_others(part: Part, glossary: Glossary, matched: Matched, progress: Progress) -> None:
+    taken = {at for at, _ in matched.found.values()}
+    for at, header in enumerate(part.sheet.header or []):
+        if not header or at in taken:
+            continue
+        if near := glossary.misspelt(header, matched):
+            progress.warn(
+                f"{part.sheet.place}: the column {quoted(header)} is kept, but no planner reads it. "
+                f"If it is {shown(near)}, rename it or give --column {shown(near)}={_word(header)}."
+            )
+        name = header if header not in part.others else f"{header} (column {at + 1})"
+        part.others[name] = part.sheet.columns[at]

@@ -1,0 +1,151 @@
+"""Which table a sheet holds, and in which row its header stands."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.loaders import vocabulary
+from planner.loaders.faults import Unreadable, listed, plain
+from planner.loaders.headers import Glossary, Matched, Rank
+from planner.loaders.sheet import Sheet
+from planner.loaders.spec import Table
+from planner.loaders.vocabulary import key, singular
+
+TITLE_ROWS = 50
+
+
+class Recognised(NamedTuple):
+    glossary: Glossary
+    sheet: Sheet  # with its header, and only the rows below it
+    by_header: bool
+
+
+class _Fit(NamedTuple):
+    score: float
+    glossary: Glossary
+    row: int  # of the header; -1 where the sheet came with one
+    matched: Matched
+    width: int
+
+
+def recognise(sheet: Sheet, glossaries: Sequence[Glossary]) -> Recognised | None:
+    """By the sheet's name, else the file's, else the header. Unreadable if two tables fit equally."""
+    headers = _headers(sheet)
+    mode = _mode(sheet.names)
+    fits = [_fit(glossary, headers, mode is not None) for glossary in glossaries]
+    by_header = _by_header(fits, sheet.names)
+    for at, name in enumerate(sheet.names):
+        named = [fit for fit in fits if singular(key(name)) in _names(fit.glossary.table)]
+        if not named:
+            continue
+        best = max(named, key=lambda fit: fit.score)
+        # A workbook named for a table may hold notes and other tables too.
+        if at and (not _plausible(best) or (by_header and by_header[0].score > best.score)):
+            continue
+        return _cut(sheet, best, mode, by_header=False)
+    if len(by_header) > 1:
+        names = [fit.glossary.table.name for fit in by_header]
+        raise Unreadable(
+            f"its header fits {listed(names)} alike. Name the file or sheet for the one that it is, "
+            f"as {names[0]}.csv."
+        )
+    if not by_header:
+        return None
+    return _cut(sheet, by_header[0], mode, not _mentioned(by_header[0].glossary.table, sheet.names))
+
+
+def first_row(sheet: Sheet) -> str:
+    """What most looks like a header, for a message."""
+    rows = [[each for each in header if each] for _, header in _headers(sheet)]
+    return plain(", ".join(max(rows, key=len, default=[])), 120)
+
+
+def _headers(sheet: Sheet) -> list[tuple[int, list[str]]]:
+    if sheet.header is not None:
+        return [(-1, sheet.header)]
+    tops = [cells.text.take(cells.codes[:TITLE_ROWS]).to_pylist() for cells in sheet.columns]
+    return [(at, list(row)) for at, row in enumerate(zip(*tops, strict=True))]
+
+
+def _fit(glossary: Glossary, headers: list[tuple[int, list[str]]], has_mode: bool) -> _Fit:
+    best = _Fit(-1, glossary, -1, Matched({}, []), 0)
+    for row, header in headers:
+        width = sum(map(bool, header))
+        matched = glossary.match(header)
+        if has_mode and _takes_mode(glossary.table, matched) and matched.found:
+            matched = glossary.match([*header, "mode"])
+        score = sum(0.5 if meaning.rank is Rank.UNITLESS else 1 for _, meaning in matched.found.values())
+        # A title such as "Order" names one column, and no more than that makes a header only if it is alone.
+        if width and (score > best.score or (best.width == 1 < width and score == best.score)):
+            best = _Fit(score, glossary, row, matched, width)
+    return best
+
+
+def _plausible(fit: _Fit) -> bool:
+    """With a needed column lacking, most of the header must be ours: then the lack is what to report."""
+    if fit.glossary.missing(fit.matched):
+        return fit.score >= 3 and 2 * fit.score > fit.width
+    return fit.score >= 2 or (fit.score >= 1 and fit.width == 1 and fit.row <= 0)
+
+
+def _by_header(fits: list[_Fit], names: Sequence[str]) -> list[_Fit]:
+    """All that fit best."""
+
+    def merit(fit: _Fit) -> tuple[bool, float, bool]:
+        whole = not fit.glossary.missing(fit.matched)
+        return _mentioned(fit.glossary.table, names) and whole, fit.score, whole
+
+    plausible = [
+        fit for fit in fits if _plausible(fit) or (fit.score >= 2 and _mentioned(fit.glossary.table, names))
+    ]
+    top = max((fit.score for fit in plausible), default=0)
+    close = [fit for fit in plausible if fit.score >= top - 1]
+    return [fit for fit in close if merit(fit) == max(map(merit, close))]
+
+
+def _names(table: Table) -> set[str]:
+    names = (table.name, *table.aliases, *vocabulary.TABLES.get(table.name, "").split())
+    return {singular(key(name)) for name in names}
+
+
+def _mentioned(table: Table, names: Sequence[str]) -> bool:
+    """As in `TableA-Orders` and `travel times (2)`."""
+    for name in names:
+        words = [word.casefold() for word in vocabulary.words(name)]
+        phrases = words + [first + second for first, second in zip(words, words[1:], strict=False)]
+        if _names(table) & set(map(singular, phrases)):
+            return True
+    return False
+
+
+def _mode(names: Sequence[str]) -> str | None:
+    for name in names:
+        for word in vocabulary.words(name):
+            for form in (word, word[:-1] if word[-1] in "sS" else "", singular(word)):
+                if form.casefold() in vocabulary.MODES.split():
+                    return form
+    return None
+
+
+def _takes_mode(table: Table, matched: Matched) -> bool:
+    return table.name == "services" and "mode" not in matched.found
+
+
+def _cut(sheet: Sheet, fit: _Fit, mode: str | None, by_header: bool) -> Recognised:
+    if sheet.header is None:
+        above = sheet.take(np.arange(max(fit.row, 0)))
+        if (full := above.rows[above.counts() >= max(fit.width, 3)]).size:
+            warning = f"row {full[0]} is above the header, which is row {sheet.rows[fit.row]}, and was not read."
+            sheet = replace(sheet, warnings=(*sheet.warnings, warning))
+        sheet = replace(sheet.take(np.arange(fit.row + 1, len(sheet.rows))), header=sheet.row(fit.row))
+    header = sheet.header or []
+    if mode and _takes_mode(fit.glossary.table, fit.glossary.match(header)):
+        sheet = replace(sheet, given={"mode": mode})
+    return Recognised(fit.glossary, sheet, by_header)
+
+
+def named(name: str, glossaries: Sequence[Glossary]) -> set[str]:
+    """The table that a file of this name would hold, if any."""
+    return {each.table.name for each in glossaries if singular(key(name)) in _names(each.table)}
