@@ -22,3 +22,4 @@ class Feature(NamedTuple):
 
     points: Sequence[tuple[float, float]]
     properties: Mapping[str, object]
+    metres: bool = False  # the points are (x, y), which no map can place
