@@ -69,7 +69,9 @@ def read_texts(cells: Cells, column: Column) -> Read:
     if column.cell is Cell.ID:
         text = rewrite(text, matches(text, r'\.0+$|^="|[０-ｚ]'), _id)
         empty |= matches(text, "^$")
-        wrong.append((matches(text, r"^\d[.,]\d+[eE]\+\d+$"), "an id with all its digits: save the column as text"))
+        wrong.append(
+            (matches(text, r"^\d[.,]\d+[eE]\+\d+$"), "an id with all its digits: save the column as text")
+        )
     if column.choices:
         choices = {fold(each): each for each in column.choices}
         text = pa.array([choices.get(fold(each).rstrip(".")) for each in text.to_pylist()], TEXT)

@@ -76,7 +76,7 @@ def _regular(data: bytes, delimiter: str, lines: int) -> list[pa.ChunkedArray] |
         return pyarrow.csv.read_csv(
             pa.BufferReader(data),
             pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 24),
-            pyarrow.csv.ParseOptions(delimiter, newlines_in_values=True, ignore_empty_lines=False),
+            pyarrow.csv.ParseOptions(delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, sheet.TEXT)),
         ).columns
     except (pa.ArrowInvalid, ValueError):
@@ -94,7 +94,9 @@ def _ragged(data: bytes, delimiter: str, lines: int) -> list[pa.ChunkedArray]:
         cause = _open_quote(data, delimiter)
         raise Unreadable(cause[0]) from None
     return [
-        pa.chunked_array([some[at] if at < len(some) else pa.nulls(rows, sheet.TEXT) for rows, some in batches])
+        pa.chunked_array(
+            [some[at] if at < len(some) else pa.nulls(rows, sheet.TEXT) for rows, some in batches]
+        )
         for at in range(max((len(some) for _, some in batches), default=0))
     ]
 

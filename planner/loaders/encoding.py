@@ -100,9 +100,13 @@ def _chinese(sample: bytes) -> bool:
     """Nearly all are everyday characters, as other code pages misread as GBK seldom are."""
     text = _reads(sample, "gb18030")
     pairs = [each.encode("gb18030") for each in text if not each.isascii()]
-    everyday = [pair for pair in pairs if pair[1] > 0xA0 and (0xB0 <= pair[0] <= 0xD7 or pair[0] in b"\xa1\xa3")]
+    everyday = [
+        pair for pair in pairs if pair[1] > 0xA0 and (0xB0 <= pair[0] <= 0xD7 or pair[0] in b"\xa1\xa3")
+    ]
     hangul_only = len(set(pairs)) >= 8 and all(0xB0 <= pair[0] <= 0xC8 for pair in pairs)
-    return len(everyday) > 0.7 * len(pairs) and not hangul_only and not re.search("[a-z][^\0-\x7f][a-z]", text)
+    return (
+        len(everyday) > 0.7 * len(pairs) and not hangul_only and not re.search("[a-z][^\0-\x7f][a-z]", text)
+    )
 
 
 def _western(sample: bytes) -> bool:

@@ -50,14 +50,18 @@ class Gathering:
                 return files.find(Path(source), scratch, self.progress)
             return [records.from_frame(frame, f"table {plain(name)}", name) for name, frame in source.items()]
         except (Unreadable, OSError) as error:
-            self.faults.add(plain(str(source), 200) if isinstance(source, Path | str) else "tables", _why(error))
+            self.faults.add(
+                plain(str(source), 200) if isinstance(source, Path | str) else "tables", _why(error)
+            )
             return []
 
     def _read_file(self, file: File) -> None:
         try:
             content = files.read(file, self.hints.encoding)
         except InputError as error:
-            self.faults.add(file.place, str(error).removeprefix(f"{file.path}: ").removeprefix(f"{file.path.name}: "))
+            self.faults.add(
+                file.place, str(error).removeprefix(f"{file.path}: ").removeprefix(f"{file.path.name}: ")
+            )
         except (Unreadable, OSError) as error:
             self._pass_over(file.place, _why(error), file.named or file.is_table)
             self.broken |= recognise.named(file.path.stem, self.glossaries)

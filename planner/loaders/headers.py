@@ -62,7 +62,9 @@ class Glossary:
             self.meanings.setdefault(key(written), meaning)
 
     def match(self, header: Sequence[str]) -> Matched:
-        known = [(at, self.meanings[key(each)]) for at, each in enumerate(header) if key(each) in self.meanings]
+        known = [
+            (at, self.meanings[key(each)]) for at, each in enumerate(header) if key(each) in self.meanings
+        ]
         matched = Matched({}, [])
         for at, meaning in sorted(known, key=lambda each: each[1].rank):
             first, best = matched.found.setdefault(meaning.column.name, (at, meaning))

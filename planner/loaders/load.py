@@ -64,7 +64,9 @@ def _check_hints(hints: Hints, stored: Stored) -> None:
         raise InputError(f"The network's wall clock is {stored.timezone}, so --timezone cannot be another.")
 
 
-def _join(found: Gathering, schemas: Sequence[Schema], stored: Stored, progress: Progress) -> dict[str, Joined]:
+def _join(
+    found: Gathering, schemas: Sequence[Schema], stored: Stored, progress: Progress
+) -> dict[str, Joined]:
     """The tables that have rows."""
     layouts = [layout for schema in schemas for layout in schema.layouts]
     read = {}

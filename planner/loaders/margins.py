@@ -22,12 +22,12 @@ def trim(sheet: Sheet, matched: Matched, faults: Faults) -> Sheet:
         lacking |= ~sheet.columns[at].filled()
     warnings = list(sheet.warnings)
     for what, find in (
-        ("a comment", lambda: _comments(sheet, counts)),
-        ("the header again", lambda: _headers_again(sheet, matched)),
-        ("a footnote", lambda: _footnotes(counts, keep, lacking)),
-        ("a total", lambda: _totals(sheet, counts, keep, lacking)),
+        ("a comment", lambda kept: _comments(sheet, counts)),
+        ("the header again", lambda kept: _headers_again(sheet, matched)),
+        ("a footnote", lambda kept: _footnotes(counts, kept, lacking)),
+        ("a total", lambda kept: _totals(sheet, counts, kept, lacking)),
     ):
-        if (found := find() & keep).any():
+        if (found := find(keep) & keep).any():
             warnings.append(f"passed over {runs(sheet.rows[found])}, as {what}.")
             keep &= ~found
     sheet = replace(sheet, warnings=tuple(warnings))
@@ -57,16 +57,16 @@ def _footnotes(counts: np.ndarray, keep: Mask, lacking: Mask) -> Mask:
 
 
 def _totals(sheet: Sheet, counts: np.ndarray, keep: Mask, lacking: Mask) -> Mask:
-    """A place may be called Total, so the row must also be no whole row, or the last with nothing but sums."""
+    """A place may be called Total, so the row must also lack a cell, or be the last and hold only sums."""
     labelled = np.zeros(len(keep), bool)
     for cells in sheet.columns[:3]:
         labelled |= cells.matches(vocabulary.TOTALS)
     found = labelled & lacking
     last = np.flatnonzero(keep)[-1:]
     if labelled[last].any():
-        cells = [each for each in sheet.row(last[0]) if each]
-        sums = sum(each[0] in "-0123456789" for each in cells)
-        found[last] |= sums == len(cells) - 1 and counts[last[0]] > 1 and keep.sum() > 1
+        texts = [each for each in sheet.row(last[0]) if each]
+        sums = sum(each[0] in "-0123456789" for each in texts)
+        found[last] |= sums == len(texts) - 1 and counts[last[0]] > 1 and keep.sum() > 1
     return found
 
 

@@ -18,7 +18,9 @@ Floats = NDArray[np.float64]
 CURRENCY = r"[$€£¥₹元]|usd|eur|gbp|cny|rmb|jpy|chf|yuan"
 PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?$"
 _TWO_WAYS = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
-_PARTS = re.compile(rf"([-+]?) ?({CURRENCY})? ?([-+]?[\d.,](?:[\d.,' ]*[\d.,])?(?:e[-+]?\d{{1,3}})?) ?(\D*)", re.A)
+_PARTS = re.compile(
+    rf"([-+]?) ?({CURRENCY})? ?([-+]?[\d.,](?:[\d.,' ]*[\d.,])?(?:e[-+]?\d{{1,3}})?) ?(\D*)", re.A
+)
 _WRITTEN = {
     mark: re.compile(
         rf"[-+]?(\d*|[1-9]\d{{0,2}}([{other}' ])\d{{3}}(\2\d{{3}})*)(\{mark}\d*)?(e[-+]?\d+)?", re.A
@@ -37,7 +39,9 @@ class Numbers(NamedTuple):
     def marks(self) -> set[str]:
         """The decimal marks that some text can only be read with."""
         no_point, no_comma = np.isnan(self.point), np.isnan(self.comma)
-        return {mark for mark, only in ((".", no_comma & ~no_point), (",", no_point & ~no_comma)) if only.any()}
+        return {
+            mark for mark, only in ((".", no_comma & ~no_point), (",", no_point & ~no_comma)) if only.any()
+        }
 
     def ambiguous(self) -> Mask:
         return np.abs(self.point - self.comma) > 0

@@ -39,7 +39,9 @@ def join(parts: Sequence[Part], taken: set[str], progress: Progress) -> dict[str
         while name in taken or name in columns or name.startswith("_") or (name != header and name in given):
             name = f"own_{name.lstrip('_')}"
         if name != header:
-            progress.warn(f"{given[header]}: the column {quoted(header)} is kept as {quoted(name)}, a free name.")
+            progress.warn(
+                f"{given[header]}: the column {quoted(header)} is kept as {quoted(name)}, a free name."
+            )
         pieces = [part.others.get(header) or constant("", len(part.bad)) for part in parts]
         commas = all(part.mark == "," for part in parts if header in part.others)
         columns[name] = _typed(concatenate(pieces), commas)
@@ -67,6 +69,9 @@ def _fractions(text: pa.Array, commas: bool) -> np.ndarray | None:
         return None
     numbers = text.cast(pa.float64())
     # Versions 1.1 and 1.10 would become one.
-    if pc.count_distinct(numbers) != pc.count_distinct(text) and matches(text.drop_null(), r"\.\d*[1-9]0+$").any():
+    if (
+        pc.count_distinct(numbers) != pc.count_distinct(text)
+        and matches(text.drop_null(), r"\.\d*[1-9]0+$").any()
+    ):
         return None
     return numbers.to_numpy(zero_copy_only=False)

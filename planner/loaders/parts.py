@@ -127,7 +127,9 @@ def _read_cells(part: Part, meanings: list[Meaning], hints: Hints, progress: Pro
         if column.cell in readers.TIMES:
             found.values.seconds[void] = np.nan
         else:
-            part.values[column.name] = found.values.take(np.where(void[cells.codes], -1, cells.codes), allow_fill=True)
+            part.values[column.name] = found.values.take(
+                np.where(void[cells.codes], -1, cells.codes), allow_fill=True
+            )
 
 
 def _only(marks: set[str]) -> str | None:

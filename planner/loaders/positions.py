@@ -18,14 +18,18 @@ def check(tables: Sequence[Joined], progress: Progress) -> None:
         sound = ~joined.bad
         for prefix in joined.table.positions:
             _check_pairs(joined, prefix, sound, progress)
-    columns = [(joined, prefix, _degrees(joined, prefix)) for joined in tables for prefix in joined.table.positions]
+    columns = [
+        (joined, prefix, _degrees(joined, prefix)) for joined in tables for prefix in joined.table.positions
+    ]
     for joined, prefix, points in columns:
         others = [each for _, _, each in columns]
         for swapped, certain in _swapped(points, others):
             if certain:
                 joined.fault(swapped, f"{prefix}lon", "a longitude", lambda _: _ADVICE)
                 break
-            progress.warn(f"In {joined.table.name}, {joined.where(int(swapped.argmax()))} is far out.{_ADVICE}")
+            progress.warn(
+                f"In {joined.table.name}, {joined.where(int(swapped.argmax()))} is far out.{_ADVICE}"
+            )
             break
 
 
@@ -54,7 +58,7 @@ def _degrees(joined: Joined, prefix: str) -> Floats:
 
 
 def _swapped(points: Floats, crowds: Sequence[Floats]) -> Iterator[tuple[Mask, bool]]:
-    """The points that lie far from a larger crowd, and within it once swapped; and whether that is certain."""
+    """The points far from a larger crowd, but within it once swapped; and whether that is certain."""
     for crowd in crowds:
         crowd = crowd[~np.isnan(crowd).any(axis=1)]
         if len(crowd) < 2:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -59,7 +60,8 @@ def recognise(sheet: Sheet, glossaries: Sequence[Glossary]) -> Recognised | None
 def first_row(sheet: Sheet) -> str:
     """What most looks like a header, for a message."""
     rows = [[each for each in header if each] for _, header in _headers(sheet)]
-    return plain(", ".join(max(rows, key=len, default=[])), 120)
+    fullest: list[str] = max(rows, key=len, default=[])
+    return plain(", ".join(fullest), 120)
 
 
 def _headers(sheet: Sheet) -> list[tuple[int, list[str]]]:
@@ -114,7 +116,7 @@ def _mentioned(table: Table, names: Sequence[str]) -> bool:
     """As in `TableA-Orders` and `travel times (2)`."""
     for name in names:
         words = [word.casefold() for word in vocabulary.words(name)]
-        phrases = words + [first + second for first, second in zip(words, words[1:], strict=False)]
+        phrases = words + [first + second for first, second in pairwise(words)]
         if _names(table) & set(map(singular, phrases)):
             return True
     return False
@@ -137,7 +139,9 @@ def _cut(sheet: Sheet, fit: _Fit, mode: str | None, by_header: bool) -> Recognis
     if sheet.header is None:
         above = sheet.take(np.arange(max(fit.row, 0)))
         if (full := above.rows[above.counts() >= max(fit.width, 3)]).size:
-            warning = f"row {full[0]} is above the header, which is row {sheet.rows[fit.row]}, and was not read."
+            warning = (
+                f"row {full[0]} is above the header, which is row {sheet.rows[fit.row]}, and was not read."
+            )
             sheet = replace(sheet, warnings=(*sheet.warnings, warning))
         sheet = replace(sheet.take(np.arange(fit.row + 1, len(sheet.rows))), header=sheet.row(fit.row))
     header = sheet.header or []

@@ -27,7 +27,9 @@ def check_keys(joined: Joined, held: Held, implied_before: bool) -> None:
 
     joined.fault(ids.duplicated().to_numpy() & given, key, "an id of its own", first)
     if (stored := held(joined.table.name)) is not None:
-        advice = f" Its {joined.table.name} were made from the ids in other tables: load them all with --replace."
+        advice = (
+            f" Its {joined.table.name} were made from the ids in other tables: load them all with --replace."
+        )
         joined.fault(
             _within(ids, stored[key]) & given,
             key,
@@ -68,7 +70,9 @@ def imply(tables: Mapping[str, Joined], target: Table, held: Held, progress: Pro
     groups = [listed(map(quoted, group[:4])) for group in alike.values() if group[1:] and group[-1] in fresh]
     if groups:
         more = f"; and {len(groups) - 5:,} more" * (len(groups) > 5)
-        progress.warn(f"These look alike, but are taken as different {target.name}: {'; '.join(groups[:5])}{more}.")
+        progress.warn(
+            f"These look alike, but are taken as different {target.name}: {'; '.join(groups[:5])}{more}."
+        )
     return new
 
 

@@ -69,7 +69,10 @@ class Sheet:
 
     def counts(self) -> Rows:
         """How many cells each row fills."""
-        return sum((cells.filled() for cells in self.columns), np.zeros(len(self.rows), np.int64))
+        counts = np.zeros(len(self.rows), np.int64)
+        for cells in self.columns:
+            counts += cells.filled()
+        return counts
 
 
 def check_size(rows: int, columns: int) -> None:
@@ -107,7 +110,7 @@ def from_text(column: pa.Array | pa.ChunkedArray, typed: bool = False) -> Cells:
 def from_values(values: Iterable[Any]) -> Cells:
     """Python's objects, of any mix of types."""
     known: dict[tuple[type, Any], int] = {}
-    hashable = (each if type(each).__hash__ else spell(each) for each in values)
+    hashable = (each if type(each).__hash__ is not None else spell(each) for each in values)
     codes = np.fromiter((known.setdefault((type(each), each), len(known)) for each in hashable), np.int32)
     text = pa.array([spell(each) for _, each in known], TEXT)
     return Cells(codes, text, np.array([issubclass(kind, Real | Decimal) for kind, _ in known], bool))
@@ -154,7 +157,7 @@ def spell(value: Any) -> str:
         case Integral():
             return str(value)
         case float() | np.floating():
-            return str(int(value)) if value.is_integer() and abs(value) < 2**53 else str(value)
+            return str(int(value)) if value.is_integer() and abs(float(value)) < 2**53 else str(value)
         case datetime() | date() | time():
             return value.isoformat()
     return clean(str(value))

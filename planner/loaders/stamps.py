@@ -19,11 +19,12 @@ from planner.loaders.sheet import matches
 
 EPOCH = date(1970, 1, 1)
 _SERIAL_ZERO = (date(1899, 12, 30) - EPOCH).days
-_MONTHS = "january february march april may june july august september october november december".split()
+_MONTHS = "january february march april may june july august september october november december"
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |(星期|周)[一二三四五六日天]")
 _REGULAR = r"(^|\d[ T])[0-2]\d:[0-5]\d:[0-5]\d$"
 _TIME = re.compile(
-    r"(?:(?P<date>.*?)(?:,? (?:at )?|(?<=\d)t|(?<=日)))??(?:(?P<before>上午|下午|早上|晚上) ?)?(?P<hour>\d{1,3})"
+    r"(?:(?P<date>.*?)(?:,? (?:at )?|(?<=\d)t|(?<=日)))??(?:(?P<before>上午|下午|早上|晚上) ?)?"
+    r"(?P<hour>\d{1,3})"
     r"(?:[:h时点](?P<minute>[0-5]\d)分?(?::?(?P<second>[0-5]\d(?:[.,]\d+)?)秒?)?|[时点]|(?= ?[ap]\.?m))"
     r" ?(?:(?P<half>[ap])\.?m\.?|uhr|h)?"
     r" ?(?P<zone>z|utc|gmt|(?:utc|gmt)?(?P<sign>[-+])(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?)?",
@@ -51,7 +52,7 @@ class Stamps(NamedTuple):
 
 
 def parse(text: pa.Array, order: str | None) -> Stamps:
-    """`order` is "dmy" or "mdy". Without it, a date such as 13/02/2026 tells the order of its whole column."""
+    """`order` is "dmy" or "mdy". Without it, a date such as 13/02/2026 tells the order of its column."""
     seconds, offsets = np.full(len(text), _NAN), np.full(len(text), _NAN)
     regular = matches(text, _REGULAR)
     seconds[regular] = _regular_seconds(text.filter(regular))
@@ -120,9 +121,9 @@ def _days(written: list[str], order: str | None) -> tuple[Floats, Mask, str]:
 @lru_cache(4096)
 def _day(text: str) -> Day:
     text = _WEEKDAY.sub("", unicodedata.normalize("NFKC", text).casefold()).strip()
-    if parts := re.fullmatch(r"(\d{4}) ?[-/.年] ?(\d\d?) ?[-/.月] ?(\d\d?) ?[日号.]?", text, re.A) or re.fullmatch(
-        r"(20\d\d)(\d\d)(\d\d)", text, re.A
-    ):
+    if parts := re.fullmatch(
+        r"(\d{4}) ?[-/.年] ?(\d\d?) ?[-/.月] ?(\d\d?) ?[日号.]?", text, re.A
+    ) or re.fullmatch(r"(20\d\d)(\d\d)(\d\d)", text, re.A):
         day = _count(*map(int, parts.groups()))
         return Day(day, day)
     if parts := re.fullmatch(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)", text, re.A):
@@ -132,7 +133,12 @@ def _day(text: str) -> Day:
         return Day(_count(year, second, first), _count(year, first, second), unsure)
     words = re.findall(r"[a-z]+|[0-9]+|[^-/., ]", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text))
     digits = [word for word in words if word.isascii() and word.isdigit()]
-    months = [at for at, name in enumerate(_MONTHS, 1) for word in words if name.startswith(word) and word[2:]]
+    months = [
+        at
+        for at, name in enumerate(_MONTHS.split(), 1)
+        for word in words
+        if name.startswith(word) and word[2:]
+    ]
     if len(words) == 3 and len(digits) == 2 and len(months) == 1 and len(text) < 40:
         number, year = map(int, digits[::-1] if len(digits[0]) == 4 else digits)
         day = _count(year + 2000 * (year < 100), months[0], number)

@@ -15,13 +15,19 @@ from planner.loaders.spec import Cell, Hints
 from planner.loaders.stamps import EPOCH
 
 
-def settle(parts: Sequence[Part], hints: Hints, zone: str | None, progress: Progress) -> tuple[date, str | None]:
+def settle(
+    parts: Sequence[Part], hints: Hints, zone: str | None, progress: Progress
+) -> tuple[date, str | None]:
     """Fills in each part's values, and returns the day and the wall clock."""
     columns = [(part, each) for part in parts for each in part.table.columns if each.name in part.times]
     zone = clock.choose_zone([part.times[each.name].values for part, each in columns], zone, progress)
     moments = [(part, each.name) for part, each in columns if each.cell is Cell.MOMENT]
     _refuse_far_dates(moments, hints.day)
-    day = hints.day or clock.choose_day([part.times[name].values for part, name in moments], zone) or date.today()
+    day = (
+        hints.day
+        or clock.choose_day([part.times[name].values for part, name in moments], zone)
+        or date.today()
+    )
     for part, column in columns:
         header, cells = part.cells[column.name]
         stamps = part.times[column.name].values
@@ -29,11 +35,15 @@ def settle(parts: Sequence[Part], hints: Hints, zone: str | None, progress: Prog
         missing = np.isnan(seconds)[cells.codes]
         whole = np.nan_to_num(seconds).astype(np.int64)[cells.codes]
         if column.cell is Cell.MOMENT:
-            part.values[column.name] = np.where(missing, np.datetime64("NaT", "s"), whole.astype("datetime64[s]"))
+            part.values[column.name] = np.where(
+                missing, np.datetime64("NaT", "s"), whole.astype("datetime64[s]")
+            )
             continue
         part.values[column.name] = pd.arrays.IntegerArray(whole % DAY, missing)
         if not np.isnan(stamps.days + stamps.seconds).all():
-            progress.warn(f"{part.sheet.place}, column {plain(header)}: its times hold every day, whatever their dates.")
+            progress.warn(
+                f"{part.sheet.place}, column {plain(header)}: its times hold every day, whatever their dates."
+            )
     return day, zone
 
 

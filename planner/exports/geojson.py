@@ -1,0 +1,85 @@
+"""GeoJSON as in RFC 7946: a FeatureCollection for each layer, written a feature at a time."""
+
+import json
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date, time, timedelta
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from planner.core.errors import InputError
+from planner.core.names import file_stem
+from planner.core.progress import Progress
+from planner.core.views import Feature
+
+_encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
+
+
+@dataclass
+class _Tally:
+    written: int = 0
+    unplaced: int = 0
+    metres: bool = False
+
+
+def write(layers: Mapping[str, Iterable[Feature]], folder: Path, progress: Progress) -> None:
+    tally = _Tally()
+    with progress.task("Writing"):
+        for name, features in layers.items():
+            _write_layer(features, folder / f"{file_stem(name)}.geojson", tally)
+    if not tally.written:
+        raise InputError(
+            "Nothing in this plan has a position, so there is no map to export. "
+            "Load its places with lon and lat, or give --format csv."
+        )
+    if tally.unplaced:
+        progress.warn(f"Left out, as a position is missing: {tally.unplaced:,} of the map's features.")
+    if tally.metres:
+        progress.warn(
+            "The positions are x and y in metres, but GeoJSON readers expect lon and lat. "
+            "Tell yours the coordinate system, or it will draw them in the wrong place."
+        )
+
+
+def _write_layer(features: Iterable[Feature], path: Path, tally: _Tally) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.write('{"type":"FeatureCollection","features":[')
+        before = "\n"
+        for feature in features:
+            points = [(float(x), float(y)) for x, y in feature.points]
+            if not points or not all(math.isfinite(x + y) for x, y in points):
+                tally.unplaced += 1
+                continue
+            tally.written += 1
+            tally.metres |= feature.metres or abs(points[0][0]) > 180 or abs(points[0][1]) > 90
+            shape, coordinates = ("LineString", points) if len(points) > 1 else ("Point", points[0])
+            geometry = {"type": shape, "coordinates": coordinates}
+            properties = {key: _plain(value) for key, value in feature.properties.items()}
+            file.write(before + _encode({"type": "Feature", "geometry": geometry, "properties": properties}))
+            before = ",\n"
+        file.write("\n]}\n")
+
+
+def _plain(value: Any) -> Any:
+    match value:
+        case str() | int():
+            return value
+        case float():
+            return value if math.isfinite(value) else None
+        case list() | tuple() | np.ndarray():
+            return [_plain(each) for each in value]
+        case _ if pd.isna(value):
+            return None
+        case np.datetime64():
+            return str(value.astype("datetime64[s]"))
+        case date() | time():
+            return value.isoformat()
+        case timedelta() | np.timedelta64():
+            return pd.Timedelta(value).total_seconds()
+        case np.generic():
+            return _plain(value.item())
+    return str(value)
