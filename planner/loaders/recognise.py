@@ -1,5 +1,6 @@
 """Which table a sheet holds, and in which row its header stands."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -68,7 +69,8 @@ def _headers(sheet: Sheet) -> list[tuple[int, list[str]]]:
     if sheet.header is not None:
         return [(-1, sheet.header)]
     tops = [cells.text.take(cells.codes[:TITLE_ROWS]).to_pylist() for cells in sheet.columns]
-    return [(at, list(row)) for at, row in enumerate(zip(*tops, strict=True))]
+    rows = enumerate(zip(*tops, strict=True))
+    return [(at, list(row)) for at, row in rows if not at or re.search(r"[^\W\d]", "".join(row))]
 
 
 def _fit(glossary: Glossary, headers: list[tuple[int, list[str]]], has_mode: bool) -> _Fit:

@@ -1,0 +1,144 @@
+"use strict";
+// A table to search and sort. Only one page of its rows is ever in the document, and only as text.
+
+const PAGE = 20;
+const LONGEST = 160;
+
+function element(tag, text, className = "") {
+  return Object.assign(document.createElement(tag), { textContent: text, className });
+}
+
+// The reverse of packing.pack_table.
+function decode({ rows, columns }, bytes) {
+  let at = 0;
+  for (const column of columns) {
+    const codes = (column.codes = new Float64Array(rows));
+    for (let plane = 0; plane < column.width; plane++) {
+      const weight = 256 ** plane;
+      for (let row = 0; row < rows; row++) codes[row] += bytes[at++] * weight;
+    }
+  }
+  return columns;
+}
+
+function duration(seconds) {
+  const parts = [];
+  let left = Math.abs(seconds);
+  for (const [unit, size] of [["d", 86400], ["h", 3600], ["min", 60], ["s", 1]]) {
+    const count = Math.floor(left / size);
+    left %= size;
+    if (count || parts.length) parts.push(count ? `${count} ${unit}` : "");
+  }
+  return (seconds < 0 ? "-" : "") + (parts.slice(0, 2).join(" ").trim() || "0 s");
+}
+
+function cellText(column, row) {
+  const code = column.codes[row];
+  if (column.texts) return column.texts[code];
+  if (!code) return "";
+  const value = (code + column.base) / column.scale;
+  if (column.unit === "moment") return new Date(value * 1000).toISOString().slice(0, 19).replace("T", " ");
+  if (column.unit === "seconds") return duration(value);
+  column.format ??= new Intl.NumberFormat("en", {
+    minimumFractionDigits: column.decimals,
+    maximumFractionDigits: column.decimals,
+  });
+  return `${column.format.format(value)} ${column.unit}`.trim();
+}
+
+function fold(text) {
+  return text.normalize("NFKD").replace(/[\u0300-\u036f]/g, "").toLowerCase();
+}
+
+// Marks the rows in which one of the columns has a text that passes.
+function rowsWith(columns, rows, passes) {
+  const marked = new Uint8Array(rows);
+  for (const column of columns) {
+    const hits = (column.folded ??= column.texts.map(fold)).map(passes);
+    for (let row = 0; row < rows; row++) marked[row] |= hits[column.codes[row]];
+  }
+  return marked;
+}
+
+// Every word must be found: `word` within any text, `column:word` as all of that column's text.
+function search(order, columns, query) {
+  const texts = columns.filter((column) => column.texts);
+  const wanted = fold(query).trim();
+  let found = order;
+  for (const typed of wanted.match(/(?:"[^"]*"|\S)+/g) ?? []) {
+    const word = typed.replaceAll('"', "");
+    const named = texts.find((column) => word.startsWith(`${fold(column.name)}:`));
+    const whole = word.slice(word.indexOf(":") + 1);
+    const marked = named
+      ? rowsWith([named], order.length, (text) => text === whole)
+      : rowsWith(texts, order.length, (text) => text.includes(word));
+    found = found.filter((row) => marked[row]);
+  }
+  if (!wanted) return found;
+  // Order 7 comes before order 17.
+  const own = rowsWith(texts.filter((column) => column.name === "id"), order.length, (text) => text === wanted);
+  return [...order.filter((row) => own[row]), ...found.filter((row) => !own[row])];
+}
+
+function sortKeys(column) {
+  if (!column.texts) return column.codes;
+  const { compare } = new Intl.Collator("en", { numeric: true });
+  const ranks = [];
+  const sorted = [...column.texts.keys()].sort((a, b) => compare(column.texts[a], column.texts[b]));
+  sorted.forEach((code, rank) => (ranks[code] = rank));
+  return column.codes.map((code) => ranks[code]);
+}
+
+function tableRow(columns, row) {
+  const line = document.createElement("tr");
+  for (const column of columns) {
+    const text = cellText(column, row);
+    const cell = element("td", text, column.texts ? "" : "number");
+    if (text.length > LONGEST && column.name !== "reason") {
+      Object.assign(cell, { textContent: `${text.slice(0, LONGEST)}…`, title: text });
+    }
+    line.append(cell);
+  }
+  return line;
+}
+
+function searchable(box, rows, columns) {
+  const [input, status, previous, next] = box.querySelector(".controls").children;
+  const order = Uint32Array.from({ length: rows }, (_, row) => row);
+  let found = order;
+  let first = 0;
+
+  function show(start) {
+    first = start;
+    const page = Array.from(found.slice(first, first + PAGE), (row) => tableRow(columns, row));
+    box.querySelector("tbody").replaceChildren(...page);
+    const [from, to, all] = [first + 1, first + page.length, found.length].map((n) => n.toLocaleString("en"));
+    status.textContent = page.length ? `${from}–${to} of ${all}` : "Nothing found";
+    previous.disabled = first === 0;
+    next.disabled = first + PAGE >= found.length;
+  }
+
+  function refresh() {
+    found = search(order, columns, input.value);
+    show(0);
+  }
+
+  const head = box.querySelector("thead").insertRow();
+  for (const column of columns) {
+    const cell = head.appendChild(element("th", "", column.texts ? "" : "number"));
+    cell.appendChild(element("button", column.label)).addEventListener("click", () => {
+      const sign = cell.getAttribute("aria-sort") === "ascending" ? -1 : 1;
+      for (const other of head.cells) other.removeAttribute("aria-sort");
+      cell.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
+      const keys = sortKeys(column);
+      order.sort((a, b) => sign * (keys[a] - keys[b]));
+      refresh();
+    });
+  }
+  const names = columns.filter((column) => column.texts).map((column) => column.name);
+  input.placeholder = `Search ${names.join(", ")}; or one column, as ${names[1] ?? names[0]}:value`;
+  input.addEventListener("input", refresh);
+  previous.addEventListener("click", () => show(first - PAGE));
+  next.addEventListener("click", () => show(first + PAGE));
+  refresh();
+}

@@ -1,0 +1,92 @@
+"""A plan as one HTML file that works offline."""
+
+import base64
+import hashlib
+from collections.abc import Iterable, Mapping
+from functools import cache
+from html import escape
+from importlib.resources import files
+from string import Template
+from typing import Any
+
+from plotly.graph_objects import Figure
+from plotly.offline import get_plotlyjs
+
+from planner.core.protocol import Kind
+from planner.core.result import Result
+from planner.report import packing, sections, wording
+from planner.report.sections import paragraph, section
+
+LIMIT = 9_800_000  # bytes; the tables give way to keep the file within it
+_FIGURE_BYTES = 3_000_000
+_FRAME_BYTES = 5_000  # the template, and the markup around the tables
+_STALE = "The network has changed since this plan was made, so its figures may no longer hold. Plan again."
+
+
+def render(
+    name: str,
+    network: str,
+    kind: Kind,
+    problem: Any,
+    result: Result,
+    options: Mapping[str, Any],
+    stale: bool = False,
+) -> str:
+    script = _asset("table.js") + _asset("page.js")
+    library, library_hash = _plotly()
+    parts = {
+        "name": escape(name),
+        "about": escape(f"{wording.capital(kind.name)} plan on the network {network}"),
+        "purpose": escape(kind.summary),
+        "stale": paragraph(_STALE, "stale") if stale else "",
+        "headline": sections.headline(kind, result),
+        "summary": section("Summary", sections.summary(kind.explainer.summary(problem, result))),
+        "figures": _figures(kind.figures.figures(problem, result)),
+        "settings": section("Options", sections.settings(kind, options)),
+        "style": _asset("page.css"),
+        "library": sections.data("plotly", library),
+        "script": script,
+        "hashes": f"{_hash(script)} {library_hash}",
+    }
+    causes = sections.causes(result.skipped)
+    room = (
+        LIMIT - _FRAME_BYTES - sum(len(each.encode(errors="replace")) for each in (causes, *parts.values()))
+    )
+    items, noun = kind.export.items(problem, result), kind.items.replace("_", " ")
+    skipped = packing.pack_table(result.skipped, room // 3 if len(items) else room)
+    planned = packing.pack_table(items, room - skipped.size)
+    return Template(_asset("page.html")).substitute(
+        parts,
+        skipped=section(
+            f"Skipped {noun}", causes + sections.searchable("skipped", skipped, len(result.skipped))
+        ),
+        planned=section(f"Planned {noun}", sections.searchable("planned", planned, len(items))),
+    )
+
+
+def _figures(figures: Iterable[Figure]) -> str:
+    room, shown = _FIGURE_BYTES, []
+    for figure in figures:
+        packed = packing.pack(figure.to_json())
+        if len(packed) > room:
+            shown.append(paragraph(f"Left out, as it is too large: {figure.layout.title.text}.", "note"))
+            continue
+        room -= len(packed)
+        height = int(figure.layout.height or 460)
+        shown.append(f'<figure><div style="height:{height}px"></div>{sections.data("spec", packed)}</figure>')
+    return "".join(shown)
+
+
+def _asset(name: str) -> str:
+    return files("planner.report").joinpath("assets", name).read_text(encoding="utf-8")
+
+
+@cache
+def _plotly() -> tuple[str, str]:
+    source = get_plotlyjs()
+    return packing.pack(source), _hash(source)
+
+
+def _hash(script: str) -> str:
+    """The page's security policy lets no script run but those that it names so."""
+    return f"'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"
