@@ -162,7 +162,9 @@ def _out_of_range(values: numbers.Floats, meaning: Meaning) -> list[tuple[Mask, 
     least = -limit if column.minimum is None else column.minimum
     what = "a whole number" if column.cell is Cell.INTEGER else "a number"
     span = f"{what} from {least / unit:,.15g} to {most / unit:,.15g}"
+    latitude = column.name.rpartition("_")[2] == "lat"
     return [
+        (latitude & (np.abs(values) > 90) & (np.abs(values) <= 180), f"{span}: lon and lat look swapped"),
         ((values <= 0) & column.positive, f"{what} above 0"),
         (values < least, span if least else f"{what} of 0 or more"),
         (values > most, span),

@@ -33,7 +33,7 @@ def read(path: Path, place: str, code_page: str | None) -> list[Sheet]:
     sheet.check_size(lines, 1)
     columns = _regular(data, delimiter, lines) or _ragged(data, delimiter, lines)
     rows = len(columns[0]) if columns else 0
-    if rows < lines:
+    if rows < lines or data.count(b'"') % 2:
         faults += _open_quote(data, delimiter)
     cells = [sheet.from_text(column) for column in columns]
     point = delimiter == ","

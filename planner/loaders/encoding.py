@@ -104,9 +104,10 @@ def _chinese(sample: bytes) -> bool:
         pair for pair in pairs if pair[1] > 0xA0 and (0xB0 <= pair[0] <= 0xD7 or pair[0] in b"\xa1\xa3")
     ]
     hangul_only = len(set(pairs)) >= 8 and all(0xB0 <= pair[0] <= 0xC8 for pair in pairs)
-    return (
-        len(everyday) > 0.7 * len(pairs) and not hangul_only and not re.search("[a-z][^\0-\x7f][a-z]", text)
-    )
+    # Names of places are rich in rarer characters, and so is an alphabet misread, but that has regular case.
+    rare_names = all(min(pair) > 0xA0 for pair in pairs) and re.search("[а-я][А-Я]", _reads(sample, "cp1251"))
+    enough = len(everyday) > (0.4 if rare_names else 0.7) * len(pairs)
+    return enough and not hangul_only and not re.search("[a-z][^\0-\x7f][a-z]", text)
 
 
 def _western(sample: bytes) -> bool:

@@ -12,6 +12,7 @@ from planner.loaders.spec import Cell, Column, Table
 from planner.loaders.vocabulary import key
 
 UNITS = {Cell.SECONDS: vocabulary.SECONDS, Cell.METRES: vocabulary.METRES}
+_OTHER_UNITS = {"kg": vocabulary.KILOGRAMS, "kmh": vocabulary.SPEEDS}
 _AXES = {"lon": 180.0, "lat": 90.0, "x": limits.COORDINATE_M, "y": limits.COORDINATE_M}
 
 
@@ -133,6 +134,10 @@ def _spellings(table: Table, column: Column) -> Iterator[tuple[str, Meaning]]:
         ends = [prefix, *_common(prefix), *(end.synonyms if end else ())]
         axes = [axis, *_common(axis)]
         common += [written for a in ends for b in axes for written in (f"{a} {b}", f"{b} {a}")]
+    stem, _, unit = column.name.rpartition("_")
+    if stem and "per" not in stem.split("_"):
+        others = _OTHER_UNITS.get(unit, {}).items()
+        yield from ((f"{stem} {other}", Meaning(column, Rank.COMMON, factor)) for other, factor in others)
     yield column.name, Meaning(column, Rank.EXACT)
     yield from ((each, Meaning(column, Rank.SYNONYM)) for each in own)
     yield from ((each, Meaning(column, Rank.COMMON)) for each in common)

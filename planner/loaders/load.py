@@ -35,6 +35,10 @@ def read(
     read = _join(found, schemas, stored, progress)
     implied = _check(read, declared, found.broken, stored, progress)
     faults.refuse()
+    if not read:
+        raise InputError(
+            f"There is nothing to load: no row stands under the header of {found.parts[0].sheet.place}."
+        )
 
     tables = {name: each.frame for name, each in read.items()} | implied
     rows = {name: len(frame) for name, frame in tables.items()}

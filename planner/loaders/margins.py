@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.loaders import vocabulary
-from planner.loaders.faults import Faults, Mask, quoted, runs
+from planner.loaders import numbers, vocabulary
+from planner.loaders.faults import Faults, Mask, Rows, quoted, runs
 from planner.loaders.headers import Matched
-from planner.loaders.sheet import Sheet
+from planner.loaders.sheet import Cells, Sheet
 
 
 def trim(sheet: Sheet, matched: Matched, faults: Faults) -> Sheet:
@@ -24,8 +24,8 @@ def trim(sheet: Sheet, matched: Matched, faults: Faults) -> Sheet:
     for what, find in (
         ("a comment", lambda kept: _comments(sheet, counts)),
         ("the header again", lambda kept: _headers_again(sheet, matched)),
-        ("a footnote", lambda kept: _footnotes(counts, kept, lacking)),
-        ("a total", lambda kept: _totals(sheet, counts, kept, lacking)),
+        ("a footnote", lambda kept: _footnotes(sheet, counts, kept, lacking)),
+        ("a total", lambda kept: _totals(sheet, kept, lacking)),
     ):
         if (found := find(keep) & keep).any():
             warnings.append(f"passed over {runs(sheet.rows[found])}, as {what}.")
@@ -48,26 +48,42 @@ def _headers_again(sheet: Sheet, matched: Matched) -> Mask:
     return same
 
 
-def _footnotes(counts: np.ndarray, keep: Mask, lacking: Mask) -> Mask:
-    """Lone cells after the last empty row, which could not be rows of the table."""
-    after_gap = np.maximum.accumulate(counts == 0)
-    real = np.flatnonzero(keep & ~((counts == 1) & lacking & after_gap))
-    found = np.arange(len(counts)) > (real[-1] if len(real) else len(counts))
-    return found & np.maximum.accumulate(found & (counts == 0))
+def _footnotes(sheet: Sheet, counts: np.ndarray, keep: Mask, lacking: Mask) -> Mask:
+    """Lone cells below the table that are no rows of it: after an empty row, or worded as a footnote."""
+    lone, first = keep & (counts == 1), sheet.columns[0]
+    if not lone.any():
+        return lone
+    narrow = (counts > 1).sum() > lone.sum()  # the other rows hold more, though they need not
+    worded = first.matches(vocabulary.FOOTNOTES) & (lacking | narrow)
+    odd = lone & (lacking | (narrow & first.matches(" ")))
+    real = np.flatnonzero(keep & ~odd)
+    below = np.arange(len(counts)) > (real[-1] if len(real) else len(counts))
+    return below & np.maximum.accumulate(below & ((counts == 0) | worded))
 
 
-def _totals(sheet: Sheet, counts: np.ndarray, keep: Mask, lacking: Mask) -> Mask:
+def _totals(sheet: Sheet, keep: Mask, lacking: Mask) -> Mask:
     """A place may be called Total, so the row must also lack a cell, or be the last and hold only sums."""
     labelled = np.zeros(len(keep), bool)
     for cells in sheet.columns[:3]:
         labelled |= cells.matches(vocabulary.TOTALS)
     found = labelled & lacking
-    last = np.flatnonzero(keep)[-1:]
-    if labelled[last].any():
-        texts = [each for each in sheet.row(last[0]) if each]
-        sums = sum(each[0] in "-0123456789" for each in texts)
-        found[last] |= sums == len(texts) - 1 and counts[last[0]] > 1 and keep.sum() > 1
+    rows = np.flatnonzero(keep)
+    if len(rows) < 2:
+        return found
+    last, above = rows[-1], rows[:-1]
+    filled = [cells for cells in sheet.columns if cells.at(last)]
+    sparse = any(not cells.at(last) and cells.filled()[above].all() for cells in sheet.columns)
+    if labelled[last]:
+        sums = sum(cells.at(last)[0] in "-0123456789#$€£¥" for cells in filled)
+        found[last] |= sums == len(filled) - 1 and (sparse or sums > 0)
+    elif sparse and len(above) > 1:
+        found[last] = all(_is_sum(cells, last, above) for cells in filled)
     return found
+
+
+def _is_sum(cells: Cells, last: int, above: Rows) -> bool:
+    readings = [each[cells.codes] for each in numbers.parse(cells, {"": 1, "$": 1})]
+    return any(np.isclose(each[last], each[above].sum()) and (each[above] > 0).sum() > 1 for each in readings)
 
 
 def _headed(sheet: Sheet, faults: Faults) -> Sheet:

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from planner.core.times import DAY
 from planner.loaders.faults import Mask
 from planner.loaders.sheet import Cells, matches
 
@@ -23,11 +24,16 @@ _PARTS = re.compile(
 )
 _WRITTEN = {
     mark: re.compile(
-        rf"[-+]?(\d*|[1-9]\d{{0,2}}([{other}' ])\d{{3}}(\2\d{{3}})*)(\{mark}\d*)?(e[-+]?\d+)?", re.A
+        rf"[-+]?(\d*|[1-9]\d{{0,2}}([{other}' ])\d{{3}}(\2\d{{3}})*|{lakhs})(\{mark}\d*)?(e[-+]?\d+)?", re.A
     )
-    for mark, other in (".,", ",.")
+    for mark, other, lakhs in ((".", ",", r"[1-9]\d?(,\d\d)+,\d{3}"), (",", ".", ""))
 }
-_HOURS = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", re.A)
+_HOURS = re.compile(r"(?:(\d{1,3}) days?,? )?(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", re.A)
+_SPAN = re.compile(  # 1 h 30 min, and ISO 8601's PT1H30M
+    r"p?(?:(\d+) ?(?:days?|d|天) ?)?t?(?:(\d+) ?(?:hours?|hrs?|h|小时) ?)?"
+    r"(?:(\d+) ?(?:minutes?|mins?|m|分钟?) ?)?(?:(\d+(?:\.\d+)?) ?(?:seconds?|secs?|s|秒))?",
+    re.A,
+)
 
 
 class Numbers(NamedTuple):
@@ -75,8 +81,8 @@ def _read(text: str, units: Mapping[str, float]) -> tuple[float, float]:
     if len(text) > 60 or re.search("[²³¹¼-¾]", text):  # NFKC would make digits of these
         return np.nan, np.nan
     text = unicodedata.normalize("NFKC", text).casefold().replace("−", "-").replace("’", "'")
-    if "h" in units and (clock := _HOURS.fullmatch(text)) and (clock[3] or units.get("") == units["h"]):
-        seconds = int(clock[1]) * 3600 + int(clock[2]) * 60 + float(clock[3] or 0)
+    text = text.removeprefix("'")  # how a spreadsheet is told to keep a cell as text
+    if "h" in units and (seconds := _duration(text, units.get("") == units["h"])) is not None:
         return seconds, seconds
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]
@@ -87,6 +93,18 @@ def _read(text: str, units: Mapping[str, float]) -> tuple[float, float]:
     unit = "$" if before or re.fullmatch(CURRENCY, after) else after.removesuffix(".")
     factor = np.nan if before and after else units.get(unit, np.nan)
     return _with(sign + digits, ".") * factor, _with(sign + digits, ",") * factor
+
+
+def _duration(text: str, in_hours: bool) -> float | None:
+    """1:30 is an hour and a half only among hours: elsewhere it may be a minute and a half."""
+    parts = _HOURS.fullmatch(text)
+    if not (parts and (parts[4] or in_hours)):
+        parts = None if re.fullmatch(r"p\d+m", text) else _SPAN.fullmatch(text)  # P1M is a month
+    if not parts or not any(parts.groups()):
+        return None
+    return sum(
+        float(count or 0) * size for count, size in zip(parts.groups(), (DAY, 3600, 60, 1), strict=True)
+    )
 
 
 def _with(digits: str, mark: str) -> float:

@@ -27,9 +27,8 @@ def check(tables: Sequence[Joined], progress: Progress) -> None:
             if certain:
                 joined.fault(swapped, f"{prefix}lon", "a longitude", lambda _: _ADVICE)
                 break
-            progress.warn(
-                f"In {joined.table.name}, {joined.where(int(swapped.argmax()))} is far out.{_ADVICE}"
-            )
+            for row in np.flatnonzero(swapped)[:10]:
+                progress.warn(f"In {joined.table.name}, {joined.where(row)} is far out.{_ADVICE}")
             break
 
 
@@ -65,7 +64,7 @@ def _swapped(points: Floats, crowds: Sequence[Floats]) -> Iterator[tuple[Mask, b
             continue
         centre = np.median(crowd, axis=0)
         radius = max(2 * float(np.median(np.abs(crowd - centre).max(axis=1))), 0.25)
-        far = np.abs(points - centre).max(axis=1) > _FAR * radius
-        swapped = far & (np.abs(points[:, ::-1] - centre).max(axis=1) <= radius)
+        given, turned = (np.abs(each - centre).max(axis=1) for each in (points, points[:, ::-1]))
+        swapped = (given > _FAR * radius) & (turned <= np.maximum(radius, given / 10))
         if 0 < swapped.sum() < (np.abs(crowd - centre).max(axis=1) <= radius).sum():
             yield swapped, radius <= _TOWN / 2

@@ -107,6 +107,7 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _lists(value: Any, place: str, names: tuple[str, ...]) -> Iterator[tuple[list, str, tuple[str, ...]]]:
+    value = _as_records(value)
     if not isinstance(value, dict):
         yield value if isinstance(value, list) else [value], place, names
         return
@@ -119,6 +120,25 @@ def _lists(value: Any, place: str, names: tuple[str, ...]) -> Iterator[tuple[lis
         yield [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)], place, names
     else:
         yield [value], place, names
+
+
+def _as_records(value: Any) -> Any:
+    """The other shapes in which a table is saved: rows under a header, and those that pandas writes."""
+    match value:
+        case {"columns": list(header), "data": list(rows)} | [list(header), *rows] if all(
+            isinstance(row, list) and len(row) == len(header) for row in rows
+        ):
+            return [_unique(list(zip(map(str, header), row, strict=True))) for row in rows]
+        case {"schema": dict(), "data": list(records)}:
+            return records
+        case dict() if value and all(isinstance(each, dict) for each in value.values()):
+            rows = list(dict.fromkeys(row for each in value.values() for row in each))
+            if all(map(str.isdigit, rows)):
+                sheet.check_size(len(rows), len(value))
+                return [{name: each.get(row) for name, each in value.items()} for row in rows]
+            if all(map(str.isdigit, value)):
+                return list(value.values())
+    return value
 
 
 def _from_records(records: list, place: str, names: tuple[str, ...], decoded: encoding.Decoded) -> Sheet:

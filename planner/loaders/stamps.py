@@ -30,6 +30,8 @@ _TIME = re.compile(
     r" ?(?P<zone>z|utc|gmt|(?:utc|gmt)?(?P<sign>[-+])(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?)?",
     re.A,
 )
+# The dates that spreadsheets put before a bare time, and how many days later each means.
+_NO_DATES = {"1899-12-30": 0, "1899-12-31": 0, "1900-01-00": 0, "1900-01-01": 1}
 _NAN = float("nan")
 
 
@@ -54,7 +56,7 @@ class Stamps(NamedTuple):
 def parse(text: pa.Array, order: str | None) -> Stamps:
     """`order` is "dmy" or "mdy". Without it, a date such as 13/02/2026 tells the order of its column."""
     seconds, offsets = np.full(len(text), _NAN), np.full(len(text), _NAN)
-    regular = matches(text, _REGULAR)
+    regular = matches(text, _REGULAR) & ~matches(text, "^(1899|1900|')")
     seconds[regular] = _regular_seconds(text.filter(regular))
     odd = [_split(each) for each in text.filter(~regular).to_pylist()]
     seconds[~regular], offsets[~regular] = [each[1] for each in odd], [each[2] for each in odd]
@@ -80,6 +82,8 @@ def _split(text: str) -> tuple[str, float, float]:
     if not text or len(text) > 80:
         return "", _NAN, _NAN
     text = " ".join(unicodedata.normalize("NFKC", text).casefold().replace("−", "-").split())
+    text = re.sub(r"^(20\d{6}t\d\d)(\d\d)", r"\1:\2", text.removeprefix("'"))  # ISO 8601's basic form
+    text = re.sub(r"([\d:]+) ?(上午|下午)$", r"\2\1", text)
     parts = _TIME.fullmatch(text)
     if not parts:
         return text, 0 if text else _NAN, _NAN
@@ -97,7 +101,12 @@ def _split(text: str) -> tuple[str, float, float]:
         # With no date, 9:00-11:00 is far more often a window than a time west of Greenwich.
         if abs(offset) > 14 * 3600 or (parts["zone"][0] == "-" and not parts["date"] and not parts["second"]):
             return "", _NAN, _NAN
-    return parts["date"] or "", hour * 3600 + int(parts["minute"] or 0) * 60 + second, offset
+    written = parts["date"] or ""
+    if later := re.fullmatch(r"(\d\d?) days?", written, re.A):  # as Python writes 25:10
+        written, hour = "", hour + 24 * int(later[1])
+    elif written in _NO_DATES:
+        written, hour = "", hour + 24 * _NO_DATES[written]
+    return written, hour * 3600 + int(parts["minute"] or 0) * 60 + second, offset
 
 
 def _days(written: list[str], order: str | None) -> tuple[Floats, Mask, str]:

@@ -16,8 +16,17 @@ SECONDS = (
     | _each("minutes minute mins min 分钟 分", 60)
     | _each("hours hour hrs hr h 小时", 3600)
 )
-METRES = _each("m metres meters metre meter 米", 1) | _each("km kms kilometres kilometers 公里 千米", 1000)
-KILOGRAMS = _each("kg kgs 公斤 千克", 1) | _each("g 克", 0.001) | _each("tonnes 吨", 1000)
+METRES = (
+    _each("m metres meters metre meter 米", 1)
+    | _each("km kms kilometres kilometers 公里 千米", 1000)
+    | _each("mi miles", 1609.344)
+)
+KILOGRAMS = (
+    _each("kg kgs kilograms 公斤 千克", 1)
+    | _each("g grams 克", 0.001)
+    | _each("t tonnes 吨", 1000)
+    | _each("lb lbs", 0.45359237)
+)
 SPEEDS = _each("kmh km/h kph", 1) | _each("mph", 1.609344)
 FLAGS = _each("yes y true t 1 1.0 1,0 x ✓ ✔ 是 ja wahr oui vrai si sí sim verdadero", True) | _each(
     "no n false f 0 0.0 0,0 否 nein falsch non faux não falso", False
@@ -65,6 +74,9 @@ MODES = (
     "truck lorry van bus drone 飞机 航空 轮船 海运 火车 铁路 卡车 货车"
 )
 TOTALS = r"(?i)^((grand |sub-? ?)?totals?|totale|sum|summe|gesamt|合计|总计|小计)\s*([:：].*|\(.*\))?$"
+FOOTNOTES = (
+    r"(?i)^(source|notes?|备注|注)[:：]|^(generated|exported|printed|end of) |^\(?\d+ (rows?|records?)\b"
+)
 
 # A remark that says nothing of what the column means, unlike a unit.
 _REMARK = re.compile(
