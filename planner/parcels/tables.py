@@ -77,7 +77,7 @@ TABLES = (
 
 
 def prepare(load: Load) -> None:
-    """An order takes its weight and category from its commodity, unless it has its own."""
+    """An order takes its weight from its commodity, unless it has its own."""
     orders = load.tables.get("orders")
     if orders is None or orders["commodity"].isna().all():
         return
@@ -85,4 +85,3 @@ def prepare(load: Load) -> None:
     goods = pd.concat([table for table in known if table is not None]).set_index("commodity")
     unit_weight = orders["commodity"].map(goods["unit_weight_kg"])
     orders["weight_kg"] = orders["weight_kg"].fillna(orders["amount"] * unit_weight)
-    orders["category"] = orders["category"].fillna(orders["commodity"].map(goods["category"]))
