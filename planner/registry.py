@@ -32,6 +32,11 @@ def kind(name: str) -> Kind:
     return kinds()[name]
 
 
+def package_of(name: str) -> str:
+    """The entry of PACKAGES that brings this planner."""
+    return kind(name).package.split(".")[1]
+
+
 def schemas() -> list[Schema]:
     from planner.loaders.spec import Schema
 

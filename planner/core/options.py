@@ -59,6 +59,11 @@ def describe(options: type) -> list[Option]:
     return described
 
 
+def links(options: type) -> dict[str, str]:
+    """The options that name an earlier plan, each with its relationship."""
+    return {each.name: each.link for each in describe(options) if each.link}
+
+
 def build(options: type, values: Mapping[str, Any]) -> Any:
     """Check and convert what the user gave. None stands for the default."""
     known = {each.name: each for each in describe(options)}

@@ -6,7 +6,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from planner.core.errors import InputError
+
 DAY = 86_400
+
+
+def read_day(day: date | str | None) -> date | None:
+    try:
+        read = date.fromisoformat(day) if isinstance(day, str) else day
+    except ValueError:
+        raise InputError(f"--day must be a date like 2026-11-11, not {day!r}.") from None
+    return read and date(read.year, read.month, read.day)
 
 
 def to_seconds(moments: pd.Series, day: date, missing: int = 0) -> NDArray[np.int64]:

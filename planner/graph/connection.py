@@ -43,11 +43,6 @@ class Address:
     def of(cls, home: Home) -> "Address":
         return cls(f"bolt://127.0.0.1:{home.ports().bolt}", "neo4j", home.password(), "neo4j", home)
 
-    @classmethod
-    def started(cls, home: Home, progress: Progress) -> "Address":
-        control.start(home, progress)
-        return cls.of(home)
-
     @property
     def shown(self) -> str:
         return re.sub(r"(^|//)[^/]*@", r"\1", self.uri)
@@ -67,6 +62,7 @@ class Graph:
                 notifications_min_severity="OFF",
                 telemetry_disabled=True,
                 connection_timeout=10,
+                liveness_check_timeout=2,  # the server may have restarted during a long solve
             )
         except (exceptions.ConfigurationError, ValueError):
             raise InputError(
@@ -76,6 +72,11 @@ class Graph:
 
     def close(self) -> None:
         self._driver.close()
+
+    def revive(self) -> None:
+        """Start our own server again, if it was stopped since we connected."""
+        if self.address.home:
+            control.start(self.address.home, self.progress)
 
     def run(self, statement: str, parameters: Mapping[str, Any] | None = None, role: str = "") -> list[Any]:
         """One transaction. It is tried again only when it surely failed, so it need not be idempotent."""

@@ -135,7 +135,9 @@ def _drop_plan(graph: Graph, job: Job) -> None:
         _apply(graph, "Deleting a plan", statement(f"jobs/{delete}"), ids)
 
 
-def _drop_loaded(graph: Graph, network: str | None, stage: str | None, first: int, end: int, title: str) -> None:
+def _drop_loaded(
+    graph: Graph, network: str | None, stage: str | None, first: int, end: int, title: str
+) -> None:
     """Relationships first, as a city may have more than one transaction can delete."""
     for layout in reversed(registry.layouts().values()):
         delete = statement("jobs/delete_nodes" if isinstance(layout, Nodes) else "jobs/delete_edges")

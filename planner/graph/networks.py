@@ -31,8 +31,8 @@ class Entry:
     name: str
     day: date
     loaded: datetime
-    serial: int
-    revision: int
+    since: int  # the serial of the load that made or last replaced it
+    revision: int  # that of its last load
     rows: dict[str, int]  # by input table
     declared: frozenset[str]
     defaults: dict[str, float | str]
@@ -47,7 +47,7 @@ def entries(graph: Graph) -> list[Entry]:
             name=node["name"],
             day=node["day"].to_native(),
             loaded=node["loaded"].to_native(),
-            serial=node["_planner"],
+            since=node["_since"],
             revision=node["revision"],
             rows=json.loads(node["rows"]),
             declared=frozenset(node["declared"]),
@@ -88,6 +88,7 @@ class Tables:
     """A network's tables, each read when first asked for. Use it under the lock."""
 
     def __init__(self, graph: Graph, entry: Entry) -> None:
+        self.graph = graph
         self.entry = entry
         self.places = Places()
         self._reader = Reader(graph, self.places, network=entry.name)
@@ -98,7 +99,7 @@ class Tables:
             layout = registry.layouts()[table]
             for end in frames.ends(layout):
                 self[end.table]
-            with self._reader.graph.progress.task(f"Reading {table}"):
+            with self.graph.progress.task(f"Reading {table}"):
                 rows = self._reader.read(layout)
             if self._reader.faults:
                 lines = "".join(f"\n  {each.item}: {each.detail}" for each in self._reader.faults)
@@ -137,13 +138,13 @@ def write(
             name=name,
             day=loaded.day.isoformat(),
             now=datetime.now().isoformat(timespec="seconds"),
-            properties=_properties(loaded, before if onto else None, demo),
+            properties=_properties(loaded, before if onto else None, job.serial, demo),
         )
         if not published.value()[0]:
             raise PlannerError("Another command cleared this load as unfinished. Run it again.")
 
 
-def _properties(loaded: Loaded, before: Entry | None, demo: bool) -> dict[str, Any]:
+def _properties(loaded: Loaded, before: Entry | None, serial: int, demo: bool) -> dict[str, Any]:
     rows = dict(before.rows) if before else {}
     for table, count in loaded.rows.items():
         rows[table] = rows.get(table, 0) + int(count)
@@ -153,6 +154,7 @@ def _properties(loaded: Loaded, before: Entry | None, demo: bool) -> dict[str, A
         "defaults": json.dumps((before.defaults if before else {}) | loaded.defaults),
         "timezone": loaded.timezone or (before.timezone if before else None),
         "demo": demo or None,
+        "_since": before.since if before else serial,
     }
 
 

@@ -34,7 +34,7 @@ class Entry:
 
     node: int
     network: str
-    stale: bool
+    revision: int  # the network's
     earlier: dict[str, str]  # by option, the names of the plans that it builds on, if they are still there
     properties: Mapping[str, Any]
 
@@ -54,16 +54,48 @@ class Entry:
     def totals(self) -> dict[str, Any]:
         return json.loads(self.properties["totals"])
 
+    @property
+    def lost(self) -> dict[str, str]:
+        """By option, the plans that it was built on and that were since deleted or replaced."""
+        options = self.options
+        named = {option: getattr(options, option) for option in option_rules.links(self.kind.options)}
+        return {key: name for key, name in named.items() if name is not None and key not in self.earlier}
+
+    @property
+    def outdated(self) -> bool:
+        return self.properties["revision"] != self.revision or bool(self.lost)
+
+    @property
+    def fingerprint(self) -> str:
+        """Of the data that it was made from."""
+        return self.properties["_data"]
+
+    @property
+    def doubted(self) -> bool:
+        """Whether `query --write` ran since the data was last compared with the fingerprint."""
+        return self.properties.get("_doubted", False)
+
+    @property
+    def edited(self) -> bool:
+        """What that comparison found."""
+        return self.properties.get("_edited", False)
+
+    def described(self) -> dict[str, Any]:
+        said = self.properties
+        head = {"plan": self.name, "kind": said["kind"], "network": self.network}
+        figures = {name: said.get(name) for name in ("objective", "bound", "optimal", "planned", "skipped")}
+        return (
+            head | figures | {"created": said["created"].to_native(), "stale": self.outdated or self.edited}
+        )
+
 
 def entries(graph: Graph) -> list[Entry]:
     """Oldest first."""
-    links = {each.link for kind in registry.kinds().values() for each in option_rules.describe(kind.options)}
-    text = statement("plans/list", links="|".join(sorted(filter(None, links))) or "AFTER")
-    found = []
-    for node, properties, network, revision, earlier in graph.run(text):
-        stale = properties["revision"] != revision or len(earlier) < properties["_earlier"]
-        found.append(Entry(node, network, stale or properties.get("_edited", False), dict(earlier), properties))
-    return found
+    links = {link for kind in registry.kinds().values() for link in option_rules.links(kind.options).values()}
+    rows = graph.run(statement("plans/list", links="|".join(sorted(links)) or "AFTER"))
+    return [
+        Entry(node, network, revision, dict(earlier), said) for node, said, network, revision, earlier in rows
+    ]
 
 
 def named(graph: Graph, name: str | None) -> Entry:
@@ -96,11 +128,11 @@ def write(
         for layout in kind.store.PLAN:
             writer.write(layout, result[layout.table])
         writer.write(_SKIPS, result.skipped, _skip_targets(kind, tables, result.skipped["id"], job.node))
-    for option in option_rules.describe(kind.options):
-        if option.link and option.name in earlier:
-            link = {"plan": job.node, "earlier": earlier[option.name].properties["_planner"]}
-            if not graph.value(statement("plans/link", type=option.link), link | {"option": option.name}, ROLE):
-                raise PlannerError(f"Plan {earlier[option.name].name} was deleted meanwhile.")
+    for option, entry in earlier.items():
+        text = statement("plans/link", type=option_rules.links(kind.options)[option])
+        link = {"plan": job.node, "earlier": entry.properties["_planner"], "option": option}
+        if not graph.value(text, link, ROLE):
+            raise PlannerError(f"Plan {entry.name} was deleted or replaced during the solve. Plan again.")
     properties = {
         "name": name,
         "kind": kind.name,
@@ -112,7 +144,6 @@ def write(
         "options": json.dumps(asdict(options)),
         "totals": json.dumps(dict(result.totals), default=lambda number: number.item()),
         "revision": tables.entry.revision,
-        "_earlier": len(earlier),
         **notes,
     }
     with lock.publishing() as transaction:
@@ -129,7 +160,7 @@ def write(
 
 
 def _skip_targets(kind: Kind, tables: Tables, ids: pd.Series, plan: int) -> Ids:
-    """The item's node; a road's first junction; or the plan itself, for what was asked on the command line."""
+    """The item's node; a road's first junction; or the plan itself, for an item given as options."""
     layout = registry.layouts()[kind.items]
     if isinstance(layout, Nodes):
         nodes = tables.places.nodes(End("", layout.table), ids)

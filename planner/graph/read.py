@@ -91,7 +91,9 @@ class Reader:
         table: dict[str, Any] = {}
         for n, prop in enumerate(columns):
             table |= values.to_pandas(prop, pa.chunked_array([answer[n][0] for answer in answers]))
-            wrong = [start + at for start, answer in zip(starts, answers, strict=False) for at in answer[n][1]]
+            wrong = [
+                start + at for start, answer in zip(starts, answers, strict=False) for at in answer[n][1]
+            ]
             if wrong:
                 table[f"_wrong {prop.name}"] = np.isin(np.arange(starts[-1]), wrong)
         return pd.DataFrame(table, copy=False)
@@ -122,3 +124,8 @@ class Reader:
                 fault(table[end.column].isna(), f"it has no {link} among the network's {end.table}")
         if isinstance(layout, Nodes):
             fault(table[layout.key].duplicated() & table[layout.key].notna(), "another has the same id")
+
+
+def _unpack(props: list[Property], rows: list[list[Any]]) -> list[tuple[pa.Array, list[int]]]:
+    columns = zip(*rows, strict=True) if rows else [()] * len(props)
+    return [values.unpack(prop, cells) for prop, cells in zip(props, columns, strict=True)]

@@ -31,7 +31,7 @@ _TAKE_APART = {
     Value.CLOCK: ("LOCAL TIME | ZONED TIME", _SECOND_OF_DAY),
     Value.DURATION: ("DURATION", f"@.seconds + @.days * 86400 + @.months * {2_629_746}"),
     Value.CLOCKS: ("LIST<LOCAL TIME | ZONED TIME>", f"[t IN @ | {_SECOND_OF_DAY.replace('@', 't')}]"),
-    Value.POINT: ("POINT", "[@.x, @.y, CASE WHEN @.srid IN [4326, 4979] THEN 1 ELSE 0 END]"),
+    Value.POINT: ("POINT", "CASE WHEN @ IS NOT NULL THEN [@.x, @.y, toInteger(@.srid IN [4326, 4979])] END"),
 }
 
 _ARROW = {
@@ -123,7 +123,9 @@ def _converts(found: pa.DataType, wanted: pa.DataType) -> bool:
     if pa.types.is_list(found) and pa.types.is_list(wanted):
         return _converts(found.value_type, wanted.value_type)
     texts = pa.types.is_string(found) and pa.types.is_large_string(wanted)
-    return found == wanted or texts or pa.types.is_null(found) or (found, wanted) == (pa.int64(), pa.float64())
+    return (
+        found == wanted or texts or pa.types.is_null(found) or (found, wanted) == (pa.int64(), pa.float64())
+    )
 
 
 def _coerce(cell: Any, kind: pa.DataType) -> Any:

@@ -75,7 +75,9 @@ class Writer:
             raise PlannerError(f"{layout.table} name {keys[lost].iloc[0]!r}, which is not in {end.table}.")
         return nodes
 
-    def _parameters(self, layout: Layout, rows: pd.DataFrame, extras: pd.DataFrame, at: Ids) -> dict[str, Any]:
+    def _parameters(
+        self, layout: Layout, rows: pd.DataFrame, extras: pd.DataFrame, at: Ids
+    ) -> dict[str, Any]:
         sent: dict[str, Any] = {"count": len(at), "network": self.network, "plan": self.plan}
         sent["serial"] = (at + self.serial + 1).tolist()
         if layout.key and self._stores_key(layout):

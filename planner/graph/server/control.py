@@ -31,8 +31,7 @@ def find(home: Home) -> psutil.Process | None:
 def start(home: Home, progress: Progress) -> None:
     """Return once the server answers, whoever started it."""
     with home.lock(progress):
-        if aside(home).exists():
-            undo_restore(home, progress)
+        undo_restore(home, progress)
         start_locked(home, progress)
 
 
@@ -89,6 +88,8 @@ def aside(home: Home) -> Path:
 
 
 def undo_restore(home: Home, progress: Progress) -> None:
+    if not aside(home).exists():
+        return
     stop_locked(home, progress)
     if home.data.exists():
         shutil.rmtree(home.data)
@@ -133,7 +134,9 @@ def _ready(home: Home) -> bool:
 def _alive(process: psutil.Process) -> bool:
     """A killed Java's first thread is a zombie before the others have let go of its files and ports."""
     try:
-        return process.is_running() and (process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1)
+        return process.is_running() and (
+            process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1
+        )
     except psutil.NoSuchProcess:
         return False
 

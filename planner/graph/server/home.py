@@ -83,6 +83,7 @@ class Home:
             "client.allow_telemetry": "false",
             "server.bolt.telemetry.enabled": "false",
             "server.memory.pagecache.size": f"{_share(0.25, 128, 16384)}m",
+            "internal.dbms.bolt.netty_server_shutdown_quiet_period": "0",  # else a stop idles for 5 s
             "db.tx_log.preallocate": "false",
             "db.tx_log.rotation.size": "32m",
             "db.tx_log.rotation.retention_policy": "keep_none",

@@ -45,7 +45,7 @@ def launch(home: Home, jars: Path) -> subprocess.Popen[bytes]:
 
 
 def admin(server: Path, jars: Path, *words: str) -> None:
-    """Run neo4j-admin on a Neo4j home. The words travel in a file, to keep a password off the process list."""
+    """Run neo4j-admin on a Neo4j home. The words go in a file, to keep a password off the process list."""
     arguments = server / "admin.arguments"
     quoted = (word.replace("\\", "\\\\").replace('"', '\\"') for word in words)
     write_private(arguments, "".join(f'"{word}"\n' for word in quoted))

@@ -1,0 +1,1 @@
+RETURN EXISTS { (n) WHERE NOT n:PlannerGraph AND NOT n:PlannerLock }

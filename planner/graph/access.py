@@ -1,0 +1,45 @@
+"""The way in: to the server that is named, or else to a local one that is started if need be."""
+
+from typing import Any
+
+from planner.core.progress import Progress
+from planner.graph import format
+from planner.graph.connection import Address, Graph
+from planner.graph.server import control, jars
+from planner.graph.server.home import Home
+
+
+def connect(progress: Progress, where: Address | Home | None = None) -> Graph:
+    where = where or Address.named() or Home.at()
+    if isinstance(where, Home):
+        control.start(where, progress)
+        where = Address.of(where)
+    graph = Graph(where, progress)
+    try:
+        format.verify(graph)
+    except BaseException:
+        graph.close()
+        raise
+    return graph
+
+
+def status(progress: Progress) -> dict[str, Any]:
+    """How to connect, without the password itself. Starts nothing."""
+    if named := Address.named():
+        connect(progress, named).close()
+        return {"running": True, "uri": named.shown, "username": named.username, "database": named.database}
+    home = Home.at()
+    process = control.find(home)
+    if not process:
+        return {"running": False, "home": str(home.path)}
+    ports = home.ports()
+    return {
+        "running": True,
+        "uri": f"bolt://127.0.0.1:{ports.bolt}",
+        "browser": f"http://127.0.0.1:{ports.http}/browser/",
+        "username": "neo4j",
+        "password_file": str(home.password_file),
+        "home": str(home.path),
+        "version": jars.VERSION,
+        "pid": process.pid,
+    }

@@ -1,0 +1,96 @@
+"""The demo, and the tables that `planner init` writes."""
+
+import subprocess
+import sys
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from datetime import date
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+
+import pandas as pd
+
+from planner import examples, exports, registry
+from planner.core import options as option_rules
+from planner.core.errors import InputError
+from planner.core.progress import Progress
+from planner.core.run import Run, cores
+from planner.graph import networks, plans
+from planner.graph.connection import Graph
+from planner.loaders.spec import Hints
+from planner.operations.load import load
+from planner.operations.plan import plan
+from planner.operations.planned import Planned
+
+NETWORK = "demo"
+
+
+def _example(package: str) -> ModuleType:
+    return import_module(f"planner.examples.{package}")
+
+
+def start(kind: str, folder: Path) -> list[Path]:
+    tables = _example(registry.package_of(kind)).starter()
+    there = [f"{name}.csv" for name in tables if (folder / f"{name}.csv").exists()]
+    if there:
+        raise InputError(f"{folder} already has {', '.join(there)}. Name an empty or a new folder.")
+    return exports.write_tables(tables, folder)
+
+
+@contextmanager
+def compiling(progress: Progress) -> Iterator[None]:
+    """Compiles the solvers that never ran while the body waits for the server.
+
+    In processes, as numba compiles one function at a time in each. One that fails is compiled when needed.
+    """
+    root = Path(examples.__file__).parents[1]
+    cold = [name for name in registry.PACKAGES if not any((root / name).rglob("*.nbi"))]
+    script = "import {0}\nfor kind in {0}.KINDS: kind.solver.warm()"
+
+    def compile_one(name: str) -> None:
+        command = [sys.executable, "-c", script.format(f"planner.{name}")]
+        subprocess.run(command, cwd=root.parent, stdin=subprocess.DEVNULL, capture_output=True, check=False)
+
+    pool = ThreadPoolExecutor(cores())
+    try:
+        jobs = [pool.submit(compile_one, name) for name in cold]
+        yield
+        with progress.task("Compiling the solvers (once)", len(jobs)) as advance:
+            for job in jobs:
+                job.result()
+                advance(1)
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def demo(graph: Graph) -> Iterator[Planned]:
+    """Loads the examples afresh, and yields each plan as it is made."""
+    modules = [_example(name) for name in registry.PACKAGES]
+    wanted: list[examples.DemoPlan] = [each for module in modules for each in module.DEMO_PLANS]
+    _refuse_to_overwrite(graph, {each.name for each in wanted})
+    tables: dict[str, pd.DataFrame] = {
+        name: rows for module in modules for name, rows in module.demo().items()
+    }
+    dropped = {entry.name for entry in plans.entries(graph) if entry.network == NETWORK}
+    load(graph, [tables], NETWORK, Hints(day=date.fromisoformat(examples.DEMO_DAY)), replace=True, demo=True)
+    for name in sorted(dropped - {each.name for each in wanted}):
+        graph.progress.warn(f"Loading the examples afresh dropped plan {name}.")
+    for each in wanted:
+        kind = registry.kind(each.kind)
+        run = Run(time_limit=each.time_limit, progress=graph.progress)
+        yield plan(
+            graph, kind, option_rules.build(kind.options, each.options), run, network=NETWORK, name=each.name
+        )
+
+
+def _refuse_to_overwrite(graph: Graph, names: set[str]) -> None:
+    entry = networks.find(graph, NETWORK)
+    theirs = [f"network {NETWORK}"] if entry and not entry.demo else []
+    theirs += [f"plan {e.name}" for e in plans.entries(graph) if e.name in names and e.network != NETWORK]
+    if theirs:
+        raise InputError(
+            f"The demo would replace your {', '.join(theirs)}. "
+            "Delete that, or run the demo with PLANNER_HOME set to another folder."
+        )

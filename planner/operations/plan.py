@@ -1,0 +1,90 @@
+"""Read a network, solve, check, and publish the plan."""
+
+import time
+from concurrent.futures import Future
+from itertools import count
+from typing import Any
+
+from planner import memory
+from planner.core import names
+from planner.core import options as option_rules
+from planner.core.errors import InputError, PlannerError
+from planner.core.protocol import Kind
+from planner.core.run import Run
+from planner.graph import jobs, networks, plans
+from planner.graph.connection import Graph
+from planner.operations import solving, stale, stored
+from planner.operations.planned import Planned
+
+
+def plan(
+    graph: Graph,
+    kind: Kind,
+    options: Any,
+    run: Run,
+    *,
+    network: str | None = None,
+    name: str | None = None,
+    replace: bool = False,
+    warm: Future[None] | None = None,
+) -> Planned:
+    warm, began = warm or solving.warming(kind), time.monotonic()
+    with jobs.lock(graph):
+        shelf = stored.Shelf(graph)
+        named = {option: getattr(options, option) for option in option_rules.links(kind.options)}
+        earlier = {option: plans.named(graph, plan) for option, plan in named.items() if plan is not None}
+        tables = shelf.tables(_network(graph, kind, earlier) if network is None else network)
+        base = f"{tables.entry.name[:150]}-{kind.name}"
+        _name(graph, name, base, replace, earlier)
+        data, before = tables.network(kind.reads), shelf.earlier(kind, earlier)
+    problem = memory.problem(kind, data, options, before)
+    notes = {"_data": stale.fingerprint(kind, tables), "seed": run.seed, "workers": run.workers}
+    notes |= {"time_limit": run.time_limit, "iterations": run.iterations}
+    seconds = {"read": time.monotonic() - began}
+
+    solving.wait(warm, run)
+    began = time.monotonic()
+    result = solving.solve(kind, problem, run)
+    seconds["solve"], began = time.monotonic() - began, time.monotonic()
+
+    graph.revive()
+    with jobs.lock(graph) as lock:
+        now = networks.find(graph, data.name)
+        if not now or now.since != tables.entry.since:
+            raise PlannerError(f"Network {data.name} was replaced or deleted during the solve. Plan again.")
+        name = _name(graph, name, base, replace, earlier)
+        stored.warn_of_followers(graph, {name})
+        plans.write(graph, lock, name, kind, options, tables, result, earlier, notes)
+    seconds["write"] = time.monotonic() - began
+    is_stale = now.revision != tables.entry.revision
+    if is_stale:
+        graph.progress.warn(f"Rows were added to {data.name} during the solve, so the plan is already stale.")
+    return Planned(name, data.name, data.day, kind, options, problem, result, is_stale, seconds)
+
+
+def _network(graph: Graph, kind: Kind, earlier: dict[str, plans.Entry]) -> str:
+    """The only one with the data. The demo's counts only if it is alone, or an earlier plan is on it."""
+    able = [e for e in networks.entries(graph) if all(networks.counts(graph, e.name, kind.needs, 1).values())]
+    followed = {entry.network for entry in earlier.values()}
+    able = [e for e in able if e.name in followed] or [e for e in able if not e.demo] or able
+    if not able:
+        raise InputError(
+            f"No network has {' and '.join(kind.needs)}. Load some with `planner load`; "
+            f"`planner init {kind.name} DIR` writes tables to start from."
+        )
+    if len(able) > 1:
+        choices = ", ".join(entry.name for entry in able)
+        raise InputError(f"Several networks have {' and '.join(kind.needs)}: {choices}. Give --network.")
+    return able[0].name
+
+
+def _name(graph: Graph, name: str | None, base: str, replace: bool, earlier: dict[str, plans.Entry]) -> str:
+    taken = {entry.name for entry in plans.entries(graph)}
+    if name is None and not replace:
+        return next(free for n in count(1) if (free := base if n == 1 else f"{base}-{n}") not in taken)
+    name = names.valid("plan", base if name is None else name)
+    if any(entry.name == name for entry in earlier.values()):
+        raise InputError(f"This plan builds on {name}, so it cannot take its place. Give it another --name.")
+    if name in taken and not replace:
+        raise InputError(f"There is already a plan named {name}. Give --replace, or another --name.")
+    return name

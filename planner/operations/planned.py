@@ -1,0 +1,79 @@
+"""A plan in memory, with all that is needed to show, export or explain it."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from planner.core.progress import Progress
+from planner.core.protocol import Kind
+from planner.core.result import Earlier, Result
+from planner.core.views import Block, Listing
+from planner.exports.staging import write_text
+
+CHAIN = "AFTER"  # the link of an option that takes each order's arrival from an earlier plan
+
+
+@dataclass(frozen=True)
+class Planned:
+    name: str
+    network: str
+    day: date
+    kind: Kind
+    options: Any
+    problem: Any
+    result: Result
+    stale: bool = False
+    seconds: dict[str, float] = field(default_factory=dict)
+
+    def figures(self) -> dict[str, Any]:
+        """What `plan --json` prints."""
+        result = self.result
+        common = {
+            "plan": self.name,
+            "kind": self.kind.name,
+            "network": self.network,
+            "objective": float(result.objective),
+            "bound": None if result.bound is None else float(result.bound),
+            "optimal": bool(result.optimal),
+            "planned": int(result.planned),
+            "skipped": len(result.skipped),
+            "seconds": {step: round(spent, 3) for step, spent in self.seconds.items()},
+        }
+        return common | {name: value for name, value in result.totals.items() if name not in common}
+
+    def summary(self) -> list[Block]:
+        """The planner's own, then why items were skipped."""
+        blocks, skipped = self.kind.explainer.summary(self.problem, self.result), self.result.skipped
+        if skipped.empty:
+            return blocks
+        causes = skipped.groupby(skipped["reason"].str.partition(":")[0].rename("cause"))["id"]
+        counts = causes.agg(count="size", first="first").sort_values("count", ascending=False)
+        return [
+            *blocks,
+            Listing("Skipped (`planner explain` says what would admit one)", counts.reset_index()),
+        ]
+
+    def export(self, folder: Path, format: str, progress: Progress) -> list[Path]:
+        from planner import exports
+
+        return exports.write(self.kind, self.problem, self.result, folder, format, progress)
+
+    def report(self, path: Path) -> None:
+        from planner.report.page import render
+
+        options = asdict(self.options)
+        page = render(self.name, self.network, self.kind, self.problem, self.result, options, self.stale)
+        write_text(path, page)
+
+
+def as_earlier(
+    link: str, name: str, kind: Kind, day: date, options: Any, result: Result, problem: Callable[[], Any]
+) -> Earlier:
+    """Only a chain needs the earlier problem, and a plan to keep is usually older than its network."""
+    none = pd.Series(index=pd.Index([], dtype="str"), dtype="datetime64[s]")
+    arrivals = kind.export.arrivals(problem(), result) if link == CHAIN else none
+    return Earlier(name, kind.name, day, options, result, arrivals)

@@ -1,0 +1,46 @@
+"""Tests run on a real Neo4j of their own, and never on a user's."""
+
+import os
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from filelock import FileLock
+
+from planner.core.progress import Progress
+from planner.graph.access import connect
+from tests import servers
+from tests.commands import Commands
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _away_from_the_user(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        for name in [name for name in os.environ if name.startswith("NEO4J_")]:
+            patch.delenv(name)
+        patch.setenv("PLANNER_HOME", str(tmp_path_factory.mktemp("unused-home")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """The environment that names the tests' server."""
+    if kept := os.environ.get("PLANNER_TEST_HOME"):
+        yield servers.kept(Path(kept))
+    else:
+        home = tmp_path_factory.mktemp("home")
+        with servers.container() if servers.docker_answers() else servers.local(home) as environment:
+            yield environment
+
+
+@pytest.fixture
+def planner(server, tmp_path, monkeypatch):
+    """The command line, in an empty folder and on an empty database."""
+    for name, value in server.items():
+        monkeypatch.setenv(name, value)
+    monkeypatch.chdir(tmp_path)
+    # Several test runs may share a kept server.
+    with FileLock(Path(os.environ["PLANNER_HOME"]) / "tests.lock"):
+        with closing(connect(Progress())) as graph, graph.session() as session:
+            session.run("MATCH (n) CALL (n) { DETACH DELETE n } IN TRANSACTIONS").consume()
+        yield Commands()
