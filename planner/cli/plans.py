@@ -134,7 +134,7 @@ def explain(name: Name, item: Annotated[str, Argument(metavar="ID", help="An id 
 
     with connected() as graph:
         (plan,) = stored.opened(graph, name)
-    terminal.blocks(plan.kind.explainer.explain(plan.problem, plan.result, item))
+    terminal.blocks(plan.explain(item))
 
 
 def export(

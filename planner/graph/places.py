@@ -21,7 +21,7 @@ class Places(dict[str, Held]):
     """By table. Ends are found by Neo4j's node numbers, which costs far less than an index look-up each."""
 
     def _held(self, end: End) -> list[Held]:
-        return [self[table] for table in (end.table, end.fallback) if table in self]
+        return [self[table] for table in (end.table, end.fallback) if table and table in self]
 
     def nodes(self, end: End, keys: pd.Series) -> Ids:
         found = np.full(len(keys), -1)

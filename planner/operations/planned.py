@@ -57,6 +57,9 @@ class Planned:
             Listing("Skipped (`planner explain` says what would admit one)", counts.reset_index()),
         ]
 
+    def explain(self, item: str) -> list[Block]:
+        return self.kind.explainer.explain(self.problem, self.result, item)
+
     def export(self, folder: Path, format: str, progress: Progress) -> list[Path]:
         from planner import exports
 

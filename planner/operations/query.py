@@ -29,6 +29,8 @@ def run(graph: Graph, query: str, given: Mapping[str, Any], write: bool = False)
     text, parameters = (stored.text, stored.defaults | dict(given)) if stored else (query, dict(given))
     used = set(re.findall(r"\$(\w+)", text))
     if stored:
+        # What has no default is an id or a name, so Python's 7 is the id "7".
+        parameters |= {k: str(v) for k, v in given.items() if k not in stored.defaults and type(v) is int}
         for name in given.keys() - used - {"plan", "network"}:
             raise InputError(f"{query} has no parameter {name}. It has: {', '.join(sorted(used))}.")
         for name in stored.parameters.keys() - parameters.keys() - {"plan", "network"}:

@@ -1,0 +1,1 @@
+"""What stands behind the names that `planner` offers to Python programs."""

@@ -1,0 +1,121 @@
+"""Loading, planning and querying on Neo4j."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any, Self
+
+import pandas as pd
+
+from planner import registry
+from planner.api import arguments
+from planner.api.plan import Plan
+from planner.core import options as option_rules
+from planner.core.errors import InputError
+from planner.core.progress import Progress
+from planner.core.result import Violation
+from planner.core.times import read_day
+from planner.graph import access
+from planner.graph.connection import Address, Graph
+from planner.graph.server.home import Home
+from planner.loaders.spec import Hints
+from planner.operations import load, networks, plan, query, stored
+
+
+def connect(
+    uri: str | None = None,
+    *,
+    username: str = "neo4j",
+    password: str | None = None,
+    database: str | None = None,
+    home: arguments.PathLike | None = None,
+) -> "Database":
+    """The server at `uri`, or the local one in `home`; with neither, the one that the command line uses."""
+    if uri and home:
+        raise InputError("Give uri or home, not both.")
+    if not uri and (password or database):
+        raise InputError("A password or a database needs a uri.")
+    where = Address(uri, username, password, database) if uri else Home.at(home) if home else None
+    return Database(access.connect(Progress(), where))
+
+
+class Database:
+    """What `connect` returns. Closing it leaves a local server running."""
+
+    def __init__(self, _graph: Graph) -> None:
+        self._graph = _graph
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._graph.close()
+
+    def load(
+        self,
+        tables: arguments.Tables,
+        network: str | None = None,
+        *,
+        add: bool = False,
+        replace: bool = False,
+        day: date | str | None = None,
+        dates: str | None = None,
+        decimal: str | None = None,
+        encoding: str | None = None,
+        timezone: str | None = None,
+        columns: Mapping[str, str] | None = None,
+    ) -> dict[str, Any]:
+        """As `planner load`, returning what its `--json` prints. `columns` maps our names to yours."""
+        pairs = tuple(f"{ours}={theirs}" for ours, theirs in (columns or {}).items())
+        hints = Hints(read_day(day), dates, decimal, encoding, timezone, pairs)
+        return load.load(self._graph, arguments.sources(tables), network, hints, add=add, replace=replace)
+
+    def plan(
+        self,
+        kind: str,
+        *,
+        network: str | None = None,
+        name: str | None = None,
+        replace: bool = False,
+        time_limit: float | None = None,
+        iterations: int | None = None,
+        seed: int = 0,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        **options: Any,
+    ) -> Plan:
+        """As `planner plan`. An option that names a plan takes a stored Plan or its name."""
+        planner, run = registry.kind(kind), arguments.run(time_limit, iterations, seed, workers, scheduler)
+        chosen = option_rules.build(planner.options, {key: _name(value) for key, value in options.items()})
+        return Plan(plan.plan(self._graph, planner, chosen, run, network=network, name=name, replace=replace))
+
+    def open(self, plan: str) -> Plan:
+        return Plan(stored.opened(self._graph, _name(plan))[0])
+
+    def check(self, plan: Plan | str) -> pd.DataFrame:
+        """The `rule`, `item` and `detail` of each violation: empty if the stored plan is valid."""
+        return pd.DataFrame(stored.check(self._graph, _name(plan))[1], columns=list(Violation._fields))
+
+    def query(self, text: str, /, *, write: bool = False, **parameters: Any) -> pd.DataFrame:
+        """A named query, or Cypher, which may change the graph only with `write`."""
+        answer = query.run(self._graph, text, {key: _name(each) for key, each in parameters.items()}, write)
+        return pd.DataFrame(answer.rows, columns=answer.columns)
+
+    def networks(self) -> list[dict[str, Any]]:
+        return networks.listed(self._graph)
+
+    def plans(self) -> list[dict[str, Any]]:
+        return [entry.described() for entry in stored.listed(self._graph)]
+
+    def delete_plan(self, plan: Plan | str) -> None:
+        stored.delete(self._graph, _name(plan))
+
+    def delete_network(self, network: str) -> None:
+        """With its plans."""
+        networks.delete(self._graph, network)
+
+
+def _name(value: Any) -> Any:
+    return value.name if isinstance(value, Plan) else value

@@ -1,0 +1,83 @@
+"""A plan, as a Python program sees it."""
+
+from copy import deepcopy
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from planner.api.arguments import PathLike
+from planner.core.progress import Progress
+from planner.core.views import Block
+from planner.operations.planned import Planned
+
+
+class Plan:
+    """What `solve`, `Database.plan` and `Database.open` return."""
+
+    def __init__(self, _planned: Planned) -> None:
+        self._planned = _planned
+
+    def __repr__(self) -> str:
+        figures = f"objective {self.objective:,.2f}, {self.planned:,} planned, {len(self.skipped):,} skipped"
+        return f"<Plan {self.name}: {figures}>"
+
+    @property
+    def name(self) -> str:
+        return self._planned.name
+
+    @property
+    def kind(self) -> str:
+        return self._planned.kind.name
+
+    @property
+    def objective(self) -> float:
+        return float(self._planned.result.objective)
+
+    @property
+    def bound(self) -> float | None:
+        """No plan's objective is better than this."""
+        bound = self._planned.result.bound
+        return None if bound is None else float(bound)
+
+    @property
+    def optimal(self) -> bool:
+        return bool(self._planned.result.optimal)
+
+    @property
+    def planned(self) -> int:
+        return int(self._planned.result.planned)
+
+    @property
+    def skipped(self) -> pd.DataFrame:
+        """The `id` and `reason` of each item that was not planned."""
+        return self._planned.result.skipped.copy()
+
+    @property
+    def totals(self) -> dict[str, Any]:
+        """The planner's own figures."""
+        return deepcopy(dict(self._planned.result.totals))
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The tables that `export` writes, by name."""
+        plan = self._planned
+        tables = plan.kind.export.tables(plan.problem, plan.result)
+        return {name: table.copy(deep=False) for name, table in tables.items()} | {"skipped": self.skipped}
+
+    def explain(self, item: str | int) -> str:
+        """What an item got and why, or what would admit it."""
+        return "\n\n".join(map(_text, self._planned.explain(str(item))))
+
+    def export(self, to: PathLike, format: str = "csv") -> list[Path]:
+        """Write csv, xlsx, json or geojson into a folder, and return the files."""
+        return self._planned.export(Path(to), format, Progress())
+
+    def report(self, to: PathLike) -> Path:
+        """Write one HTML file that works offline."""
+        self._planned.report(Path(to))
+        return Path(to)
+
+
+def _text(block: Block) -> str:
+    return block if isinstance(block, str) else f"{block.title}\n{block.rows.to_string(index=False)}"

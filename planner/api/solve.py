@@ -1,0 +1,46 @@
+"""Planning with no database."""
+
+from datetime import date
+from typing import Any
+
+from planner import memory, registry
+from planner.api import arguments
+from planner.api.plan import Plan
+from planner.core import options as option_rules
+from planner.core.errors import InputError
+from planner.core.result import Earlier
+from planner.core.times import read_day
+from planner.loaders.spec import Hints
+from planner.operations import solving
+from planner.operations.planned import Planned, as_earlier
+
+
+def solve(
+    kind: str,
+    tables: arguments.Tables,
+    *,
+    day: date | str | None = None,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    **options: Any,
+) -> Plan:
+    """Plan and check in memory. `options` are the planner's flags; one that names a plan takes a Plan."""
+    planner, run = registry.kind(kind), arguments.run(time_limit, iterations, seed, workers, scheduler)
+    links = option_rules.links(planner.options)
+    earlier = {key: _earlier(key, link, options[key]) for key, link in links.items() if options.get(key)}
+    chosen = option_rules.build(planner.options, options | {key: plan.name for key, plan in earlier.items()})
+    network = memory.network(arguments.sources(tables), Hints(day=read_day(day)))
+    problem = memory.problem(planner, network, chosen, earlier)
+    planner.solver.warm()
+    result = solving.solve(planner, problem, run)
+    return Plan(Planned(kind, network.name, network.day, planner, chosen, problem, result))
+
+
+def _earlier(option: str, link: str, given: object) -> Earlier:
+    if not isinstance(given, Plan):
+        raise InputError(f"With no database, {option} takes a Plan, not {given!r}.")
+    plan = given._planned
+    return as_earlier(link, plan.name, plan.kind, plan.day, plan.options, plan.result, lambda: plan.problem)
