@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from planner.core.times import DAY
 from planner.loaders import limits, numbers, stamps, vocabulary
-from planner.loaders.faults import Mask, listed
+from planner.loaders.faults import Mask, listed, quoted
 from planner.loaders.headers import UNITS, Meaning
 from planner.loaders.numbers import Numbers
 from planner.loaders.sheet import TEXT, Cells, matches, rewrite
@@ -34,8 +34,14 @@ DTYPES = {
 }
 
 _NOTHING = r"(?i)^(|-|–|—|na|n/a|null|none|nan|nat|<na>|\\n)$"
-_NO_TEXT = r"^(|n/a|N/A|null|NULL|NaN|nan|<NA>|\\N)$"  # NA is Namibia, and None a fair name for a category
+_NO_TEXT = (
+    r"^(|-|–|—|n/a|N/A|null|NULL|NaN|nan|<NA>|\\N)$"  # NA is Namibia, and None a fair name for a category
+)
 _ERROR = r"^#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|FORMULA!)$"
+_DOUBTS = (
+    (r"^\?\?+$|\x{FFFD}|Ã[¡-¿]", "looks as if letters were lost in saving it. Save the file as UTF-8"),
+)
+_LIST_DOUBTS = (("[,，、]", "is split only at semicolons"),)
 _NARROW = {code + 0xFEE0: code for code in range(128) if chr(code).isalnum() or chr(code) == "-"}
 
 
@@ -67,7 +73,7 @@ def read_texts(cells: Cells, column: Column) -> Read:
     most = limits.ID_LENGTH if column.cell is Cell.ID else limits.TEXT_LENGTH
     wrong.append((pc.utf8_length(text).to_numpy() > most, f"at most {most:,} characters"))
     if column.cell is Cell.ID:
-        text = rewrite(text, matches(text, r'\.0+$|^="|[０-ｚ]'), _id)
+        text = rewrite(text, matches(text, r"""\.0+$|^="|^'\d|[０-ｚ]"""), _id)
         empty |= matches(text, "^$")
         wrong.append(
             (matches(text, r"^\d[.,]\d+[eE]\+\d+$"), "an id with all its digits: save the column as text")
@@ -83,15 +89,25 @@ def read_texts(cells: Cells, column: Column) -> Read:
 
 
 def _id(text: str) -> str:
-    """`="007"` is how exports keep a spreadsheet from dropping the zeros."""
+    """`="007"` and `'007` are how people keep a spreadsheet from dropping the zeros."""
     text = re.sub(r'^="(.*)"$', r"\1", text.translate(_NARROW))
-    return re.sub(r"^(-?\d+)\.0+$", r"\1", text)
+    return re.sub(r"^(-?\d+)\.0+$|^'(\d+)$", r"\1\2", text)
 
 
-def read_flags(cells: Cells, column: Column) -> Read:
-    found = [vocabulary.FLAGS.get(fold(each).rstrip(".")) for each in cells.text.to_pylist()]
-    values = pd.array(found, dtype="boolean")
-    return Read(values, matches(cells.text, _NOTHING), [(values.isna(), expected(column))])
+def doubt(cells: Cells, column: Column) -> str | None:
+    """What is odd about a column of texts that can be read all the same."""
+    for pattern, why in _DOUBTS + _LIST_DOUBTS * (column.cell is Cell.TEXTS):
+        if (odd := matches(cells.text, pattern)).any():
+            return f"{quoted(cells.text[int(odd.argmax())].as_py())} {why}."
+    return None
+
+
+def read_flags(cells: Cells, meaning: Meaning) -> Read:
+    """A column may also mark its rows with its own name, as `urgent`."""
+    answers = vocabulary.FLAGS | {meaning.column.name: not meaning.opposite}
+    found = [answers.get(fold(each).rstrip(".")) for each in cells.text.to_pylist()]
+    values = pd.array(found, dtype="boolean") ^ meaning.opposite
+    return Read(values, matches(cells.text, _NOTHING), [(values.isna(), expected(meaning.column))])
 
 
 def read_times(cells: Cells, column: Column, order: str | None) -> Read:
@@ -101,6 +117,8 @@ def read_times(cells: Cells, column: Column, order: str | None) -> Read:
     unread = np.isnan(read.seconds)
     wrong = [(read.ambiguous, "a date that tells day from month: give --dates dmy or --dates mdy")]
     if unread.any():
+        named = matches(cells.text, r"\d(?i: ?[ap]m)? [A-Z]{1,3}[ESD]?T$")  # CST is in China and in Chicago
+        wrong += [(unread & named, "an offset, as +08:00, or none, in place of the zone's letters")]
         wrong += [(unread & matches(cells.text, r"^\d+[-/.]\d+[-/.]\d+"), f"{years}, as 2026-11-30 9:05")]
         wrong += [(unread, expected(column))]
     if column.cell is Cell.CLOCK:
@@ -117,10 +135,12 @@ def units(meaning: Meaning) -> Mapping[str, float]:
     if meaning.column.cell in UNITS:
         return UNITS[meaning.column.cell] | bare
     for pattern, known in (
+        ("per_kg$", {"$": 1, "$/kg": 1, "/kg": 1}),
         ("cost|price|toll", {"$": 1}),
         ("kg$", vocabulary.KILOGRAMS),
         ("kmh$", vocabulary.SPEEDS),
-        ("(^|_)(lon|lat)$", {"°": 1}),
+        ("(^|_)lon$", {"°": 1, "e": 1, "w": -1}),
+        ("(^|_)lat$", {"°": 1, "n": 1, "s": -1}),
         ("(^|_)[xy]$", vocabulary.METRES),
     ):
         if re.search(pattern, name):

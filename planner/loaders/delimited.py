@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice, zip_longest
 from pathlib import Path
 
@@ -24,6 +25,27 @@ def read(path: Path, place: str, code_page: str | None) -> list[Sheet]:
     data, faults, warnings = encoding.decode(path.read_bytes(), code_page)
     if data[:200].lstrip().lower().startswith((b"<html", b"<!doctype", b"<?xml", b"<table")):
         raise Unreadable("it is a web page or XML. Open it in a spreadsheet, and save it as xlsx or CSV.")
+    found = _parse(data, place, (path.stem,))
+    return [replace(found, faults=faults + found.faults, warnings=warnings)]
+
+
+def split_again(found: Sheet) -> Sheet:
+    """A spreadsheet that opens CSV with the wrong delimiter keeps each line whole, and saves it so."""
+    if len(found.columns) != 1 or found.header is not None:
+        return found
+    cells = found.columns[0]
+    lines, filled = cells.text.take(cells.codes), cells.filled()
+    parted = cells.matches(f"[{_DELIMITERS}]|  ")[filled]
+    if len(parted) < 2 or not parted.all():
+        return found
+    text = "\n".join(lines.to_pylist())
+    if not re.search(f"[{_DELIMITERS}]", lines[int(filled.argmax())].as_py()):
+        text = re.sub("  +", "\t", text)  # columns lined up with spaces
+    again = _parse(text.encode(), found.place, found.names)
+    return replace(again, faults=found.faults + again.faults, warnings=found.warnings)
+
+
+def _parse(data: bytes, place: str, names: tuple[str, ...]) -> Sheet:
     csv.field_size_limit(max(csv.field_size_limit(), limits.TEXT_LENGTH))
     if said := re.match(rb'"?sep=([\t -~])"?\r?\n', data):  # Excel's own hint, which it shows as no row
         data, delimiter = data[said.end() :], said[1].decode()
@@ -33,11 +55,9 @@ def read(path: Path, place: str, code_page: str | None) -> list[Sheet]:
     sheet.check_size(lines, 1)
     columns = _regular(data, delimiter, lines) or _ragged(data, delimiter, lines)
     rows = len(columns[0]) if columns else 0
-    if rows < lines or data.count(b'"') % 2:
-        faults += _open_quote(data, delimiter)
+    faults = _open_quote(data, delimiter) if rows < lines or data.count(b'"') % 2 else ()
     cells = [sheet.from_text(column) for column in columns]
-    point = delimiter == ","
-    return [Sheet(place, (path.stem,), cells, np.arange(rows) + 1, None, point, True, faults, warnings)]
+    return Sheet(place, names, cells, np.arange(rows) + 1, None, delimiter == ",", True, faults)
 
 
 def _reader(data: bytes, delimiter: str, strict: bool = False) -> Iterator[list[str]]:

@@ -129,9 +129,9 @@ def read(file: File, code_page: str | None) -> list[Sheet] | Converted:
     if not magic:
         return []
     if magic in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
-        return workbooks.read(path, place)
+        return list(map(delimited.split_again, workbooks.read(path, place)))
     if magic == b"PAR1" or suffix in (".parquet", ".pq"):
         return records.read_parquet(path, place)
     if suffix in _JSON:
         return records.read_json(path, place, code_page)
-    return delimited.read(path, place, code_page)
+    return list(map(delimited.split_again, delimited.read(path, place, code_page)))

@@ -30,6 +30,7 @@ class Meaning(NamedTuple):
     column: Column
     rank: Rank
     unit: float | None = 1  # in the column's own; None if the header does not say
+    opposite: bool = False  # its yes is our no
 
 
 class Matched(NamedTuple):
@@ -126,6 +127,10 @@ def _spellings(table: Table, column: Column) -> Iterator[tuple[str, Meaning]]:
     if column.cell in (Cell.MOMENT, Cell.CLOCK):
         stem = vocabulary.singular(column.name)
         own += [stem, f"{stem} time", f"{stem} at", f"{column.name} at"]
+    if column.cell is Cell.FLAG:
+        common += [f"is {each}" for each in (column.name, *column.synonyms)]
+        opposites = vocabulary.OPPOSITES.get(column.name, "").split()
+        yield from ((each, Meaning(column, Rank.COMMON, opposite=True)) for each in opposites)
     if column.name == "name":
         own.append(f"{table.key.name} name")
     prefix, _, axis = column.name.rpartition("_")

@@ -65,6 +65,18 @@ def join(table: Table, parts: Sequence[Part], others: Mapping[str, Any], counted
     return Joined(table, parts, whole)
 
 
+def refuse_copies(parts: Sequence[Part]) -> None:
+    """A table saved in two formats, or beside its backup, would count twice where its rows have no ids."""
+    seen: dict[bytes, Part] = {}
+    for part in parts:
+        if len(part.bad) > 1 and sum(len(each.bad) == len(part.bad) for each in parts) > 1:
+            rows = frame(part.table, part.values, len(part.bad)).astype("str")
+            own = pd.DataFrame({name: cells.text.take(cells.codes) for name, cells in part.others.items()})
+            digest = pd.util.hash_pandas_object(pd.concat([rows, own], axis=1)).to_numpy().tobytes()
+            if (first := seen.setdefault(digest, part)) is not part:
+                part.faults.add(part.sheet.place, f"it has the same rows as {first.sheet.place}. Keep one.")
+
+
 def check_rules(joined: Joined) -> None:
     sound = ~joined.bad
     for rule in joined.table.rules:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from planner.core.errors import InputError
 from planner.core.progress import Progress
-from planner.loaders import clock, joined, others, positions, references, times
+from planner.loaders import clock, joined, labels, others, positions, references, times
 from planner.loaders.faults import Faults, listed, quoted
 from planner.loaders.gather import Gathering
 from planner.loaders.joined import Joined
@@ -35,6 +35,7 @@ def read(
     read = _join(found, schemas, stored, progress)
     implied = _check(read, declared, found.broken, stored, progress)
     faults.refuse()
+    labels.unify(list(read.values()), progress)
     if not read:
         raise InputError(
             f"There is nothing to load: no row stands under the header of {found.parts[0].sheet.place}."
@@ -77,6 +78,7 @@ def _join(
     for name, table in found.tables.items():
         parts = [part for part in found.parts if part.table is table and len(part.bad)]
         if len(parts) > 1:
+            joined.refuse_copies(parts)
             progress.note(f"The {name} are those of {listed(part.sheet.place for part in parts)}.")
         if parts:
             own = others.join(parts, others.taken_names(table, layouts), progress)

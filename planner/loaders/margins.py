@@ -23,6 +23,7 @@ def trim(sheet: Sheet, matched: Matched, faults: Faults) -> Sheet:
     warnings = list(sheet.warnings)
     for what, find in (
         ("a comment", lambda kept: _comments(sheet, counts)),
+        ("a ruled line", lambda kept: _rules(sheet, counts)),
         ("the header again", lambda kept: _headers_again(sheet, matched)),
         ("a footnote", lambda kept: _footnotes(sheet, counts, kept, lacking)),
         ("a total", lambda kept: _totals(sheet, kept, lacking)),
@@ -37,6 +38,14 @@ def trim(sheet: Sheet, matched: Matched, faults: Faults) -> Sheet:
 def _comments(sheet: Sheet, counts: np.ndarray) -> Mask:
     first = sheet.columns[0]
     return first.matches("^(#|//)( |$)|^```") & (counts < max(len(sheet.columns), 2))
+
+
+def _rules(sheet: Sheet, counts: np.ndarray) -> Mask:
+    ruled = counts > 0
+    for cells in sheet.columns:
+        if ruled.any():
+            ruled &= cells.matches(r"^([-=_:+]{3,})?$")
+    return ruled
 
 
 def _headers_again(sheet: Sheet, matched: Matched) -> Mask:
@@ -64,20 +73,23 @@ def _footnotes(sheet: Sheet, counts: np.ndarray, keep: Mask, lacking: Mask) -> M
 def _totals(sheet: Sheet, keep: Mask, lacking: Mask) -> Mask:
     """A place may be called Total, so the row must also lack a cell, or be the last and hold only sums."""
     labelled = np.zeros(len(keep), bool)
-    for cells in sheet.columns[:3]:
-        labelled |= cells.matches(vocabulary.TOTALS)
-    found = labelled & lacking
     rows = np.flatnonzero(keep)
+    suspects = np.union1d(np.flatnonzero(lacking & keep), rows[-1:])
+    for cells in sheet.take(suspects).columns:
+        labelled[suspects] |= cells.matches(vocabulary.TOTALS)
+    found = labelled & lacking
     if len(rows) < 2:
         return found
     last, above = rows[-1], rows[:-1]
+    trailing = rows[np.logical_and.accumulate(lacking[rows[::-1]])[::-1]]
+    found[trailing] |= sheet.columns[0].take(trailing).matches(vocabulary.WORDY_TOTALS)
     filled = [cells for cells in sheet.columns if cells.at(last)]
     sparse = any(not cells.at(last) and cells.filled()[above].all() for cells in sheet.columns)
     if labelled[last]:
         sums = sum(cells.at(last)[0] in "-0123456789#$€£¥" for cells in filled)
-        found[last] |= sums == len(filled) - 1 and (sparse or sums > 0)
+        found[last] |= sums == len(filled) - 1 and (sparse or sums > 0 or len(sheet.columns) == 1)
     elif sparse and len(above) > 1:
-        found[last] = all(_is_sum(cells, last, above) for cells in filled)
+        found[last] |= all(_is_sum(cells, last, above) for cells in filled)
     return found
 
 

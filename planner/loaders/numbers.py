@@ -29,6 +29,12 @@ _WRITTEN = {
     for mark, other, lakhs in ((".", ",", r"[1-9]\d?(,\d\d)+,\d{3}"), (",", ".", ""))
 }
 _HOURS = re.compile(r"(?:(\d{1,3}) days?,? )?(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", re.A)
+_DECIMALS = r"(?:[.,]\d+)?"
+_ANGLE = re.compile(  # 116°24'27"E
+    rf"""(\d{{1,3}}{_DECIMALS}) ?° ?(?:([0-5]?\d{_DECIMALS})['′] ?)?"""
+    rf"""(?:([0-5]?\d{_DECIMALS})(?:"|′′|'') ?)?([nsew])""",
+    re.A,
+)
 _SPAN = re.compile(  # 1 h 30 min, and ISO 8601's PT1H30M
     r"p?(?:(\d+) ?(?:days?|d|天) ?)?t?(?:(\d+) ?(?:hours?|hrs?|h|小时) ?)?"
     r"(?:(\d+) ?(?:minutes?|mins?|m|分钟?) ?)?(?:(\d+(?:\.\d+)?) ?(?:seconds?|secs?|s|秒))?",
@@ -64,7 +70,7 @@ def parse(cells: Cells, units: Mapping[str, float]) -> Numbers:
     plain = matches(text, PLAIN)
     point = np.full(len(text), np.nan)
     point[plain] = text.filter(plain).cast(pa.float64()).to_numpy()
-    dotted = pc.match_substring(text, ".").to_numpy(zero_copy_only=False) & ~cells.typed
+    dotted = pc.match_substring(text, ".").to_numpy(zero_copy_only=False)
     comma = np.where(dotted, np.nan, point)
     short = np.flatnonzero(plain & dotted & (pc.binary_length(text).to_numpy() <= 8))
     two_ways = short[matches(text.take(short), _TWO_WAYS)]
@@ -74,6 +80,7 @@ def parse(cells: Cells, units: Mapping[str, float]) -> Numbers:
     odd = np.flatnonzero(~plain)
     for at, each in zip(odd, text.take(odd).to_pylist(), strict=True):
         point[at], comma[at] = _read(each, units)
+    comma[cells.typed] = point[cells.typed]
     return Numbers(point, comma)
 
 
@@ -84,14 +91,20 @@ def _read(text: str, units: Mapping[str, float]) -> tuple[float, float]:
     text = text.removeprefix("'")  # how a spreadsheet is told to keep a cell as text
     if "h" in units and (seconds := _duration(text, units.get("") == units["h"])) is not None:
         return seconds, seconds
+    if "°" in units and (angle := _ANGLE.fullmatch(text)):
+        degrees, minutes, seconds = (float((each or "0").replace(",", ".")) for each in angle.groups()[:3])
+        return ((degrees + minutes / 60 + seconds / 3600) * units.get(angle[4], np.nan),) * 2
+    if "$" in units and re.fullmatch(rf"({CURRENCY}) *-|- *({CURRENCY})", text):  # an accountant's zero
+        return 0, 0
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]
     parts = _PARTS.fullmatch(text)
     if not parts:
         return np.nan, np.nan
     sign, before, digits, after = parts.groups()
-    unit = "$" if before or re.fullmatch(CURRENCY, after) else after.removesuffix(".")
-    factor = np.nan if before and after else units.get(unit, np.nan)
+    factor = units.get(re.sub(CURRENCY, "$", (before or "") + after.removesuffix(".")), np.nan)
+    if factor < 0 and (sign + digits)[0] == "-":  # -73 W may be east or west
+        return np.nan, np.nan
     return _with(sign + digits, ".") * factor, _with(sign + digits, ",") * factor
 
 

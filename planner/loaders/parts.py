@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.core.progress import Progress
 from planner.loaders import cells as readers
-from planner.loaders import margins, numbers
+from planner.loaders import companions, margins, numbers
 from planner.loaders.cells import Read
 from planner.loaders.faults import Faults, Mask, listed, plain, quoted
 from planner.loaders.headers import Glossary, Matched, Meaning, shown
@@ -60,8 +60,11 @@ def read(glossary: Glossary, sheet: Sheet, hints: Hints, faults: Faults, progres
     matched = glossary.match(header)
     part = Part(glossary.table, sheet, faults, np.zeros(len(sheet.rows), bool))
     part.cells = {name: (header[at], columns[at]) for name, (at, _) in matched.found.items()}
-    _read_cells(part, [meaning for _, meaning in sorted(matched.found.values())], hints, progress)
+    meanings = [meaning for _, meaning in sorted(matched.found.values())]
     _keep_others(part, glossary, matched, progress)
+    for meaning in meanings:
+        _complete(part, meaning, progress)
+    _read_cells(part, meanings, hints, progress)
     return part
 
 
@@ -96,6 +99,27 @@ def _word(header: str) -> str:
     return plain(header) if header.isidentifier() else quoted(header)
 
 
+def _complete(part: Part, meaning: Meaning, progress: Progress) -> None:
+    """Take in a date or a unit that has a column of its own."""
+    name, cell = meaning.column.name, meaning.column.cell
+    header, cells = part.cells[name]
+    place = f"{part.sheet.place}, column {plain(header)}"
+    if cell in readers.NUMERIC and (units := companions.unit_of(header, readers.units(meaning), part.others)):
+        part.cells[name] = header, companions.with_units(cells, part.others[units])
+        progress.note(f"{place}: its units are those in {quoted(units)}.")
+    elif (
+        cell is Cell.MOMENT and (dated := companions.date_headers(part.others)) and companions.undated(cells)
+    ):
+        if dates := companions.date_of(header, part.others):
+            part.cells[name] = header, companions.with_dates(cells, part.others[dates])
+            progress.note(f"{place}: its dates are those in {quoted(dates)}.")
+        else:
+            progress.warn(
+                f"{place}: a time with no date falls on the network's day. "
+                f"If its date is in {quoted(dated[0])}, rename that column date."
+            )
+
+
 def _read_cells(part: Part, meanings: list[Meaning], hints: Hints, progress: Progress) -> None:
     figures = {
         each.column.name: numbers.parse(part.cells[each.column.name][1], readers.units(each))
@@ -115,8 +139,12 @@ def _read_cells(part: Part, meanings: list[Meaning], hints: Hints, progress: Pro
             found = part.times[column.name] = readers.read_times(cells, column, hints.dates)
             if found.values.remark:
                 progress.warn(f"{part.sheet.place}, column {plain(header)}: {found.values.remark}")
+        elif column.cell is Cell.FLAG:
+            found = readers.read_flags(cells, meaning)
         else:
-            found = (readers.read_flags if column.cell is Cell.FLAG else readers.read_texts)(cells, column)
+            found = readers.read_texts(cells, column)
+            if doubt := readers.doubt(cells, column):
+                progress.warn(f"{part.sheet.place}, column {plain(header)}: {doubt}")
         void = found.empty.copy()
         if column.required:
             part.fault(void[cells.codes], column.name, readers.expected(column))

@@ -44,6 +44,12 @@ def _check_pairs(joined: Joined, prefix: str, sound: Mask, progress: Progress) -
     if (both := has["lon"] & has["x"]).any():
         progress.warn(f"Where {joined.table.name} have both kinds of position, lon and lat are used.")
         frame.loc[both, flat] = np.nan
+    degrees = np.abs(_degrees(joined, prefix)).max(axis=1)
+    if (degrees == 0).any() and (degrees > 0).any() and degrees[degrees > 0].min() > _FAR:
+        progress.warn(
+            f"In {joined.table.name}, {joined.where(int((degrees == 0).argmax()))} lies at 0, 0, in the "
+            "Atlantic. If its position is not known, leave it empty."
+        )
     points = frame[flat].dropna().to_numpy()
     if len(points) > 1 and 1 < np.abs(points).max() <= 180 and 0 < np.ptp(points, axis=0).max() < 1:
         progress.warn(

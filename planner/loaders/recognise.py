@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.loaders import vocabulary
+from planner.loaders import tiers, vocabulary
 from planner.loaders.faults import Unreadable, listed, plain
 from planner.loaders.headers import Glossary, Matched, Rank
 from planner.loaders.sheet import Sheet
@@ -146,6 +146,7 @@ def _cut(sheet: Sheet, fit: _Fit, mode: str | None, by_header: bool) -> Recognis
             )
             sheet = replace(sheet, warnings=(*sheet.warnings, warning))
         sheet = replace(sheet.take(np.arange(fit.row + 1, len(sheet.rows))), header=sheet.row(fit.row))
+        sheet = tiers.join(sheet, fit.glossary)
     header = sheet.header or []
     if mode and _takes_mode(fit.glossary.table, fit.glossary.match(header)):
         sheet = replace(sheet, given={"mode": mode})

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from contextlib import suppress
-from datetime import date
+from datetime import date, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -84,6 +84,12 @@ def _split(text: str) -> tuple[str, float, float]:
     text = " ".join(unicodedata.normalize("NFKC", text).casefold().replace("−", "-").split())
     text = re.sub(r"^(20\d{6}t\d\d)(\d\d)", r"\1:\2", text.removeprefix("'"))  # ISO 8601's basic form
     text = re.sub(r"([\d:]+) ?(上午|下午)$", r"\2\1", text)
+    # A timetable writes the day after as +1, and an offset has two digits.
+    if after := re.fullmatch(r"(\d\d?:[\d:]+(?: ?[ap]m)?) ?\(?\+([1-9]) ?d?\)?", text, re.A):
+        return "", _split(after[1])[1] + int(after[2]) * DAY, _NAN
+    if re.fullmatch(r"1\d{9}(\d{3})?", text, re.A):  # seconds or milliseconds since 1970
+        days, seconds = divmod(int(text[:10]), DAY)
+        return (EPOCH + timedelta(days)).isoformat(), seconds, 0
     parts = _TIME.fullmatch(text)
     if not parts:
         return text, 0 if text else _NAN, _NAN
@@ -169,7 +175,7 @@ def _with_serials(stamps: Stamps, text: pa.Array) -> Stamps:
     """
     for pattern, proof, zero in (
         (r"^[3-6]\d{4}([.,]\d+)?$", r"^[3-6]\d{4}[.,]\d*[1-9]", _SERIAL_ZERO),
-        (r"^[01]([.,]\d+)?([eE]-0?\d)?$", r"^[01][.,]\d{3}", _NAN),
+        (r"^[01]([.,]\d+)?([eE]-0?\d)?$", r"^[01][.,]\d{3}|^0[.,](\d|[6-9]\d)$", _NAN),
     ):
         if matches(text, proof).any():
             serial = matches(text, pattern)

@@ -28,6 +28,7 @@ KILOGRAMS = (
     | _each("lb lbs", 0.45359237)
 )
 SPEEDS = _each("kmh km/h kph", 1) | _each("mph", 1.609344)
+UNITS = SECONDS | METRES | KILOGRAMS | SPEEDS
 FLAGS = _each("yes y true t 1 1.0 1,0 x ✓ ✔ 是 ja wahr oui vrai si sí sim verdadero", True) | _each(
     "no n false f 0 0.0 0,0 否 nein falsch non faux não falso", False
 )
@@ -53,7 +54,9 @@ COLUMNS = {
     "mode": "transport_mode 运输方式",
     "departs": "出发时间 发车时间",
     "capacity": "容量",
+    "speed_kmh": "max_speed speed_limit 速度 限速",
 }
+OPPOSITES = {"oneway": "two_way both_ways bidirectional 双向"}
 KEYS = "id 编号"
 ID_ENDINGS = "id no number code index"
 DURATIONS = "duration travel_time driving_time drive_time transit_time 时长 用时"
@@ -73,16 +76,19 @@ MODES = (
     "plane airplane aeroplane aircraft air flight ship boat sea ferry barge train rail railway "
     "truck lorry van bus drone 飞机 航空 轮船 海运 火车 铁路 卡车 货车"
 )
-TOTALS = r"(?i)^((grand |sub-? ?)?totals?|totale|sum|summe|gesamt|合计|总计|小计)\s*([:：].*|\(.*\))?$"
+_TOTAL = r"(?i)^((grand |sub-? ?)?totals?|totale|totaal|sum|summe|gesamt|average|count|[合总小共] *计|平均)"
+TOTALS = _TOTAL + r"\s*([:：].*|\(.*\)|\d+ \pL+)?$"
+WORDY_TOTALS = _TOTAL + r"( .*)$"  # or a firm's name, as Total Energies
 FOOTNOTES = (
     r"(?i)^(source|notes?|备注|注)[:：]|^(generated|exported|printed|end of) |^\(?\d+ (rows?|records?)\b"
 )
 
 # A remark that says nothing of what the column means, unlike a unit.
-_REMARK = re.compile(
-    rf"[(\[] *(optional|required|yes */ *no|y */ *n|1 */ *0|0 */ *1|deg|degrees|°|wgs ?84|steps?|{CURRENCY}"
-    r"|(yyyy-mm-dd ?)?(hh?:mm(:ss)?)?) *[)\]]|[ _](usd|eur|gbp|cny|rmb)$"
+REMARKS = (
+    rf"optional|required|yes */ *no|y */ *n|1 */ *0|0 */ *1|deg|degrees|°|wgs ?84|steps?|{CURRENCY}"
+    r"|(yyyy-mm-dd ?)?(hh?:mm(:ss)?)?"
 )
+_REMARK = re.compile(rf"[(\[] *({REMARKS}) *[)\]]|[ _](usd|eur|gbp|cny|rmb)$")
 
 
 def words(text: str) -> list[str]:

@@ -39,7 +39,10 @@ def read(path: Path, place: str) -> list[Sheet]:
                 where = f"{place}, sheet {plain(about.name)}"
                 if about.visible != SheetVisibleEnum.Visible:
                     sheets.append(Sheet(where, (), [], np.arange(0), warnings=("it is hidden.",)))
-                elif rows := book.get_sheet_by_name(about.name).to_python(skip_empty_area=False):
+                    continue
+                content = book.get_sheet_by_name(about.name)
+                if rows := content.to_python(skip_empty_area=False):
+                    _fill_merged(rows, content.merged_cell_ranges or [])
                     sheets.append(_sheet(rows, lost.get(about.name, {}), where, (about.name, path.stem)))
     except PasswordError:
         raise Unreadable("it is locked by a password. Save a copy without one.") from None
@@ -49,6 +52,14 @@ def read(path: Path, place: str) -> list[Sheet]:
             raise
         raise Unreadable(f"it is not a whole workbook ({plain(str(error))}).") from None
     return sheets
+
+
+def _fill_merged(rows: list[list[Any]], ranges: list[tuple[tuple[int, int], tuple[int, int]]]) -> None:
+    """A cell merged down a column holds for each of its rows, though the file gives it only to the first."""
+    for (top, left), (bottom, right) in ranges:
+        if left == right < len(rows[0]):
+            for row in rows[top + 1 : bottom + 1]:
+                row[left] = rows[top][left]
 
 
 def _sheet(rows: list[list[Any]], lost: Lost, place: str, names: tuple[str, ...]) -> Sheet:

@@ -85,6 +85,10 @@ def test_a_thousand_or_a_fraction_is_told_by_other_cells_or_by_the_user():
         ("30.11.2026 09:05", "2026-11-30 09:05"),
         ("11/30/2026 9:05 AM", "2026-11-30 09:05"),
         ("11/11/2026 9:05", "2026-11-11 09:05"),
+        ("01:10+1", "2026-11-12 01:10"),
+        ("1:10 PM (+2)", "2026-11-13 13:10"),
+        ("1794387600000", "2026-11-11 09:00"),
+        ("0.75", "2026-11-11 18:00"),
         ("46337.375", "2026-11-11 09:00"),
         ("0.378472222", "2026-11-11 09:05"),
     ],
@@ -100,6 +104,8 @@ def test_times(written, meant):
         "9",
         "9.05",
         "905",
+        "0.30",
+        "9:00 CST",
         "13:00 AM",
         "-1:00",
         "9:00-11:00",
@@ -144,7 +150,7 @@ def test_offsets_come_to_one_wall_clock_and_it_says_which():
 
 
 def test_flags():
-    assert values("urgent", "Yes", "y", "TRUE", "1", "1.0", "是", "x") == [True] * 7
+    assert values("urgent", "Yes", "y", "TRUE", "1", "1.0", "是", "x", "Urgent") == [True] * 8
     assert values("urgent", "no", "N", "False", "0", "否", "", "-") == [False] * 7
     assert "found '2', expected yes or no" in refusal(orders("urgent", "2"))
 
@@ -152,6 +158,7 @@ def test_flags():
 def test_ids_are_text():
     written = ["007", "7.0", " a b ", "1e5", "NA", "1.10", '=""08""', "12345678901234567890", "e\u0301", ""]
     assert values("order", *written) == ["007", "7", "a b", "1e5", "NA", "1.10", "08", written[7], "é", "10"]
+    assert values("order", "'007", "-") == ["007", "2"]
     assert "all its digits" in refusal(orders("order", "1.23457E+19"))
     assert "spreadsheet's error" in refusal(orders("from", "#REF!"))
 
@@ -190,3 +197,59 @@ def test_a_measure_needs_its_unit():
 def test_a_weight_takes_its_headers_unit(header, kg):
     table = load({"orders": f"from,to,placed,{header}\nA,B,9:00,500\n"}).tables["orders"]
     assert table["weight_kg"].tolist() == pytest.approx([kg])
+
+
+def test_a_date_or_a_unit_in_a_column_of_its_own_is_taken_in():
+    text = "from,to,Order date,Order time,weight,unit\nA,B,2026-11-12,9:00,500,g\nA,B,,9:00 PM,2,KG\n"
+    table = load({"orders": text}).tables["orders"]
+    assert table["placed"].tolist() == [pd.Timestamp("2026-11-12 9:00"), pd.Timestamp("2026-11-11 21:00")]
+    assert table["weight_kg"].tolist() == [0.5, 2]
+    heard = Heard()
+    table = load({"orders": text.replace("Order date", "Due date")}, heard).tables["orders"]
+    assert table["placed"][0] == pd.Timestamp("2026-11-11 9:00") and "rename that column date" in heard
+
+
+def test_a_unit_of_something_else_is_not_a_weights():
+    for text in ("weight_kg,unit\nA,B,9:00,2,g", "weight,unit\nA,B,9:00,2,boxes"):
+        assert load({"orders": f"from,to,placed,{text}"}).tables["orders"]["weight_kg"].tolist() == [2]
+
+
+def test_two_way_is_the_opposite_of_oneway():
+    roads = load({"roads": "from,to,Two-way\nA,B,no\nB,C,yes\nC,D,\n"}).tables["roads"]
+    assert roads["road"].tolist() == ["1", "2", "2", "3", "3"]
+
+
+def test_degrees_may_name_their_side():
+    cities = load({"cities": "city,lon,lat\nA,73.5 W,40.5°N\nB,116°30′36″E,8°15'S\n"}).tables["cities"]
+    assert cities[["lon", "lat"]].to_numpy().round(9).tolist() == [[-73.5, 40.5], [116.51, -8.25]]
+    for cell in ("40 N", "-73 W"):
+        assert f"found '{cell}'" in refusal({"cities": f"city,lon,lat\nA,{cell},1\n"})
+
+
+def test_money():
+    rows = "".join(f"A,B,van,9:00,5,{each}\n" for each in ("$1.50", "2 €/kg", "¥3/kg", "$ -"))
+    services = load({"services": "from,to,mode,departs,minutes,cost_per_kg\n" + rows}).tables["services"]
+    assert services["cost_per_kg"].tolist() == [1.5, 2, 3, 0]
+
+
+def test_a_category_has_one_spelling_in_all_tables():
+    files = orders("category", "Dry goods", "Dry goods", "DRY  GOODS", "Ｄｒｙ goods.", "Dry")
+    tables = load(
+        files | {"bans": "mode,category\nvan,dry goods\n", "hubs": "city,refuses\nA,dry;Ice\n"}
+    ).tables
+    assert tables["orders"]["category"].tolist() == ["Dry goods"] * 4 + ["Dry"]
+    assert (tables["bans"]["category"][0], tables["hubs"]["refuses"][0]) == ("Dry goods", ["Dry", "Ice"])
+
+
+@pytest.mark.parametrize(
+    ("files", "warning"),
+    [
+        (orders("from", "??"), "letters were lost"),
+        (orders("from", "ZÃ¼rich"), "letters were lost"),
+        ({"hubs": 'city,refuses\nA,"Food, Liquid"\n'}, "only at semicolons"),
+        ({"cities": "city,lon,lat\nA,116,40\nB,0,0\n"}, "row 3 lies at 0, 0"),
+    ],
+)
+def test_what_can_be_read_but_is_likely_wrong_is_warned_of(files, warning):
+    load(files, heard := Heard())
+    assert warning in heard

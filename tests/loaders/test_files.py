@@ -33,7 +33,7 @@ def workbook(**sheets):
     for name, rows in sheets.items():
         sheet = book.create_sheet(name)
         for row in rows:
-            sheet.append(row)
+            sheet.append(list(row))
     book.save(data := io.BytesIO())
     return data.getvalue()
 
@@ -52,6 +52,15 @@ def assert_the_two_orders(loaded):
         {"orders": ORDERS + '007, "A", "B", 9:00, 1.5\n8,B,A,10:00,2'},
         {"orders": "Orders, November\n\n" + ORDERS + ",,,,\n" + ROWS + "Total,,,,3.5\n\nPrinted on Monday\n"},
         {"orders": ORDERS + ROWS + ",,,,3.5\n"},
+        {"orders": ORDERS + ROWS + ",,,Total,3.5\nAverage,,,,1.75\n"},
+        {"orders": ORDERS + ROWS + "Total of all orders,2,,,3.5\n"},
+        {"orders": ORDERS + "---,---,---,---,---\n" + ROWS + "合 计,,,,3.5\n"},
+        {"orders": ORDERS + ",,,hh:mm,kg\n" + ROWS},
+        {"orders": "order,from,to,placed,weight\n,,,,(g)\n007,A,B,9:00,1500\n8,B,A,10:00,2000\n"},
+        {"orders": "order,Route,,placed,weight\n,from,to,,kg\n" + ROWS},
+        {"orders": "".join(f'"{line}"\n' for line in (ORDERS + ROWS).split())},
+        {"orders.xlsx": workbook(orders=[[line] for line in (ORDERS + ROWS).split()])},
+        {"orders.txt": (ORDERS + ROWS).replace(",", "   ")},
         {"orders": "# from the shop\n" + ORDERS + ROWS.replace("\n", "\n" + ORDERS, 1)},
         {"orders.txt": (ORDERS + ROWS).replace(",", "\t").encode("utf-16")},
         {"orders.xls": (ORDERS + ROWS).replace(",", "\t")},
@@ -143,6 +152,19 @@ def test_a_spreadsheets_own_types():
     ]
 
 
+def test_a_cell_merged_down_holds_for_each_of_its_rows():
+    book = openpyxl.load_workbook(io.BytesIO(workbook(roads=[["from", "to", "toll"], "AB2", "BC", "CD"])))
+    book["roads"].merge_cells("C2:C3")
+    book.save(data := io.BytesIO())
+    assert load({"a.xlsx": data.getvalue()}).tables["roads"]["toll"].tolist()[::2] == [2, 2, 0]
+
+
+def test_rows_that_only_look_like_margins_are_data():
+    assert len(load({"roads": "from,to\nS,T\nTotal,Count\nT,S\n"}).tables["roads"]) == 6
+    cities = load({"cities": 'city\n"Paris, TX"\n"Rome, GA"\n'}).tables["cities"]
+    assert cities["city"].tolist() == ["Paris, TX", "Rome, GA"]
+
+
 def test_an_error_or_an_uncomputed_formula_is_no_empty_cell():
     said = refusal(
         {"a.xlsx": workbook(roads=[["from", "to", "toll"], ["A", "B", "#DIV/0!"], ["A", "B", "=1+1"]])}
@@ -171,6 +193,8 @@ def test_an_error_or_an_uncomputed_formula_is_no_empty_cell():
         ({"orders.json": '[{"from": }]'}, "line 1, column 11"),
         ({"orders.json": '[{"to": 1, "to": 2}]'}, "'to' twice"),
         ({"orders.json": "[" * 100_000}, "nested too deeply"),
+        ({"orders": ORDERS + ROWS, "orders - Copy": ORDERS + ROWS}, "the same rows as"),
+        ({"orders": ORDERS + ",,,,g\n" + ROWS}, "column weight_kg: found nothing"),
         ({"logo.png": ""}, "holds no CSV"),
     ],
 )
