@@ -9,7 +9,7 @@ DEMO_PLANS = (
     DemoPlan(
         "demo-pipeline",
         "pipeline",
-        {"after": "demo-parcels", "start": "2026-11-12T16:00", "step_seconds": 60},
+        {"after": "demo-parcels", "start": "2026-11-12T06:00", "step_seconds": 60},
         time_limit=2,
     ),
 )
@@ -23,7 +23,7 @@ _STATIONS = (
     ("JIU", "Jiubao", 120.28, 30.31),
     ("WUL", "Wulin", 120.16, 30.27),
     ("GON", "Gongchen", 120.14, 30.32),
-    ("HUA", "Huanglong", 120.13, 30.27),
+    ("HUA", "Huanglong", 120.13, 30.25),
     ("XIX", "Xixi", 120.07, 30.28),
 )
 _PIPES = (

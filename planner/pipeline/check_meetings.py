@@ -1,6 +1,6 @@
 """The checker's sweep for capsules that meet, in n log n.
 
-Against time and the track's axis, both in half steps, a span is a segment at 45 degrees. Turned by 45 degrees,
+Against time and the track's axis, both in half steps, a span is a segment at 45 degrees. Turned by as much,
 those that go up the axis lie flat and those that go down stand upright. Capsules meet where segments touch.
 """
 

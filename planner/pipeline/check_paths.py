@@ -1,4 +1,4 @@
-"""The checker's proof that the paths in a Problem are real and shortest, from its tables of pipes and capsules."""
+"""The checker's proof that the paths in a Problem are real and shortest, from its tables alone."""
 
 import numpy as np
 import pandas as pd

@@ -20,7 +20,7 @@ AFFORDABLE = 200_000_000  # the same, for a pass over all capsules
 
 
 class Traffic(NamedTuple):
-    """The spans again, sorted by chain. Span s of `paths` shares its chain with those from begin[s] to end[s]."""
+    """The spans again, sorted by chain. Span s of `paths` shares its chain with begin[s] to end[s] - 1."""
 
     paths: Paths
     ready: Ints
@@ -85,7 +85,7 @@ def forbid(traffic: Traffic, starts: Ints, capsule: int, earliest: int, latest: 
 
 @kernel
 def cheapest(found: Blocks, count: int, weight: Ints, earliest: int, latest: int, turn: float) -> int:
-    """The start whose blockers weigh least: of several, the first after `turn` of the way through them all."""
+    """The start whose blockers weigh least: of several, the first after `turn` of the way through all."""
     dense = latest - earliest + 2 <= 16 * count + 256
     if dense:
         size = _tally(found, count, weight, earliest, latest)

@@ -12,7 +12,7 @@ from planner.pipeline.track import Ints, Track
 
 
 class Recipe(NamedTuple):
-    """The waves take turns to go forward and back. Wave k takes what is due by cuts[k], and the last two the rest."""
+    """Waves go forward and back in turn. Wave k takes what is due by cuts[k], and the last two the rest."""
 
     forward_first: bool
     cuts: tuple[int, ...] = ()
@@ -22,7 +22,7 @@ class Recipe(NamedTuple):
 
 
 class Builder:
-    """If stations are numbered depth first, a wave up or down the numbers turns each pipe of a tree round once."""
+    """With stations numbered depth first, a wave up or down them turns each pipe of a tree round once."""
 
     def __init__(self, track: Track, traffic: Traffic, origin: Ints, destination: Ints) -> None:
         self.track, self.traffic = track, traffic

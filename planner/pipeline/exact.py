@@ -1,4 +1,4 @@
-"""CP-SAT on the capsules that give the search most trouble. No schedule of all ends sooner than their best."""
+"""CP-SAT on the capsules that trouble the search most. No schedule of all ends sooner than their best."""
 
 from collections import defaultdict
 from collections.abc import Callable

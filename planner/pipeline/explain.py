@@ -118,7 +118,7 @@ def _missing_pipe(problem: Problem, row: pd.Series) -> str:
     part, stations = problem.track.part, export.placed(problem)
     sides = [problem.stations["station"][part == part[row[end]]] for end in ("origin", "destination")]
     text = (
-        f"One more pipe would admit it: from {row['from']} or a station joined to it ({len(sides[0]) - 1:,}), "
+        f"A new pipe would admit it: from {row['from']} or a station joined to it ({len(sides[0]) - 1:,}), "
         f"to {row['to']} or a station joined to that ({len(sides[1]) - 1:,})."
     )
     here, there = (stations[stations.index.isin(side)] for side in sides)

@@ -6,13 +6,12 @@ import plotly.graph_objects as go
 
 from planner.core.result import Result
 from planner.pipeline import export
+from planner.pipeline.diagram import diagram, station_names, steps_title
 from planner.pipeline.problem import Problem
-from planner.pipeline.track import Ints
 from planner.report import drawing
 
-_MOST_SPANS = 3_000
 _MOST_PIPES = 2_000
-_MOST_LABELS = 45
+_MOST_LABELS = 40
 
 
 def figures(problem: Problem, result: Result) -> list[go.Figure]:
@@ -21,77 +20,7 @@ def figures(problem: Problem, result: Result) -> list[go.Figure]:
     if rows.empty:
         return []
     load = _load_on_line if problem.numbered else _load_on_map
-    return [_diagram(problem, result, rows), load(problem, export.pipe_use(result)), _queue(problem, rows)]
-
-
-class _Scale:
-    """Heights on the diagram: a line's own numbers, or else the chains one under another, with gaps."""
-
-    def __init__(self, problem: Problem) -> None:
-        self._problem, track = problem, problem.track
-        self._chain = np.cumsum(track.top == np.arange(len(track.top))) - 1
-        self._gap = track.mark[-1] / 2 / max(25, 3 * self._chain[-1])
-
-    def __call__(self, slot: Ints, point: Ints) -> np.ndarray:
-        if not self._problem.numbered:
-            return point / 2 + self._gap * self._chain[slot]
-        first, last = self._problem.stations["station"].iloc[[0, -1]].astype(np.int64)
-        return first + np.sign(last - first) * (point - self._problem.track.mark[0]) / 2
-
-
-def _diagram(problem: Problem, result: Result, rows: pd.DataFrame) -> go.Figure:
-    paths, scale = problem.paths, _Scale(problem)
-    most = max(1, _MOST_SPANS * len(paths.steps) // len(paths.low))
-    shown = rows.sort_values("ends", kind="stable").iloc[::-1].iloc[drawing.sample(len(rows), most)]
-    some = f" ({len(shown):,} of {len(rows):,})" if len(shown) < len(rows) else ""
-    drawn = drawing.figure(f"Where each capsule is{some}", _steps_title(problem), "Station", 640)
-
-    spans = np.flatnonzero(np.isin(paths.capsule, shown.index))
-    owners, sign = shown.loc[paths.capsule[spans]], paths.sign[spans]
-    slot = np.searchsorted(problem.track.mark, paths.low[spans])
-    # A span that ends in the mouth of a pipe is drawn on to the station.
-    points = np.array([paths.low[spans] // 2 * 2, (paths.high[spans] + 1) // 2 * 2])
-    steps, heights = (
-        owners["starts"].to_numpy() + paths.offset[spans] + sign * points // 2,
-        scale(slot, points),
-    )
-    trips = zip(*(owners[column] for column in ("capsule", "from", "to", "starts", "ends")), strict=True)
-    hover = np.array(drawing.texts("{}: {} to {}, steps {} to {}".format(*trip) for trip in trips))
-    rising = (heights[1] > heights[0]) == ((sign > 0) == problem.numbered)
-    last, width = (owners["ends"] == result.objective).to_numpy(), 1.6 if len(spans) < 500 else 0.6
-    for name, chosen, line in (
-        ("Up the diagram", rising & ~last, {"color": drawing.BLUE, "width": width}),
-        ("Down the diagram", ~rising & ~last, {"color": drawing.ORANGE, "width": width}),
-        ("Last to arrive", last, {"color": drawing.INK, "width": 2}),
-    ):
-        (x0, x1), (y0, y1) = steps[:, chosen], heights[:, chosen]
-        drawn.add_trace(drawing.segments(x0, y0, x1, y1, hover=hover[chosen], name=name, line=line))
-    if result.bound is not None:
-        note = {"text": f"Bound: {result.bound:,.0f}", "yanchor": "bottom", "xanchor": "right"}
-        drawn.add_vline(result.bound, line={"color": drawing.GREY, "dash": "dot"}, annotation=note)
-    if not problem.numbered:
-        _label_stations(drawn, problem, scale)
-    return drawn
-
-
-def _label_stations(drawn: go.Figure, problem: Problem, scale: _Scale) -> None:
-    """A branch starts with the station that it leaves, named again in brackets."""
-    track, names = problem.track, _names(problem)
-    slots = np.arange(len(track.mark))
-    branches = slots[(track.top == slots) & (track.parent >= 0)]
-    mouths = scale(branches, track.mark[branches] - 2 * track.length[branches])
-    heights = np.concatenate([scale(slots, track.mark), mouths])
-    again = np.concatenate([track.child[len(names) :], track.parent[branches]])
-    labels = np.concatenate([names, [f"({name})" for name in names[again]]])
-    kept: list[int] = []
-    room = np.ptp(heights) / _MOST_LABELS
-    for at in np.argsort(heights):
-        if not kept or heights[at] - heights[kept[-1]] >= room:
-            kept.append(at)
-    drawn.update_yaxes(tickvals=heights[kept], ticktext=labels[kept], autorange="reversed", tickfont_size=11)
-    if len(branches) <= _MOST_LABELS:
-        for since, until in zip(scale(branches - 1, track.mark[branches - 1]), mouths, strict=True):
-            drawn.add_hrect(since, until, fillcolor=drawing.FAINT, line_width=0, layer="below")
+    return [diagram(problem, result, rows), load(problem, export.pipe_use(result)), _queue(problem, rows)]
 
 
 def _load_on_line(problem: Problem, uses: pd.DataFrame) -> go.Figure:
@@ -107,7 +36,7 @@ def _load_on_line(problem: Problem, uses: pd.DataFrame) -> go.Figure:
 
 
 def _load_on_map(problem: Problem, uses: pd.DataFrame) -> go.Figure:
-    ids, names = pd.Index(problem.stations["station"]), _names(problem)
+    ids, names = pd.Index(problem.stations["station"]), station_names(problem)
     tails, heads = (ids.get_indexer(uses[end]) for end in ("from", "to"))
     uses = uses.assign(tail=tails, head=heads)[(tails >= 0) & (heads >= 0)]
     where = drawing.positions(problem.stations)
@@ -141,7 +70,7 @@ def _load_on_map(problem: Problem, uses: pd.DataFrame) -> go.Figure:
 
 
 def _queue(problem: Problem, rows: pd.DataFrame) -> go.Figure:
-    drawn = drawing.figure("Capsules waiting and inside", _steps_title(problem), "Capsules", 340)
+    drawn = drawing.figure("Capsules waiting and inside", steps_title(problem), "Capsules", 340)
     moments = np.sort([rows["ready"], rows["starts"], rows["ends"] + 1])
     steps = np.unique(moments)
     steps = steps[drawing.sample(len(steps), 1_500)]
@@ -152,11 +81,3 @@ def _queue(problem: Problem, rows: pd.DataFrame) -> go.Figure:
     ):
         drawn.add_scatter(x=steps, y=count, name=name, mode="lines", line={"color": colour, "shape": "hv"})
     return drawn.update_layout(hovermode="x")
-
-
-def _names(problem: Problem) -> np.ndarray:
-    return np.array(drawing.texts(problem.stations["name"].fillna(problem.stations["station"]).str[:40]))
-
-
-def _steps_title(problem: Problem) -> str:
-    return f"Steps of {problem.options.step_seconds:,} s from {pd.Timestamp(problem.start)}"

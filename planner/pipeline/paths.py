@@ -28,7 +28,7 @@ class Paths(NamedTuple):
     offset: Ints
 
 
-# Where paths change chains: rows of capsule, a key that rises along its path, the slot left, the slot reached.
+# Where paths change chains: rows of capsule, a key that rises along its path, slot left, slot reached.
 Turns = list[Ints]
 
 

@@ -24,7 +24,7 @@ _END_OF_TIME = np.datetime64("9999-12-31", "s")
 
 @dataclass(frozen=True)
 class Problem:
-    """`stations` is in the track's order. `capsules` are those that can be planned, numbered as in `paths`."""
+    """`stations` is in the track's order. `capsules` are those that can go, numbered as in `paths`."""
 
     options: Options
     start: np.datetime64

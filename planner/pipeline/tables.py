@@ -60,8 +60,8 @@ def prepare(load: Load) -> None:
         ends = pd.concat([load.stored("pipes"), pipes])[["from", "to"]].to_numpy(str)
         if twins := pd.DataFrame(np.sort(ends)).duplicated().sum():
             load.warn(
-                f"Pipes that join the same two stations as another: {twins:,}. Capsules use only the shortest."
-                " To use both, put a station part of the way along each."
+                f"Pipes that join the same two stations as another: {twins:,}. Capsules use only the "
+                "shortest. To use both, put a station part of the way along each."
             )
     elif capsules is not None and load.stored("pipes").empty:
         for column in ("from", "to"):
