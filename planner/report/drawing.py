@@ -24,7 +24,13 @@ PALETTE = BLUE, ORANGE, GREEN, RED, SKY, PINK, INK = (
 GREY = "#9aa5b1"
 FAINT = "#e4e7eb"
 
-_AXIS = {"gridcolor": "#eef0f3", "linecolor": GREY, "zeroline": False, "automargin": True}
+_AXIS = {
+    "gridcolor": "#eef0f3",
+    "linecolor": GREY,
+    "zeroline": False,
+    "automargin": True,
+    "ticklabelstandoff": 4,
+}
 _TEMPLATE = {
     "layout": {
         "colorway": PALETTE,

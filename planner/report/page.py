@@ -3,9 +3,11 @@
 import base64
 import hashlib
 from collections.abc import Iterable, Mapping
+from datetime import date
 from functools import cache
 from html import escape
 from importlib.resources import files
+from itertools import takewhile
 from string import Template
 from typing import Any
 
@@ -31,16 +33,21 @@ def render(
     result: Result,
     options: Mapping[str, Any],
     stale: bool = False,
+    day: date | None = None,
 ) -> str:
     script = _asset("table.js") + _asset("page.js")
     library, library_hash = _plotly()
+    blocks = list(kind.explainer.summary(problem, result))
+    opening = list(takewhile(lambda block: isinstance(block, str), blocks))
+    dated = f", {day.day} {day:%B %Y}" if day else ""
     parts = {
         "name": escape(name),
-        "about": escape(f"{wording.capital(kind.name)} plan on the network {network}"),
+        "about": escape(f"{wording.capital(kind.name)} plan on the network {network}{dated}"),
         "purpose": escape(kind.summary),
         "stale": paragraph(_STALE, "stale") if stale else "",
         "headline": sections.headline(kind, result),
-        "summary": section("Summary", sections.summary(kind.explainer.summary(problem, result))),
+        "summary": section("Summary", sections.summary(opening)),
+        "details": section("Details", sections.summary(blocks[len(opening) :])),
         "figures": _figures(kind.figures.figures(problem, result)),
         "settings": section("Options", sections.settings(kind, options)),
         "style": _asset("page.css"),

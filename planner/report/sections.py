@@ -29,13 +29,14 @@ def headline(kind: Kind, result: Result) -> str:
     everything, items = result.planned + len(result.skipped), kind.items.replace("_", " ")
     skipped = f"{len(result.skipped):,} skipped" if len(result.skipped) else "none skipped"
     planned = f"{wording.share(result.planned, everything)} of {everything:,}; {skipped}."
+    aim = f"The objective: {'more' if kind.maximise else 'less'} is better."
     tiles = [
-        _tile("Objective", wording.number(result.objective), wording.capital(kind.objective) + "."),
+        _tile(kind.objective, wording.number(result.objective), aim),
         _tile("Gap to the bound", *wording.gap(result, kind.maximise), "good" * result.optimal),
         _tile(f"{items} planned", f"{result.planned:,}", planned, "short" * bool(len(result.skipped))),
     ]
     totals = [
-        _tile(wording.label(name), wording.value(total, name))
+        _tile(wording.label(name), wording.total(total, name))
         for name, total in result.totals.items()
         if isinstance(total, str | int | float)
     ]

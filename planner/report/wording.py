@@ -1,6 +1,7 @@
 """Figures and their names as a reader expects them. A name's last word may give its unit."""
 
 import math
+import re
 from collections.abc import Mapping
 from datetime import date, datetime, timedelta
 from numbers import Real
@@ -66,6 +67,13 @@ def value(given: Any, name: str = "") -> str:
     return str(given)
 
 
+def total(given: str | float, name: str) -> str:
+    """A plan's totals are JSON values, so a moment among them is a text."""
+    if isinstance(given, str) and (moment := re.fullmatch(r"(\d{4}-\d\d-\d\d)T(\d\d:\d\d:\d\d)", given)):
+        return f"{moment[1]} {moment[2].removesuffix(':00')}"
+    return value(given, name)
+
+
 def _measure(amount: float, unit: str) -> str:
     if unit == "seconds" and math.isfinite(amount):
         return spell(amount)
@@ -83,11 +91,11 @@ def share(part: float, whole: float) -> str:
 
 
 def gap(result: Result, maximise: bool) -> tuple[str, str]:
-    """How far the plan may be from the best, and what that rests on."""
+    """How far the plan may be from the best, as a share of its objective, and what that rests on."""
     if result.optimal:
         return "Optimal", "No better plan exists: this is proved."
     if result.bound is None:
         return "Not known", "This plan comes with no bound."
     apart = abs(result.objective - result.bound)
-    size = share(apart, abs(result.bound)) if result.bound else number(apart)
+    size = share(apart, abs(result.objective)) if result.objective else number(apart)
     return capital(size), f"No plan can score {'above' if maximise else 'below'} {number(result.bound)}."

@@ -22,7 +22,8 @@ ITEMS = pd.DataFrame(
         "path": [["a", "b"], [], None, ["c"]],
     }
 )
-RESULT = Result(110, 100, False, 4, {}, skipped_table([], []), {"driving_seconds": 3720, "length_m": 2500})
+TOTALS = {"driving_seconds": 3720, "length_m": 2500, "last_arrival": "2026-11-12T18:28:00"}
+RESULT = Result(110, 100, False, 4, {}, skipped_table([], []), TOTALS)
 
 
 @dataclass(frozen=True)
@@ -53,10 +54,11 @@ def cells(shown, table="#planned"):
 def test_the_headline_has_the_gap_the_totals_and_the_options():
     html = render()
     for expected in (
-        "10%",
+        "9.1%",
         "No plan can score below 100.",
         "1 h 2 min",
         "2.50 km",
+        ">2026-11-12 18:28<",
         "--max-legs",
         "most legs",
     ):
@@ -70,9 +72,10 @@ def test_the_headline_has_the_gap_the_totals_and_the_options():
     [
         ({"optimal": True}, False, "Optimal"),
         ({"bound": None}, False, "Not known"),
-        ({"bound": 0}, False, "110"),
+        ({"bound": 0}, False, "100%"),
+        ({"objective": 0}, True, "100"),
         ({"bound": 109.99}, False, "Under 0.1%"),
-        ({"bound": 220}, True, "50%"),
+        ({"bound": 121}, True, "10%"),
     ],
 )
 def test_only_a_proved_plan_is_called_optimal(change, maximise, gap):
