@@ -11,6 +11,7 @@ from types import ModuleType
 FORMATS: tuple[str, ...] = (
     # The name of a module in this package, on each line.
     "osm",
+    "carp",
 )  # fmt: skip
 
 

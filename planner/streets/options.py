@@ -1,0 +1,37 @@
+"""The options of `plan streets`. Some are None by default so that a benchmark file's own value can hold."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from planner.core.options import option
+
+_MOST = 1e12
+
+
+@dataclass(frozen=True)
+class Options:
+    capacity_kg: float | None = option(
+        None, "The most that a trip loads. Default: no limit, or a benchmark file's.", minimum=1e-6
+    )
+    shift_hours: float | None = option(
+        None, "The most that a vehicle works. Default: no limit.", minimum=1e-4, maximum=100_000
+    )
+    start: str = option("08:00", "When the vehicles set out.", metavar="TIME")
+    depot: tuple[str, ...] = option(
+        (), "Consider only this depot or junction. May be repeated.", metavar="ID"
+    )
+    depot_cost: float = option(0.0, "The cost of a depot that has no build_cost.", maximum=_MOST)
+    vehicle_cost: float = option(0.0, "The cost of a vehicle at a depot that gives none.", maximum=_MOST)
+    repeats: float = option(1.0, "How often the trips are made.", minimum=1e-6, maximum=1e6)
+    trip_cost: float | None = option(
+        None, "The cost of a trip. Default: 0, or a benchmark file's.", maximum=_MOST
+    )
+    cost_per_km: float | None = option(
+        None, "The cost of driving a kilometre. Default: 1, or a benchmark file's.", maximum=1e9
+    )
+    cost_per_kg_km: float = option(0.0, "The cost of carrying a kilogram for a kilometre.", maximum=1e9)
+    collect: bool = option(False, "Trips set out empty and fill up.")
+    demand_per_km: float | None = option(None, "The kg per km of streets that have no demand.", maximum=1e9)
+    speed_kmh: float = option(30.0, "The speed on roads that have no time of their own.", minimum=0.01)
+    zigzag_factor: float = option(1.5, "How many times as long a zigzag takes.", minimum=1, maximum=100)
+    method: Literal["search", "ants"] = option("search", "Our search, or an ant colony as a baseline.")

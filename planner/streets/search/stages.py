@@ -1,0 +1,145 @@
+"""Our search: build a plan, try other depots and fleets on short runs, then anneal the best at length."""
+
+from collections import Counter
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.streets.model import Model
+from planner.streets.search import state as states
+from planner.streets.search.chain import Chain
+from planner.streets.search.siting import Sites, Siting
+from planner.streets.search.state import State
+from planner.streets.search.team import Team
+
+HOT, WARM, COLD = 1.0, 0.4, 0.04  # in the model's `unit`
+_TRIAL_STEPS = 20  # for each street
+_MOST_FOR_TRIALS = 1500  # with more streets, a trial long enough to tell anything takes too long
+
+
+class Trial(NamedTuple):
+    plan: State
+    sites: Sites
+    vehicle: int = -1  # one to do without
+
+
+def search(team: Team, able: NDArray[np.bool_]) -> State:
+    model = team.model
+    siting = Siting(model, able) if len(model.sites) > 1 else None
+    fees = _waived(model, siting.best() if siting else frozenset({0}))
+
+    def construct(chain: Chain, first: int) -> None:
+        chain.adopt(chain.best, fees)
+        chain.fill(_walk(model, first))
+
+    plan = team.each(construct, team.random.integers(len(model.tasks), size=len(team.chains)).tolist())[
+        0
+    ].best
+    fixed = model.sites["vehicle"].max() * (model.rules["timed"][0] or bool(siting))
+    fixed += model.sites["build"].max() * bool(siting)
+    if fixed > model.rules["unit"][0] and len(model.streets) <= _MOST_FOR_TRIALS:
+        plan = _race(team, _try_out(team, plan, siting, 0.4), 0.6)
+    return _anneal(team, plan)
+
+
+def _waived(model: Model, sites: Sites) -> np.ndarray:
+    """Fees under which these sites stay open while the trips adapt to them."""
+    fees = model.sites["build"].copy()
+    fees[list(sites)] = 0
+    return fees
+
+
+def _walk(model: Model, first: int) -> NDArray[np.int64]:
+    """The streets in the order of a walk that goes on to the nearest new one, so that trips start compact."""
+    streets, near = model.tasks["street"].tolist(), model.near[:, :24].tolist()
+    left, order, task = np.ones(len(model.streets), bool), [], first
+    while True:
+        left[streets[task]] = False
+        order.append(streets[task])
+        if len(order) == len(left):
+            return np.array(order)
+        onward = next((other for other in near[task] if left[streets[other]]), None)
+        if onward is None:
+            others = np.flatnonzero(left[model.tasks["street"]])
+            onward = others[
+                model.metres[0, model.passes[task, 0]["end"], model.passes["start"][others, 0]].argmin()
+            ]
+        task = onward
+
+
+def _try_out(team: Team, plan: State, siting: Siting | None, until: float) -> list[State]:
+    """Short runs with a depot moved, opened or closed, or a vehicle less. The best plan of each layout."""
+    model, steps = team.model, max(400, _TRIAL_STEPS * len(team.model.streets))
+    found = {_layout(plan): (states.score(model, plan), plan)}
+    tried: Counter[Sites] = Counter()
+    kinds = count()
+
+    def attempt(chain: Chain, trial: Trial) -> None:
+        chain.adopt(trial.plan, _waived(model, trial.sites))
+        if trial.vehicle >= 0 or trial.sites != states.sites(trial.plan):
+            chain.regroup(trial.sites, trial.vehicle)
+        team.cool(chain, WARM, COLD, steps=steps)
+
+    while team.spent() < until:
+        ranked = sorted(found.values(), key=lambda each: each[0])[:16]
+        found = {_layout(each): (score, each) for score, each in ranked}
+        plan = ranked[min(len(ranked), team.random.geometric(0.7)) - 1][1]
+        held = states.sites(plan)
+        moved, opened, closed = siting.neighbours(held, 30) if siting and held else ([], [], [])
+        trials = []
+        for _ in team.chains:
+            choices = ([], moved, opened, [], closed, moved)[next(kinds) % 6]
+            turns = [
+                ((1 + rank) * 4.0 ** min(tried[sites], 99), rank) for rank, (_, sites) in enumerate(choices)
+            ]
+            sites = choices[min(turns)[1]][1] if choices else held
+            tried[sites] += 1
+            trials.append(Trial(plan, sites, -1 if choices else _idlest(team, plan)))
+        for chain in team.each(attempt, trials):
+            if team.proved(chain):
+                return [chain.best]
+            if _layout(chain.best) not in found or chain.score() < found[_layout(chain.best)][0]:
+                found[_layout(chain.best)] = chain.score(), chain.best
+    return [each for _, each in sorted(found.values(), key=lambda each: each[0])]
+
+
+def _layout(plan: State) -> tuple[Sites, int]:
+    return states.sites(plan), int(plan.totals["fleet"][0])
+
+
+def _idlest(team: Team, plan: State) -> int:
+    """A vehicle whose work the others might take on, or -1."""
+    used = np.flatnonzero(plan.vehicles["trips"])
+    seconds = plan.vehicles["seconds"][used]
+    if len(used) < 2 or seconds.sum() > 1.15 * (len(used) - 1) * team.model.rules["shift"][0]:
+        return -1
+    return (
+        -1
+        if team.random.random() < 0.3
+        else int(used[np.argmin(seconds * team.random.uniform(1, 1.5, len(used)))])
+    )
+
+
+def _race(team: Team, plans: list[State], until: float) -> State:
+    """A longer run for each of the best few, as short ones rank them only roughly."""
+    heats = [plans[at : at + len(team.chains)] for at in range(0, min(len(plans), 4), len(team.chains))]
+    began, winners = team.spent(), []
+    for number, entrants in enumerate(heats, 1):
+        ends = began + (until - began) * number / len(heats)
+        winners.append(team.each(lambda chain, plan: _run(team, chain, plan, ends), entrants)[0].best)  # noqa: B023
+    return min(winners, key=lambda plan: states.score(team.model, plan))
+
+
+def _run(team: Team, chain: Chain, plan: State, until: float) -> None:
+    chain.adopt(plan)
+    team.cool(chain, WARM, COLD, until)
+
+
+def _anneal(team: Team, plan: State) -> State:
+    def cool(chain: Chain, plan: State) -> None:
+        chain.adopt(plan)
+        team.cool(chain, HOT, COLD)
+
+    return team.each(cool, [plan] * len(team.chains))[0].best
