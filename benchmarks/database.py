@@ -25,7 +25,7 @@ RETURN leg.from, city.id, leg.mode, leg.departs, leg.arrives ORDER BY leg.seq
 
 def command(*words: object) -> dict[str, object]:
     began = time.perf_counter()
-    child = subprocess.Popen([sys.executable, "-m", "planner", *map(str, words)], stdout=subprocess.DEVNULL)
+    child = subprocess.Popen([sys.executable, "-m", "planner", *map(str, words)], stdout=sys.stderr)
     _, status, usage = os.wait4(child.pid, 0)
     if status:
         raise SystemExit(f"planner {words[0]} failed")
@@ -67,7 +67,7 @@ def main() -> None:
         subprocess.run([sys.executable, "-c", compile], check=True)
         try:
             rows = [command("--help"), command("db", "start"), command("load", data)]
-            rows += [command("plan", "parcels", "--name", "day"), command("check", "day"), legs()]
+            rows += [command("plan", "parcels", "--name", "day", "--json"), command("check", "day"), legs()]
             rows += [
                 command("export", "day", "--to", folder / "out"),
                 command("plans", "delete", "day", "-y"),

@@ -15,6 +15,7 @@ from planner.core.progress import Progress
 from planner.graph.server.files import locked, write_private
 
 _MB = 2**20
+_HEAP, _FLAGS = "server.memory.heap.max_size", "server.jvm.additional"
 
 
 class Ports(NamedTuple):
@@ -88,13 +89,15 @@ class Home:
             "db.tx_log.rotation.size": "32m",
             "db.tx_log.rotation.retention_policy": "keep_none",
         } | self._overrides()
-        settings.pop("server.memory.heap.max_size", None)
+        settings = {name: value for name, value in settings.items() if name not in (_HEAP, _FLAGS)}
         (self.server / "conf").mkdir(exist_ok=True)
         write_private(self.server / "conf" / "neo4j.conf", "".join(f"{k}={v}\n" for k, v in settings.items()))
         write_private(self.server / "ports.json", json.dumps(ports))
 
-    def heap(self) -> str:
-        return self._overrides().get("server.memory.heap.max_size", f"{_share(0.2, 512, 4096)}m")
+    def java_flags(self) -> list[str]:
+        """Neo4j's own launcher would turn these settings into flags, and we start Java ourselves."""
+        own = self._overrides()
+        return [f"-Xmx{own.get(_HEAP, f'{_share(0.2, 512, 4096)}m')}", *own.get(_FLAGS, "").split()]
 
     def _overrides(self) -> dict[str, str]:
         """Merged here, since Neo4j refuses to start on a setting that is repeated."""

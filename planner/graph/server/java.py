@@ -30,7 +30,7 @@ def _environment(home: Path) -> dict[str, str]:
 
 def launch(home: Home, jars: Path) -> subprocess.Popen[bytes]:
     """Start the server apart from this terminal, so that it outlives the command and its Ctrl-C."""
-    flags = (f"-Xmx{home.heap()}", "-XX:+UseParallelGC", "-XX:+ExitOnOutOfMemoryError")
+    flags = ("-XX:+UseParallelGC", "-XX:+ExitOnOutOfMemoryError", *home.java_flags())
     where = [f"--home-dir={home.server}", f"--config-dir={home.server / 'conf'}", "--console-mode"]
     with home.log.open("wb") as log:
         return subprocess.Popen(
