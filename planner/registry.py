@@ -21,6 +21,7 @@ PACKAGES = (
     "roads",
     "streets",
     "pipeline",
+    "couriers",
 )  # fmt: skip
 
 

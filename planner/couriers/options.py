@@ -1,0 +1,35 @@
+"""The options of `plan couriers`."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from planner.core.options import option
+
+CAPACITY = 3.0
+SPEED_KMH = 20.0
+
+
+@dataclass(frozen=True)
+class Options:
+    method: Literal["search", "flow", "split", "share", "exact"] = option(
+        "search", "Our search; the paper's flow, split or share; or exact, for small days."
+    )
+    fewest_couriers: bool = option(False, "Use the fewest couriers before driving the least.")
+    couriers: int | None = option(
+        None, "Plan for this many couriers, in place of the couriers table.", metavar="N", maximum=100_000
+    )
+    capacity: float | None = option(None, f"What a courier with none given can carry; else {CAPACITY:g}.")
+    speed_kmh: float | None = option(
+        None,
+        f"The speed on straight lines (else {SPEED_KMH:g}), and on roads that have no time.",
+        minimum=0.01,
+        maximum=10_000,
+    )
+    links: Literal["auto", "one-way", "two-way"] = option(
+        "auto", "Whether a row of travel_times also holds for a way back that has no row."
+    )
+    keep: str | None = option(None, "Re-plan this plan from --now on.", metavar="PLAN", link="KEEPS")
+    now: str | None = option(None, "With --keep: stops begun before this time stay.", metavar="TIME")
+    after: str | None = option(
+        None, "A delivery is ready when its order arrives in this plan.", metavar="PLAN", link="AFTER"
+    )
