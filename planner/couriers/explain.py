@@ -61,7 +61,8 @@ def _delivery(problem: Problem, result: Result, stops: pd.DataFrame, row: int) -
     ]
     if pd.notna(delivery.get("order_arrives")):
         blocks.append(
-            f"Its order, {delivery['order']}, arrives at {delivery['order_arrives']} in the plan {problem.options.after}."
+            f"Its order, {delivery['order']}, arrives at {delivery['order_arrives']} "
+            f"in the plan {problem.options.after}."
         )
     own = stops[stops["stop"] // 2 == row]
     if len(own) == 2:
@@ -82,7 +83,10 @@ def _served(problem: Problem, stops: pd.DataFrame, own: pd.DataFrame) -> list[Bl
         if spare
         else "just on time"
     )
-    said = f"Courier {pickup.courier} picks it up at {clock(pickup.starts)} and drops it off at {clock(dropoff.starts)}, {timing}."
+    said = (
+        f"Courier {pickup.courier} picks it up at {clock(pickup.starts)} "
+        f"and drops it off at {clock(dropoff.starts)}, {timing}."
+    )
     tour = stops[stops["owner"] == pickup.owner]
     spans = tour.groupby("delivery", sort=False)["seq"].agg(["min", "max"]).drop(pickup.delivery)
     others = spans.index[(spans["min"] < dropoff.seq) & (spans["max"] > pickup.seq)].tolist()

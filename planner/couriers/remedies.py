@@ -48,8 +48,12 @@ def idleness(problem: Problem, stops: pd.DataFrame, courier: int) -> str:
     if any(
         day.driving(courier, [2 * each, 2 * each + 1]) is not None for each in np.flatnonzero(timely).tolist()
     ):
-        return "The plan has no work for this courier, who could make some of the deliveries but is not needed for them."
-    return "The plan has no work for this courier, who could make none of the deliveries within the shift."
+        return "This courier could make some of the deliveries, but the plan does not need that."
+    return "This courier has no work, and could make none of the deliveries within the shift."
+
+
+def _moment(problem: Problem, seconds: int) -> pd.Timestamp:
+    return pd.Timestamp(to_moments(seconds, problem.day)[()])
 
 
 def _left(problem: Problem, stops: pd.DataFrame) -> tuple[Day, Tours]:
@@ -66,7 +70,8 @@ def _later(problem: Problem, day: Day, tours: Tours, delivery: int) -> str:
         return ""
     who = f"Courier {problem.couriers['courier'].iloc[opening.courier]}"
     changes = [
-        f"its `{('pickup_by', 'latest')[visit.stop % 2]}` were {spell(over)} later ({pd.Timestamp(to_moments(visit.starts, problem.day)[()])})"
+        f"its `{('pickup_by', 'latest')[visit.stop % 2]}` were {spell(over)} later "
+        f"({_moment(problem, visit.starts)})"
         for visit in day.visits(opening.courier, opening.tour)
         if visit.stop // 2 == delivery and (over := visit.starts - int(day.stops.closes[visit.stop])) > 0
     ]
@@ -115,6 +120,4 @@ def _another(day: Day, pickup: int, place: str, problem: Problem) -> str:
         return ""
     if not day.travel.varies and day.travel.metric:
         starts = int(day.windows[1][pickup])
-    return (
-        f"One more courier, at {place} by {pd.Timestamp(to_moments(starts, problem.day)[()])}, could make it."
-    )
+    return f"One more courier, at {place} by {_moment(problem, starts)}, could make it."

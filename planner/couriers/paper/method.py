@@ -71,7 +71,7 @@ class _Flows:
         return Network(self.day, rides, self.starts)
 
     def solve(self, network: Network, allowed: list[bool]) -> tuple[list[Ride], bool]:
-        """The chosen rides that clash with none kept before them, pairs first; and whether any clashed."""
+        """The chosen rides, one for each delivery, pairs first; and whether any had to be dropped."""
         day, paths = self.day, {}
         for number, couriers in enumerate(self.kinds):
             if self.stop() and (number or self.rides):
@@ -114,7 +114,7 @@ class _Flows:
         return self.network(rides).paths(couriers, [True] * len(rides)) if rides else [[] for _ in couriers]
 
     def untangle(self, rides: list[Ride]) -> None:
-        """Solve with rides that may serve a delivery twice, keep one for each, and repeat while that gains."""
+        """Solve with rides that may clash, keep one for each delivery, and repeat while that gains."""
         if self.stop():
             return
         network = self.network(rides)

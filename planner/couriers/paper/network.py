@@ -84,7 +84,7 @@ class Network:
         return count - flow.optimal_flow()
 
     def paths(self, couriers: Ints, allowed: list[bool]) -> list[list[Ride]]:
-        """For couriers with one `ends`, home and capacity, the disjoint paths that deliver most, then cost least."""
+        """The disjoint paths that deliver most, then cost least, for couriers of one kind."""
         day, count, links = self.day, len(couriers), self.links
         home, ends, capacity = (
             each[couriers].min().item() for each in (day.shifts.home, day.shifts.ends, day.shifts.capacity)

@@ -13,7 +13,7 @@ class Audit:
         self.score = self._score(tours)
 
     def __call__(self, walk: Walk) -> None:
-        """Keep what holds of the best plan. Where it was late, the search allows that much more from now on."""
+        """Keep what holds of the best plan. Where it was late, close the window that much sooner."""
         model, day = self.model, self.model.day
         proposed = model.tours(walk.best)
         sound = [day.mended(*each) for each in zip(model.couriers.tolist(), proposed, strict=True)]
