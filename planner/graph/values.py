@@ -30,7 +30,7 @@ _TAKE_APART = {
     Value.MOMENT: ("LOCAL DATETIME | ZONED DATETIME | DATE", "duration.inSeconds($epoch, @).seconds"),
     Value.CLOCK: ("LOCAL TIME | ZONED TIME", _SECOND_OF_DAY),
     Value.DURATION: ("DURATION", f"@.seconds + @.days * 86400 + @.months * {2_629_746}"),
-    Value.CLOCKS: ("LIST<LOCAL TIME | ZONED TIME>", f"[t IN @ | {_SECOND_OF_DAY.replace('@', 't')}]"),
+    Value.CLOCKS: ("LIST<LOCAL TIME> | LIST<ZONED TIME>", f"[t IN @ | {_SECOND_OF_DAY.replace('@', 't')}]"),
     Value.POINT: ("POINT", "CASE WHEN @ IS NOT NULL THEN [@.x, @.y, toInteger(@.srid IN [4326, 4979])] END"),
 }
 

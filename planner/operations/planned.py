@@ -68,9 +68,8 @@ class Planned:
     def report(self, path: Path) -> None:
         from planner.report.page import render
 
-        options = asdict(self.options)
-        page = render(self.name, self.network, self.kind, self.problem, self.result, options, self.stale)
-        write_text(path, page)
+        plan = (self.name, self.network, self.kind, self.problem, self.result, asdict(self.options))
+        write_text(path, render(*plan, stale=self.stale, day=self.day))
 
 
 def as_earlier(
