@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.core.kernel import kernel
+from planner.pipeline import conflicts, cycles
 from planner.pipeline.conflicts import NEVER, Traffic
-from planner.pipeline.paths import Flags
+from planner.pipeline.paths import Flags, Paths, pieces
+from planner.pipeline.problem import Problem
 from planner.pipeline.track import Ints, Track
 from planner.roads.heap import pop, push
 
@@ -26,7 +28,8 @@ class Corridor(NamedTuple):
 
 
 def lower_bound(track: Track, traffic: Traffic, stopped: Callable[[], bool]) -> int:
-    bound = int((traffic.ready + traffic.paths.steps).max())
+    busiest = int(_passing(traffic.paths, track.mark).max())
+    bound = int(max((traffic.ready + traffic.paths.steps).max(), traffic.ready.min() + busiest - 1))
     guides = list(_guides(track, traffic))
     for guide in guides:
         if stopped():
@@ -37,6 +40,21 @@ def lower_bound(track: Track, traffic: Traffic, stopped: Callable[[], bool]) -> 
     return bound
 
 
+def for_any_paths(problem: Problem, stopped: Callable[[], bool]) -> int:
+    """Where capsules have several shortest paths: from what they cannot avoid, and from stations' prices."""
+    track, ties, moving = problem.track, problem.ties, problem.paths.steps > 0
+    capsule, since, until = ties.certain[:, moving[ties.certain[0]]]
+    # The pieces of one capsule share no point, so each may count as a capsule of its own.
+    certain = conflicts.traffic(track, pieces(problem.paths, capsule, since, until), problem.ready[capsule])
+    origin, destination = (problem.capsules[end].to_numpy()[moving] for end in ("origin", "destination"))
+    taken = cycles.crowding(track, origin, destination, ties.price, stopped)
+    return max(int(certain.ready.min()) + taken - 1, lower_bound(track, certain, stopped))
+
+
+def _passing(paths: Paths, points: Ints) -> Ints:
+    return np.searchsorted(np.sort(paths.low), points, "right") - np.searchsorted(np.sort(paths.high), points)
+
+
 def _guides(track: Track, traffic: Traffic) -> Iterator[Ints]:
     """Paths worth looking along, as rows of low, high, sign and offset: the whole axis of a line, or else
     those of the capsules that pass the busiest stations and pipes, go farthest, or are ready last."""
@@ -45,13 +63,13 @@ def _guides(track: Track, traffic: Traffic) -> Iterator[Ints]:
         yield np.array([[0, track.mark[-1], 1, 0]])
         return
     most = int(np.clip(1_500_000 // len(paths.low), 3, 40))
-    lows, highs = np.sort(paths.low), np.sort(paths.high)
-    chosen = []
+    far = np.bincount(paths.capsule, paths.high - paths.low + 1)
+    chosen: list[int] = []
     for points, length in ((track.mark, 0), (track.mark - 1, track.length)):
-        count = np.searchsorted(lows, points, "right") - np.searchsorted(highs, points)
+        count = _passing(paths, points)
         for point in points[np.argsort(-(count + 2 * length) * (count > 0))[: most // 3]]:
             passing = paths.capsule[(paths.low <= point) & (point <= paths.high)]
-            chosen.extend(passing[np.argsort(-paths.steps[passing])[:1]])
+            chosen.extend(passing[np.argsort(-far[passing])[:1]])
     chosen.extend(np.argsort(-(traffic.ready + paths.steps))[: most // 3])
     for capsule in dict.fromkeys(chosen):
         spans = slice(paths.first[capsule], paths.first[capsule + 1])

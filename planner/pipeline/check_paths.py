@@ -47,8 +47,8 @@ def wrong_uses(problem: Problem, uses: pd.DataFrame) -> list[Violation]:
         expected.append(
             pd.DataFrame({"from": ids[tail], "to": ids[head], "count": passing[:-1]})[track.pipe >= 0]
         )
-    for tail, head, column in (("from", "to", "forward"), ("to", "from", "backward")):
-        stored.append(pd.DataFrame({"from": uses[tail], "to": uses[head], "count": -uses[column]}))
+    for one, other, column in (("from", "to", "forward"), ("to", "from", "backward")):
+        stored.append(pd.DataFrame({"from": uses[one], "to": uses[other], "count": -uses[column]}))
     excess = pd.concat(expected + stored).groupby(["from", "to"])["count"].sum()
     pairs = (f"{tail} to {head}" for tail, head in excess.index[excess != 0])
     return violations("use", pairs, "carries another number of capsules than the plan says")

@@ -98,6 +98,6 @@ def _main_stream(traffic: Traffic) -> Flags:
     side = np.random.default_rng(0).normal(size=len(paths.steps))
     for _ in range(20):
         stream = np.bincount(chain, paths.sign * side[paths.capsule])
-        side = np.bincount(paths.capsule, along * stream[chain])
+        side[:] = np.bincount(paths.capsule, along * stream[chain])
         side /= np.abs(side).max() or 1
     return side > 0

@@ -16,10 +16,10 @@ _LISTED = 10
 
 def summary(problem: Problem, result: Result) -> list[Block]:
     blocks: list[Block] = []
-    if tied := int(problem.tied.sum()):
+    if tied := int(problem.ties.tied.sum()):
         blocks.append(
-            f"Capsules with more than one shortest path: {tied:,}. Each keeps to one, chosen beforehand. "
-            "The bound holds whichever they take."
+            f"Capsules with more than one shortest path: {tied:,}. Each takes that through the least busy "
+            "stations. The bound holds whichever they take."
         )
     busiest = export.pipe_use(result).query("capsules > 0").head(5)
     return [*blocks, Listing("The busiest pipes", busiest)] if len(busiest) else blocks
@@ -43,7 +43,7 @@ def explain(problem: Problem, result: Result, item: str) -> list[Block]:
 def _journey(problem: Problem, row: pd.Series) -> list[Block]:
     stations = export.path_texts(problem, np.array([row.name]))[0].split(";")
     shown = stations if len(stations) <= 12 else [*stations[:5], "...", *stations[-5:]]
-    other = " Another path is just as short." if problem.tied[row.name] else ""
+    other = " Another path is just as short." if problem.ties.tied[row.name] else ""
     order = f" with order {row['order']}" if pd.notna(row["order"]) else ""
     return [
         f"Capsule {row['capsule']} leaves {row['from']}{order} at step {row['starts']:,} ({row['departs']}) "

@@ -4,8 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
 from planner.pipeline.track import Ints, Track
 
@@ -28,46 +26,58 @@ class Paths(NamedTuple):
     offset: Ints
 
 
-# Where paths change chains: rows of capsule, a key that rises along its path, slot left, slot reached.
-Turns = list[Ints]
+class Ties(NamedTuple):
+    """What holds whichever of its shortest paths each capsule takes."""
+
+    tied: Flags  # whether it has several
+    certain: Ints  # as in `cycles.Routes`, like the next
+    price: NDArray[np.float64]
 
 
-def find(track: Track, origin: Ints, destination: Ints) -> tuple[Paths, Flags]:
-    """The paths between slots of one part, and for each whether another is just as short."""
-    tied = np.zeros(len(origin), bool)
+def find(track: Track, origin: Ints, destination: Ints) -> tuple[Paths, Ties]:
+    """The paths between slots of one part."""
     if track.has_cycles:
-        turns = _search(track, origin, destination, tied)
+        from planner.pipeline import cycles
+
+        turns, certain, price = cycles.route(track, origin, destination)
     else:
-        turns = _climb(track, origin, destination)
-    capsule, key, left, reached = np.concatenate([np.empty((4, 0), np.int64), *turns], axis=1)
-    order = np.lexsort((key, capsule))
-    return _spans(track, origin, destination, capsule[order], left[order], reached[order]), tied
+        turns, certain, price = _climb(track, origin, destination), np.empty((3, 0), np.int64), np.empty(0)
+    capsule, _, left, reached = turns[:, np.lexsort(turns[1::-1])]
+    ties = Ties(np.bincount(certain[0], minlength=len(origin)) > 1, certain, price)
+    return _spans(track, origin, destination, capsule, left, reached), ties
 
 
 def select(paths: Paths, kept: Ints) -> Paths:
     """The paths of some capsules, numbered anew."""
-    counts = np.diff(paths.first)[kept]
-    first = np.concatenate([[0], np.cumsum(counts)])
-    spans = np.repeat(paths.first[kept] - first[:-1], counts) + np.arange(first[-1])
-    capsule = np.repeat(np.arange(len(kept)), counts)
+    first, capsule, spans = _runs(paths.first[kept], np.diff(paths.first)[kept])
     return Paths(first, paths.steps[kept], capsule, *(column[spans] for column in paths[3:]))
 
 
-def certain(track: Track, paths: Paths, tied: Flags, origin: Ints, destination: Ints) -> Paths:
-    """What capsules pass whichever shortest paths they take: of a tied one, only its two ends."""
-    kept, loose = ~tied[paths.capsule], np.flatnonzero(tied)
-    columns = [np.array(paths[2:])[:, kept]]
-    for station, step in ((origin[loose], 0), (destination[loose], paths.steps[loose])):
-        point = track.mark[station]
-        columns.append(np.array([loose, point, point, np.ones_like(loose), step - point // 2]))
-    spans = np.concatenate(columns, axis=1)
-    spans = np.ascontiguousarray(spans[:, np.argsort(spans[0], kind="stable")])
-    return Paths(np.searchsorted(spans[0], np.arange(len(tied) + 1)), paths.steps, *spans)
+def pieces(paths: Paths, capsule: Ints, since: Ints, until: Ints) -> Paths:
+    """Parts of paths, each between two of its capsule's steps and timed as that capsule is, numbered anew."""
+    passed = np.concatenate([[0], np.cumsum(paths.high - paths.low + 1)])
+    ends = passed[paths.first[capsule]] + 2 * np.array([since, until])
+    opening, closing = np.searchsorted(passed, ends, "right") - 1
+    first, piece, spans = _runs(opening, closing - opening + 1)
+    sign, offset = paths.sign[spans], paths.offset[spans]
+    points = np.sort(sign * 2 * (np.array([since[piece], until[piece]]) - offset), axis=0)
+    low, high = np.maximum(paths.low[spans], points[0]), np.minimum(paths.high[spans], points[1])
+    return Paths(first, paths.steps[capsule], piece, low, high, sign, offset)
 
 
-def _climb(track: Track, origin: Ints, destination: Ints) -> Turns:
-    """In a forest: the end whose chain starts later cannot hold the other below it, so that end climbs."""
-    turns: Turns = []
+def _runs(opening: Ints, counts: Ints) -> tuple[Ints, Ints, Ints]:
+    """Runs of spans laid end to end: where each run begins, and each span's run and former number."""
+    first = np.concatenate([[0], np.cumsum(counts)])
+    run = np.repeat(np.arange(len(counts)), counts)
+    return first, run, (opening - first[:-1])[run] + np.arange(first[-1])
+
+
+def _climb(track: Track, origin: Ints, destination: Ints) -> Ints:
+    """In a forest: the end whose chain starts later cannot hold the other below it, so that end climbs.
+
+    Returns where paths change chains: rows of capsule, a key that rises along it, slot left, slot reached.
+    """
+    turns = [np.empty((4, 0), np.int64)]
     capsule, here, there = np.arange(len(origin)), origin, destination
     while (apart := track.top[here] != track.top[there]).any():
         capsule, here, there = capsule[apart], here[apart], there[apart]
@@ -77,39 +87,7 @@ def _climb(track: Track, origin: Ints, destination: Ints) -> Turns:
         key = np.where(rising, len(turns), 2 * len(track.top) - len(turns))
         turns.append(np.array([capsule, key, np.where(rising, top, above), np.where(rising, above, top)]))
         here, there = np.where(rising, above, here), np.where(rising, there, above)
-    return turns
-
-
-def _search(track: Track, origin: Ints, destination: Ints, tied: Flags) -> Turns:
-    """Dijkstra from every origin, a batch at a time.
-
-    Each pipe counts as a hair shorter one way and longer the other. That settles ties the same way every
-    time, and sends opposite capsules round opposite sides of a cycle.
-    """
-    stations, pipes = len(track.station), np.flatnonzero(track.pipe >= 0)
-    tails = np.concatenate([track.parent[pipes], track.child[pipes]])
-    heads = np.concatenate([track.child[pipes], track.parent[pipes]])
-    lengths = np.tile(track.length[pipes], 2)
-    hair = (np.sqrt(track.pipe[pipes] + 2.5) * 1000 % 1 - 0.5) / (2 * stations)
-    graph = csr_array((lengths + np.concatenate([hair, -hair]), (tails, heads)), shape=(stations, stations))
-    into = csr_array((np.ones(len(heads)), (heads, np.arange(len(heads)))), shape=(stations, len(heads)))
-
-    turns: Turns = []
-    sources = np.unique(origin)
-    for batch in np.array_split(sources, 1 + len(sources) * len(tails) // 4_000_000):
-        distance, before = dijkstra(graph, indices=batch, return_predecessors=True)
-        distance = distance.round().T
-        two_ways_in = into @ (distance[tails] + lengths[:, None] == distance[heads]) > 1
-        capsule = np.flatnonzero(np.isin(origin, batch))
-        row, here, key = np.searchsorted(batch, origin[capsule]), destination[capsule], 0
-        while (away := here != batch[row]).any():
-            capsule, row, here, key = capsule[away], row[away], here[away], key - 1
-            tied[capsule] |= two_ways_in[here, row]
-            back = before[row, here].astype(np.int64)
-            turning = (track.top[back] != track.top[here]) | (np.abs(back - here) != 1)
-            turns.append(np.array([capsule, np.full_like(here, key), back, here])[:, turning])
-            here = back
-    return turns
+    return np.concatenate(turns, axis=1)
 
 
 def _spans(track: Track, origin: Ints, destination: Ints, capsule: Ints, left: Ints, reached: Ints) -> Paths:

@@ -13,12 +13,13 @@ from planner.core.result import Earlier, skipped_table
 from planner.loaders.values import moment
 from planner.pipeline import paths
 from planner.pipeline.options import Options
-from planner.pipeline.paths import Flags, Paths
+from planner.pipeline.paths import Paths, Ties
 from planner.pipeline.tables import LATEST_READY, LONGEST_PIPE, ON_THE_LINE, line_numbers
 from planner.pipeline.track import Ints, Track, lay
 
 # With cycles, paths take a search of every station from every origin.
 MOST_SEARCHED = 400_000_000
+MOST_LENGTH = 100_000_000_000  # of all pipes together
 _END_OF_TIME = np.datetime64("9999-12-31", "s")
 
 
@@ -34,7 +35,7 @@ class Problem:
     track: Track
     capsules: pd.DataFrame  # with `origin` and `destination` as slots, and `ready` allowing for --after
     paths: Paths
-    tied: Flags  # whether a capsule has more than one shortest path
+    ties: Ties
     stranded: pd.DataFrame  # the other capsules, with a `reason`
 
     @property
@@ -58,6 +59,8 @@ def build(network: Network, options: Options, earlier: Mapping[str, Earlier]) ->
     stations, pipes, capsules = network["stations"], network["pipes"], network["capsules"]
     _refuse("Pipe", pipes["pipe"], ~pipes["length"].between(1, LONGEST_PIPE), f"1 to {LONGEST_PIPE:,} long")
     _refuse("Capsule", capsules["capsule"], capsules["ready"] > LATEST_READY, f"ready by {LATEST_READY:,}")
+    if pipes["length"].sum() > MOST_LENGTH:
+        raise InputError(f"All pipes together may be at most {MOST_LENGTH:,} steps long. Use longer steps.")
     numbered = pipes.empty
     stations, pipes, number = _line(stations, capsules) if numbered else (stations, pipes, _rows(stations))
     tails, heads = (pipes[end].map(number).to_numpy(np.int64) for end in ("from", "to"))
@@ -83,9 +86,9 @@ def build(network: Network, options: Options, earlier: Mapping[str, Earlier]) ->
     stranded, capsules = (
         capsules[(capsules["reason"] == "") == fine].reset_index(drop=True) for fine in (False, True)
     )
-    found, tied = paths.find(track, capsules["origin"].to_numpy(), capsules["destination"].to_numpy())
+    found, ties = paths.find(track, capsules["origin"].to_numpy(), capsules["destination"].to_numpy())
     stations = stations.iloc[track.station].reset_index(drop=True)
-    return Problem(options, start, stations, pipes, numbered, track, capsules, found, tied, stranded)
+    return Problem(options, start, stations, pipes, numbered, track, capsules, found, ties, stranded)
 
 
 def _refuse(what: str, ids: pd.Series, wrong: pd.Series, expected: str) -> None:

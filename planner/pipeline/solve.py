@@ -4,24 +4,22 @@ import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from itertools import count
 
 import numpy as np
-import pandas as pd
 
-from planner.core.errors import InputError
 from planner.core.result import Result
 from planner.core.run import Run
-from planner.pipeline import board, bounds, conflicts, paths, waves
+from planner.pipeline import board, bounds, conflicts, cycles, paths, waves
 from planner.pipeline.construct import Builder, Recipe
 from planner.pipeline.exact import Prover
+from planner.pipeline.outcome import outcome
 from planner.pipeline.problem import Problem
 from planner.pipeline.search import Search
 from planner.pipeline.track import Ints, lay
 
 DEFAULT_SECONDS = 5.0
 _MOVES = 100  # of the search, in an iteration
-_MOST_WORK = 2_000_000  # the search packs a count of spans and a step into one integer
+_MOST_SPANS = 8_000_000  # the search packs a count of spans and a step into one integer
 
 
 @cache
@@ -34,6 +32,7 @@ def warm() -> None:
     board.first_fit(track, traffic.paths, ready, origin, 9, bool)
     bounds.lower_bound(track, traffic, bool)
     conflicts.settle(traffic, starts, origin, bool)
+    cycles.route(track, origin, destination)
     Search(traffic, starts, np.random.default_rng(0)).run(1, 1, bool)
 
 
@@ -41,16 +40,16 @@ def solve(problem: Problem, run: Run) -> Result:
     warm()
     steps, starts = problem.paths.steps, problem.ready.copy()
     moving, bound = np.flatnonzero(steps), int((starts + steps).max(initial=0))
+    on_these_paths, tied = bound, problem.ties.tied.any()
     if len(moving):
         with run.progress.task("Scheduling", 1) as advance:
             solver = _Solver(problem, moving, bound, run, advance)
-            starts[moving], bound = solver.solve()
-    end = int((starts + steps).max(initial=0))
-    if end > problem.last_step:
-        raise InputError(
-            f"The last capsule would arrive at step {end:,}, after the year 9999. Lower --step-seconds."
-        )
-    return _result(problem, starts, bound)
+            if tied:
+                bound = solver.bound = max(bound, bounds.for_any_paths(problem, solver.until(0.15)))
+            starts[moving], on_these_paths = solver.solve(), solver.bound
+    if tied:
+        return outcome(problem, starts, bound, {"bound_on_these_paths": on_these_paths})
+    return outcome(problem, starts, on_these_paths, {})
 
 
 class _Solver:
@@ -61,7 +60,7 @@ class _Solver:
     ) -> None:
         self.run, self.stop, self.advance = run, run.stop(DEFAULT_SECONDS), advance
         self.iterations, self.shown, self.rng = 0, 0.0, np.random.default_rng(run.seed)
-        self.track, self.tied, self.last_step = problem.track, problem.tied[moving], problem.last_step
+        self.track, self.last_step = problem.track, problem.last_step
         self.ends = [problem.capsules[end].to_numpy()[moving] for end in ("origin", "destination")]
         self.traffic = conflicts.traffic(
             self.track, paths.select(problem.paths, moving), problem.ready[moving]
@@ -70,21 +69,15 @@ class _Solver:
         self.starts, self.end, self.bound = self.traffic.ready, conflicts.NEVER, bound
         self._offer(self.builder.quick())
 
-    def solve(self) -> tuple[Ints, int]:
-        """The starts, and a bound that holds whichever of several shortest paths a capsule takes."""
-        track, traffic, any_paths = self.track, self.traffic, self.bound
-        if self.tied.any():
-            certain = paths.certain(track, traffic.paths, self.tied, *self.ends)
-            relaxed = conflicts.traffic(track, certain, traffic.ready)
-            any_paths = max(any_paths, bounds.lower_bound(track, relaxed, self._until(0.15)))
-        self.bound = max(self.bound, any_paths, bounds.lower_bound(track, traffic, self._until(0.3)))
+    def solve(self) -> Ints:
+        self.bound = max(self.bound, bounds.lower_bound(self.track, self.traffic, self.until(0.25)))
         self._climb()
-        if self.end <= self.last_step and len(traffic.low) < 4 * _MOST_WORK:
+        if self.end <= self.last_step and len(self.traffic.low) < _MOST_SPANS:
             self._close_gap()
         self._hasten()
-        return self.starts, any_paths if self.tied.any() else self.bound
+        return self.starts
 
-    def _until(self, share: float) -> Callable[[], bool]:
+    def until(self, share: float) -> Callable[[], bool]:
         """A rule that stops at Ctrl-C, or when this share of the time limit has gone."""
         spare = 0 if math.isinf(self.stop.seconds) else (1 - share) * self.stop.seconds
         return lambda: self.run.interrupt.is_set() or self.stop.seconds_left() <= spare
@@ -100,11 +93,11 @@ class _Solver:
         spent = self.stop.spent(self.iterations)
         self.advance(spent - self.shown)
         self.shown = spent
-        return self.end > self.bound and spent < share and not self._until(share)()
+        return self.end > self.bound and spent < share and not self.until(share)()
 
     def _climb(self) -> None:
         """Try the usual recipes, then vary the best until that stops paying."""
-        recipe, openings, stopped = Recipe(True), list(self.builder.openings()), self._until(0.95)
+        recipe, openings, stopped = Recipe(True), list(self.builder.openings()), self.until(0.95)
         failures, large = 0, self.traffic.work > 5_000
         while openings or (np.ptp(self.traffic.ready) and failures < 150):
             if not self._goes_on(0.9 if openings or large else 0.4):
@@ -125,13 +118,11 @@ class _Solver:
         if self.end == self.bound or (traffic.work > 30_000 and self.end < 1.001 * self.bound):
             return  # Moves are too slow here to be worth the wait.
         share = 0.95 if traffic.work < 3_000 else 0.9
-        stopped, prover = self._until(share), Prover(self.track, traffic, self.run.seed)
+        stopped, prover = self.until(share), Prover(self.track, traffic, self.run.seed)
         searches = [Search(traffic, self.starts, rng) for rng in self.rng.spawn(workers)]
         with ThreadPoolExecutor(workers) as pool:
             stalled = 0
-            for _ in count():
-                if not self._goes_on(1) or stopped():
-                    break
+            while self._goes_on(1) and not stopped():
                 before, effort = self.end, min(0.4, 0.02 * 1.3 ** min(stalled, 20))  # about seconds
                 moves = max(_MOVES, int(effort * 2e8 / traffic.work))
                 if self.run.iterations is not None:
@@ -149,45 +140,15 @@ class _Solver:
                 for search in searches:
                     if search.end > self.end:
                         search.adopt(self.starts)
-                self.bound, self.iterations = (
-                    max(self.bound, prover.bound),
-                    self.iterations + -(-moves // _MOVES),
-                )
+                self.bound = max(self.bound, prover.bound)
+                self.iterations += math.ceil(moves / _MOVES)
                 stalled = stalled + 1 if self.end == before else 0
 
     def _hasten(self) -> None:
         """The last arrival is settled; now let no capsule wait without a reason."""
-        stopped, work = self._until(0.98), self.traffic.work * len(self.starts)
+        stopped, work = self.until(0.98), self.traffic.work * len(self.starts)
         for _ in range(min(20, conflicts.AFFORDABLE // work)):
             before = self.starts
             self._offer(conflicts.settle(self.traffic, before, np.argsort(before, kind="stable"), stopped))
             if np.array_equal(before, self.starts):
                 break
-
-
-def _result(problem: Problem, starts: Ints, bound: int) -> Result:
-    ends, waits = starts + problem.paths.steps, starts - problem.ready
-    schedule = pd.DataFrame({"capsule": problem.capsules["capsule"], "starts": starts, "ends": ends})
-    schedule = schedule.assign(departs=problem.moments(starts), arrives=problem.moments(ends))
-    end = int(ends.max(initial=0))
-    totals = {
-        "last_arrival": str(problem.moments(end)),
-        "mean_wait_steps": round(float(waits.mean()), 2) if len(waits) else 0.0,
-        "longest_wait_steps": int(waits.max(initial=0)),
-    }
-    tables = {"schedule": schedule, "uses": _uses(problem)}
-    return Result(end, bound, end == bound, len(starts), tables, problem.skipped, totals)
-
-
-def _uses(problem: Problem) -> pd.DataFrame:
-    """How many capsules go through each pipe, from its `from` to its `to` and back."""
-    track, spans, pipes = problem.track, problem.paths, problem.pipes
-    slots = np.flatnonzero(track.pipe >= 0)
-    inside, counts = track.mark[slots] - 1, np.zeros((2, len(pipes)), np.int64)
-    turned = problem.stations["station"].array[track.parent[slots]] != pipes["from"].array[track.pipe[slots]]
-    for way, going in enumerate((spans.sign > 0, spans.sign < 0)):
-        begun = np.searchsorted(np.sort(spans.low[going]), inside, "right")
-        counts[way ^ np.asarray(turned, int), track.pipe[slots]] = begun - np.searchsorted(
-            np.sort(spans.high[going]), inside
-        )
-    return pipes[["from", "to", "length"]].assign(forward=counts[0], backward=counts[1])

@@ -21,7 +21,9 @@ def test_paths_are_shortest_and_ties_are_known(shape):
         network = cases.graph(capsules, pipes)
         problem, result = plan(tables(capsules, pipes), Run(iterations=0))
         joined = [(str(a), str(b)) for a, b, _ in capsules if nx.has_path(network, str(a), str(b))]
-        for ends, path, tied in zip(joined, cases.exported(problem, result)[0], problem.tied, strict=True):
+        for ends, path, tied in zip(
+            joined, cases.exported(problem, result)[0], problem.ties.tied, strict=True
+        ):
             shortest = list(nx.all_shortest_paths(network, *ends, "weight"))
             assert path in shortest and tied == (len(shortest) > 1)
 

@@ -50,7 +50,7 @@ def test_optimum_and_bound_against_brute_force(shape):
         problem, result = plan(tables(capsules, pipes), Run(iterations=2_000, workers=1))
         assert not cases.collide(network, *cases.exported(problem, result)), seed
         assert result.bound <= best <= result.objective, seed
-        assert result.optimal or problem.tied.any(), seed
+        assert result.optimal or problem.ties.tied.any(), seed
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -90,6 +90,22 @@ def test_beats_two_waves_and_nears_the_bound(capsules, stations):
     source = generate("line", capsules, stations)
     _, result = plan(source, Run(iterations=300, workers=2))
     assert result.objective <= min(two_waves(source["capsules"]), 1.05 * result.bound)
+
+
+def test_bounds_hold_where_most_paths_are_tied():
+    pipes = generate("grid", 1, 9, longest=1)["pipes"].to_numpy().tolist()
+    for seed in range(12):
+        capsules = generate("grid", 9, 9, spread=seed % 2, seed=seed)["capsules"].to_numpy().tolist()
+        _, result = plan(tables(capsules, pipes), Run(iterations=50, workers=1))
+        assert result.bound <= cases.optimum(cases.graph(capsules, pipes), capsules) <= result.objective
+        assert result.bound <= result.totals["bound_on_these_paths"] <= result.objective
+
+
+def test_capsules_share_out_equal_paths_and_the_bound_knows():
+    # Three stations on each side are joined to both M and N, one of which 15 of the 30 capsules must pass.
+    pipes = [(end, middle, 1) for end in "ABCXYZ" for middle in "MN"]
+    _, result = plan(tables([("A", "X"), ("B", "Y"), ("C", "Z")] * 10, pipes))
+    assert result.objective == 16 and result.bound >= 13
 
 
 def test_a_run_repeats():
