@@ -74,7 +74,7 @@ def _wave(lows, highs, size):
     return last
 
 
-def plain_cp_sat(capsules):
+def plain_cp_sat(capsules, seed=0):
     """On a line: each pair forbids one interval of the difference of its starts."""
     began, horizon, model = time.perf_counter(), 2 * two_waves(capsules), cp_model.CpModel()
     trips = [
@@ -90,6 +90,7 @@ def plain_cp_sat(capsules):
     model.minimize(last)
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = SECONDS, WORKERS
+    solver.parameters.random_seed = seed
     found = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
     return {
         "CP-SAT": round(solver.objective_value) if found else "none",
@@ -98,11 +99,11 @@ def plain_cp_sat(capsules):
     }
 
 
-def measure(source):
+def measure(source, seed=0):
     """`solve s` includes finding the paths."""
     network, began = memory.network([source]), time.perf_counter()
     problem = memory.problem(KIND, network, options.build(KIND.options, {}))
-    result = KIND.solver.solve(problem, Run(time_limit=SECONDS, workers=WORKERS))
+    result = KIND.solver.solve(problem, Run(time_limit=SECONDS, seed=seed, workers=WORKERS))
     solved = time.perf_counter()
     memory.checked(KIND, problem, result)
     return {
@@ -116,7 +117,9 @@ def measure(source):
 
 def paper():
     capsules = pd.read_csv(DATA / "pipeline" / "capsules.csv")[["from", "to"]]
-    yield measure({"capsules": capsules}) | {"two waves": two_waves(capsules)} | plain_cp_sat(capsules)
+    for seed in range(3):
+        row = {"seed": seed, **measure({"capsules": capsules}, seed), "two waves": two_waves(capsules)}
+        yield row | plain_cp_sat(capsules, seed)
 
 
 def lines():
@@ -128,15 +131,11 @@ def lines():
 
 
 def networks():
-    for shape, spread in (
-        ("line", 500),
-        ("tree", 0),
-        ("deep tree", 500),
-        ("ring", 0),
-        ("mesh", 0),
-        ("grid", 0),
-    ):
+    """Pipes are 1 to 5 steps long. In a grid whose pipes are all alike, most capsules have several paths."""
+    shapes = (("line", 500), ("tree", 0), ("deep tree", 500), ("ring", 0), ("mesh", 0), ("grid", 0))
+    for shape, spread in shapes:
         yield {"shape": shape, "ready by": spread, **measure(generate(shape, 1_000, 100, spread))}
+    yield {"shape": "grid, pipes alike", "ready by": 0, **measure(generate("grid", 1_000, 100, longest=1))}
 
 
 def large():
