@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 PACKAGES = (
     "parcels",
     "roads",
+    "routes",
     "streets",
     "pipeline",
     "couriers",

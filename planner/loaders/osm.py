@@ -152,6 +152,6 @@ def _stranded(junctions: pd.DataFrame, roads: pd.DataFrame) -> list[str]:
     if cut_off.empty:
         return []
     return [
-        f"{outside.sum():,} of {len(ids):,} junctions, in {count - 1:,} parts, can't be both reached and left "
-        f"from the largest part. Nor can {len(cut_off):,} roads, such as {', '.join(cut_off[:3])}."
+        f"{outside.sum():,} of {len(ids):,} junctions, in {count - 1:,} parts, can't be both reached and "
+        f"left from the largest part. Nor can {len(cut_off):,} roads, such as {', '.join(cut_off[:3])}."
     ]

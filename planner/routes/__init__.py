@@ -1,0 +1,19 @@
+"""Routes on roads with traffic: leave as late as possible, and still arrive on time."""
+
+from planner.core.protocol import Kind
+from planner.routes.options import Options
+
+KINDS = (
+    Kind(
+        name="routes",
+        summary="Find the latest second to leave for each appointment, and the route. Exact.",
+        package=__name__,
+        options=Options,
+        reads=("junctions", "roads", "appointments"),
+        needs=("roads",),
+        items="appointments",
+        objective="seconds set aside for travel, or what --prefer names",
+        measure="allowed_seconds",
+        distributed=True,
+    ),
+)
