@@ -28,7 +28,7 @@ def cost(journey: Round, order: Ints) -> float:
 
 @kernel
 def anneal(journey: Round, orders: Ints, moves: Ints, allowed: NDArray[np.float64]) -> None:
-    """`orders` holds the best, the present and a trial. A move is taken if it is worse by no more than allowed."""
+    """`orders` holds the best, the present and a trial. A move may be worse by what is `allowed`."""
     best, present, trial = orders[0], orders[1], orders[2]
     least, now = cost(journey, best), cost(journey, present)
     for at in range(len(moves)):
@@ -51,7 +51,7 @@ def _move(order: Ints, moved: Ints, move: Ints) -> None:
     for place in range(len(order)):
         source = place
         if first <= place <= last:
-            if kind == 0 or (kind == 4 and (place == first or place == last)):
+            if kind == 0 or (kind == 4 and place in (first, last)):
                 source = first + last - place
             elif kind != 4:
                 source = first + (place - first + kind) % size

@@ -74,7 +74,7 @@ def _numbering(journeys: pd.DataFrame, visits: pd.DataFrame, drives: pd.DataFram
 
 
 def _arcs(problem: Problem, drives: pd.DataFrame) -> np.ndarray:
-    """The arc that each drive names, or -1. A two-way ring is two arcs of one name: take the one that fits."""
+    """The arc that each drive names, or -1. A two-way ring is two arcs of one name: take one that fits."""
     roads = problem.roads
     codes, names = pd.factorize(roads.arcs["road"])
     arcs = pd.DataFrame({"code": codes, "tail": roads.graph.tail, "head": roads.graph.head})

@@ -20,7 +20,7 @@ class Call(NamedTuple):
 
 
 class Miss(NamedTuple):
-    """A stop left out. Leaving `origin` at `ready`, the driver arrives there at `arrives`, or FAR for never."""
+    """A stop left out. Leaving `origin` at `ready`, the driver gets there at `arrives`: FAR is never."""
 
     row: int
     origin: int
