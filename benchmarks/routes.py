@@ -52,10 +52,14 @@ def grid(side: int = 708) -> dict[str, pd.DataFrame]:
     busy = roads[main]
     hours = {"07:00": 4, "09:30": 1, "16:30": 5, "19:00": 1}
     traffic = pd.concat(
-        busy[["road"]].assign(starts=starts, seconds=(busy["seconds"] * random.uniform(1, most, len(busy))).round())
+        busy[["road"]].assign(
+            starts=starts, seconds=(busy["seconds"] * random.uniform(1, most, len(busy))).round()
+        )
         for starts, most in hours.items()
     )
-    junctions = pd.DataFrame({"junction": at.ravel(), "x": at.ravel() % side * 100, "y": at.ravel() // side * 100})
+    junctions = pd.DataFrame(
+        {"junction": at.ravel(), "x": at.ravel() % side * 100, "y": at.ravel() // side * 100}
+    )
     return {"junctions": junctions, "roads": roads[kept], "traffic": traffic}
 
 
@@ -73,7 +77,10 @@ def batches(network: Network, counts: tuple[int, ...], slow: int, peers: int) ->
     rows, lines = appointments(network["junctions"]["junction"], max(counts)), []
     leaving = rows.rename(columns={"arrive_by": "depart_at"})
     runs = [("latest departure", rows, count, "latest") for count in counts]
-    runs += [("earliest arrival", leaving, counts[0], "latest"), ("fastest of the day", rows, slow, "fastest")]
+    runs += [
+        ("earliest arrival", leaving, counts[0], "latest"),
+        ("fastest of the day", rows, slow, "fastest"),
+    ]
     for name, asked, count, prefer in runs:
         line: dict[str, object] = {"question": name, "appointments": count}
         for wait in RULES:
@@ -114,8 +121,12 @@ def journeys(network: Network) -> None:
     lines = []
     for stops in (8, 12, 40):
         for deadlines, spread in (("the same", 1), ("within 4 h", 4 * 3600)):
-            rows = appointments(network["junctions"]["junction"], stops, stops).assign(journey="j", stay_seconds=300)
-            rows["arrive_by"] = to_moments(18 * 3600 - np.random.default_rng(0).integers(spread, size=stops), TODAY)
+            rows = appointments(network["junctions"]["junction"], stops, stops).assign(
+                journey="j", stay_seconds=300
+            )
+            rows["arrive_by"] = to_moments(
+                18 * 3600 - np.random.default_rng(0).integers(spread, size=stops), TODAY
+            )
             rows = rows.sort_values("arrive_by", kind="stable")
             given = planned(network, rows)[1]
             _, best, seconds = planned(network, rows, any_order=True)

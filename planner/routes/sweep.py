@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.core.kernel import kernel
-from planner.roads.heap import ITEM, ITEM_BITS, pop, push
 from planner.routes.atlas import ARC, LEAST, MOST, OTHER, Atlas, ahead, least_between, soonest
+from planner.routes.buckets import KEY, Buckets, empty, get, new_buckets, put
 from planner.routes.problem import FAR
 
 NOWHERE = -1
@@ -27,7 +27,7 @@ class Tree(NamedTuple):
     ticks: NDArray[np.int64]
     via: NDArray[np.int32]  # the arc by which a junction is reached
     touched: NDArray[np.int32]
-    heap: NDArray[np.int64]
+    queue: Buckets
     state: NDArray[np.int64]
 
 
@@ -45,8 +45,7 @@ class Sweep(NamedTuple):
 def new_tree(atlas: Atlas) -> Tree:
     count = len(atlas.marks)
     via, touched = np.empty(count, np.int32), np.empty(count, np.int32)
-    heap = np.empty(len(atlas.tolls) + 1, np.int64)
-    return Tree(np.full(count, FAR), via, touched, heap, np.zeros(4, np.int64))
+    return Tree(np.full(count, FAR), via, touched, new_buckets(len(atlas.tolls) + 1), np.zeros(4, np.int64))
 
 
 @kernel
@@ -62,19 +61,18 @@ def sweep(atlas: Atlas, tree: Tree, ask: Sweep, fence: Tree, fenced: bool) -> No
     for at in range(tree.state[TOUCHED]):
         tree.ticks[tree.touched[at]] = FAR
     side, guided = ask.side, ask.goal != NOWHERE and atlas.marks.shape[1] > 0
-    first, links, ticks, heap = atlas.first[side], atlas.links[side], tree.ticks, tree.heap
+    first, links, ticks, queue = atlas.first[side], atlas.links[side], tree.ticks, tree.queue
     ticks[ask.source], tree.via[ask.source], tree.touched[0] = ask.start, -1, ask.source
-    heap[0] = (ahead(atlas.marks, side, ask.source, ask.goal) if guided else 0) << ITEM_BITS | ask.source
-    size = touched = np.int64(1)
-    while size:
-        top = pop(heap, size)
-        size -= 1
-        junction = top & ITEM
-        if junction == ask.goal:
+    key, touched = ahead(atlas.marks, side, ask.source, ask.goal) if guided else 0, 1
+    empty(queue, key)
+    put(queue, key, ask.source)
+    while True:
+        junction = get(queue)
+        if junction < 0 or junction == ask.goal:
             break
         now = ticks[junction]
         rest = ahead(atlas.marks, side, junction, ask.goal) if guided else 0
-        if top >> ITEM_BITS > now - ask.start + rest:
+        if queue.counts[KEY] > now - ask.start + rest:
             continue
         for link in range(first[junction], first[junction + 1]):
             other, arc, least = np.int64(links[link, OTHER]), np.int64(links[link, ARC]), links[link, LEAST]
@@ -92,8 +90,7 @@ def sweep(atlas: Atlas, tree: Tree, ask: Sweep, fence: Tree, fenced: bool) -> No
                     tree.touched[touched] = other
                     touched += 1
                 ticks[other], tree.via[other] = tick, arc
-                push(heap, size, (key - ask.start) << ITEM_BITS | other)
-                size += 1
+                put(queue, key - ask.start, other)
     tree.state[TOUCHED], tree.state[START], tree.state[GOAL] = touched, ask.start, ask.goal
     tree.state[RADIUS] = FAR if ask.goal == NOWHERE else ticks[ask.goal]
 

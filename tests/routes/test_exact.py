@@ -31,11 +31,16 @@ def trips(seed, column="arrive_by"):
 def rounds(seed, size=3):
     dice, town = random.Random(seed), brute.town(seed)
     asked = [
-        (dice.randrange(7), [(dice.randrange(7), dice.randint(-20, 200), dice.choice([0, 9])) for _ in range(size)])
+        (
+            dice.randrange(7),
+            [(dice.randrange(7), dice.randint(-20, 200), dice.choice([0, 9])) for _ in range(size)],
+        )
         for _ in range(3)
     ]
     rows = [
-        (f"j{at}", origin, to, moment(due), stay) for at, (origin, stops) in enumerate(asked) for to, due, stay in stops
+        (f"j{at}", origin, to, moment(due), stay)
+        for at, (origin, stops) in enumerate(asked)
+        for to, due, stay in stops
     ]
     table = pd.DataFrame(rows, columns=["journey", "from", "to", "arrive_by", "stay_seconds"])
     return town, asked, cases.network(town.tables() | {"appointments": table})
@@ -59,14 +64,18 @@ def test_no_second_does_better(wait, prefer):
             if origin == 0:
                 costs = brute.costs(town, [(target, due, 0)], -200, due, wait == "anywhere", PAID[prefer])
             least = costs[origin].min()
-            expected = None if least == brute.NEVER else (least, np.flatnonzero(costs[origin] == least)[-1] - 200)
+            expected = (
+                None if least == brute.NEVER else (least, np.flatnonzero(costs[origin] == least)[-1] - 200)
+            )
             assert outcome(found, str(at), prefer) == expected, (seed, origin, target, due)
 
 
 def test_the_towns_tell_the_two_rules_apart():
     differ = 0
     for seed in SEEDS:
-        strict, free = (journeys(plan(trips(seed)[2], wait=wait)[1])["departs"] for wait in ("origin", "anywhere"))
+        strict, free = (
+            journeys(plan(trips(seed)[2], wait=wait)[1])["departs"] for wait in ("origin", "anywhere")
+        )
         assert (strict <= free).all()
         differ += (strict < free).sum()
     assert differ >= 10
@@ -105,8 +114,15 @@ def test_any_order_keeps_most_and_then_leaves_latest(wait):
         result = plan(network, wait=wait, any_order=True, not_before=moment(-60))[1]
         assert result.optimal
         for at, (origin, stops) in enumerate(asked):
-            orders = [order for size in (1, 2, 3) for some in combinations(stops, size) for order in permutations(some)]
-            tried = [(len(order), brute.best(town, origin, order, -60, wait == "anywhere")) for order in orders]
+            orders = [
+                order
+                for size in (1, 2, 3)
+                for some in combinations(stops, size)
+                for order in permutations(some)
+            ]
+            tried = [
+                (len(order), brute.best(town, origin, order, -60, wait == "anywhere")) for order in orders
+            ]
             expected = max(((size, found[1]) for size, found in tried if found), default=(0, None))
             kept = (result["visits"]["journey"] == f"j{at}").sum()
             assert (kept, journeys(result)["departs"].get(f"j{at}")) == expected
