@@ -1,6 +1,7 @@
 """Everything that is wrong with a load, gathered so that the user hears of it all at once."""
 
 from collections.abc import Callable, Iterable
+from operator import itemgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,29 +22,30 @@ class Unreadable(Exception):
 
 class Faults:
     def __init__(self) -> None:
-        self.lines: list[str] = []
+        self.found: dict[str, list[tuple[int, str]]] = {}  # by place: each line with its first row
         self.count = 0
 
     def add(self, place: str, message: str) -> None:
-        self.lines.append(f"{place}: {message}")
+        self.found.setdefault(place, []).append((0, f"{place}: {message}"))
         self.count += 1
 
     def add_rows(self, place: str, rows: Rows, column: str, describe: Callable[[int], str]) -> None:
         """One fault of many rows. `describe` takes a position in `rows`, and is asked for the first few."""
         where = f", column {plain(column)}" if column else ""
+        lines = self.found.setdefault(place, [])
         for at, row in enumerate(rows[:_NAMED_ROWS]):
-            self.lines.append(f"{place}, row {row}{where}: {describe(at)}")
+            lines.append((row, f"{place}, row {row}{where}: {describe(at)}"))
         if len(rest := rows[_NAMED_ROWS:]):
-            self.lines.append(f"{place}{where}: the same in {len(rest):,} more: {runs(rest)}.")
+            lines.append((rest[0], f"{place}{where}: the same in {len(rest):,} more: {runs(rest)}."))
         self.count += len(rows)
 
     def refuse(self) -> None:
-        """Raise, if anything is wrong."""
+        """Raise, if anything is wrong. The lines run down each file in turn, as the user will mend them."""
         if not self.count:
             return
-        lines = self.lines[:_LINES]
-        if len(self.lines) > _LINES:
-            lines.append(f"... and {len(self.lines) - _LINES:,} more lines.")
+        lines = [line for each in self.found.values() for _, line in sorted(each, key=itemgetter(0))]
+        if len(lines) > _LINES:
+            lines[_LINES:] = [f"... and {len(lines) - _LINES:,} more lines."]
         title = f"Nothing was loaded. The input has {self.count:,} fault{'s' * (self.count > 1)}:"
         raise InputError("\n  ".join([title, *lines]))
 

@@ -1,10 +1,12 @@
 """What every format is read into: columns of text, each holding its distinct values once."""
 
+import math
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime, time, timedelta
+from datetime import date, time, timedelta
 from decimal import Decimal
+from itertools import count
 from numbers import Integral, Real
 from typing import Any, NamedTuple, Self
 
@@ -76,12 +78,12 @@ class Sheet:
 
 
 def check_size(rows: int, columns: int) -> None:
-    for count, most, what in (
+    for found, most, what in (
         (rows, limits.ROWS, "rows"),
         (columns, limits.COLUMNS, "columns"),
         (rows * columns, limits.CELLS, "cells"),
     ):
-        if count > most:
+        if found > most:
             raise Unreadable(f"it has over {most:,} {what}, which is the limit.")
 
 
@@ -107,13 +109,17 @@ def from_text(column: pa.Array | pa.ChunkedArray, typed: bool = False) -> Cells:
     return Cells(coded.indices.to_numpy(), pc.ascii_trim_whitespace(text), np.full(len(text), typed))
 
 
-def from_values(values: Iterable[Any]) -> Cells:
-    """Python's objects, of any mix of types."""
-    known: dict[tuple[type, Any], int] = {}
-    hashable = (each if type(each).__hash__ is not None else spell(each) for each in values)
-    codes = np.fromiter((known.setdefault((type(each), each), len(known)) for each in hashable), np.int32)
-    text = pa.array([spell(each) for _, each in known], TEXT)
-    return Cells(codes, text, np.array([issubclass(kind, Real | Decimal) for kind, _ in known], bool))
+def from_values(values: Iterable[Any], change: Callable[[Any], Any] = lambda each: each) -> Cells:
+    """Python's objects, of any mix of types. `change` sees each distinct one before it is spelt."""
+    given = list(values)
+    # Some values make no key: True equals 1, and a list has no hash.
+    if odd := {kind for kind in set(map(type, given)) if kind in (bool, np.bool_, tuple) or not kind.__hash__}:
+        given = [spell(each) if type(each) in odd else each for each in given]
+    known = dict(zip(dict.fromkeys(given), count()))
+    codes = np.fromiter(map(known.__getitem__, given), np.int32, len(given))
+    numeric = {kind: issubclass(kind, Real | Decimal) for kind in set(map(type, known))}
+    text = pa.array([spell(change(each)) for each in known], TEXT)
+    return Cells(codes, text, np.array([numeric[type(each)] for each in known], bool))
 
 
 def constant(text: str, rows: int) -> Cells:
@@ -142,6 +148,12 @@ def spell(value: Any) -> str:
     match value:
         case str():
             return clean(value)
+        case float() | np.floating():
+            if value.is_integer() and abs(float(value)) < 2**53:
+                return str(int(value))
+            return "" if math.isnan(value) else str(value)
+        case time():
+            return value.isoformat()
         case bool() | np.bool_():
             return "true" if value else "false"
         case list() | tuple() | np.ndarray():
@@ -156,8 +168,6 @@ def spell(value: Any) -> str:
             return f"{'-' * (seconds < 0)}{minutes // 60:02}:{minutes % 60:02}:{second:02}"
         case Integral():
             return str(value)
-        case float() | np.floating():
-            return str(int(value)) if value.is_integer() and abs(float(value)) < 2**53 else str(value)
-        case datetime() | date() | time():
+        case date():
             return value.isoformat()
     return clean(str(value))

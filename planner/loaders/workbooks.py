@@ -21,6 +21,7 @@ Lost = dict[tuple[int, int], str]  # by row and column, from 0
 
 _FAR_COLUMN = re.compile(rb"""r\s*=\s*["']([A-Za-z]{2,})\d""")
 _FAR_ROW = re.compile(rb"""r\s*=\s*["'][A-Za-z]*(\d{4,})""")
+_BEYOND_Z1000000 = re.compile(rb"""r\s*=\s*["'](?:[A-Za-z]{2}|[A-Za-z]?\d{7})""")
 _ERROR = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>(?:<f[^>]*/>|<f.*?</f>)?<v>([^<]*)')
 _UNCOMPUTED = re.compile(
     rb'<c r="([A-Z]+)(\d+)"(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
@@ -67,7 +68,7 @@ def _sheet(rows: list[list[Any]], lost: Lost, place: str, names: tuple[str, ...]
     for (row, column), text in lost.items():
         if 0 <= row < len(rows) and column < len(rows[row]):
             rows[row][column] = text
-    columns = [sheet.from_values(map(_hours, column)) for column in zip(*rows, strict=True)]
+    columns = [sheet.from_values(column, _hours) for column in zip(*rows, strict=True)]
     return Sheet(place, names, columns, np.arange(len(rows)) + 1, point=False)
 
 
@@ -98,8 +99,8 @@ def _members(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
         yield each.get("name", ""), target[1:] if target.startswith("/") else f"xl/{target}"
 
 
-def _scan(name: str, xml: bytes) -> Lost:
-    # calamine holds every cell up to the last row and column that have a value, so one far cell is enough.
+def _check_span(name: str, xml: bytes) -> None:
+    """calamine holds every cell up to the last row and column with a value, so one far cell is enough."""
     valued = re.sub(rb"<(?:c|row) [^>]*/>|<row [^>]*>", b"", xml)
     columns = max(map(_column, set(_FAR_COLUMN.findall(valued))), default=26)
     rows = max(map(int, set(_FAR_ROW.findall(valued))), default=1000)
@@ -108,6 +109,11 @@ def _scan(name: str, xml: bytes) -> Lost:
             f"its sheet {plain(name)} spans over {limits.WORKBOOK_CELLS:,} cells, the limit for a workbook. "
             "Clear any stray cell far from the table, or save it as CSV."
         )
+
+
+def _scan(name: str, xml: bytes) -> Lost:
+    if _BEYOND_Z1000000.search(xml):
+        _check_span(name, xml)
     errors = _ERROR.findall(xml) if b't="e"' in xml else []
     formulas = [(*each, b"#FORMULA!") for each in _UNCOMPUTED.findall(xml)] if b"</f>" in xml else []
     return {(int(row) - 1, _column(at) - 1): text.decode() for at, row, text in errors + formulas}

@@ -41,6 +41,7 @@ def test_all_faults_come_at_once_each_with_its_place():
         "services.csv: services need the column minutes",
     ):
         assert expected in said
+    assert said.index("orders.csv, row 4") < said.index("orders.csv, row 6") < said.index("orders.csv, row 7")
 
 
 def test_one_fault_in_many_rows_stays_short_and_harmless_to_a_terminal():
