@@ -79,8 +79,8 @@ def read_texts(cells: Cells, column: Column) -> Read:
             (matches(text, r"^\d[.,]\d+[eE]\+\d+$"), "an id with all its digits: save the column as text")
         )
     if column.choices:
-        choices = {fold(each): each for each in column.choices}
-        text = pa.array([choices.get(fold(each).rstrip(".")) for each in text.to_pylist()], TEXT)
+        choices = {vocabulary.key(each): each for each in column.choices}
+        text = pa.array([choices.get(vocabulary.key(each)) for each in text.to_pylist()], TEXT)
         wrong.append((text.is_null().to_numpy(zero_copy_only=False), expected(column)))
     if column.cell is Cell.TEXTS:
         pieces = [list(filter(None, map(str.strip, re.split("[;；]", each)))) for each in text.to_pylist()]

@@ -87,6 +87,10 @@ class Glossary:
         given, stem = key(header), key(header.partition("(")[0])
         close = [written for written in open_ if written == stem or sorted(written) == sorted(given)]
         close = close or get_close_matches(given, [each for each in open_ if len(each) > 2], 1, 0.8)
+        said = [self.meanings.get(key(word)) for word in vocabulary.words(header) if len(word) > 2]
+        close += [
+            each.column.name for each in said if each and each.column.name in {"lon", "lat"} & set(open_)
+        ]
         return open_[close[0]] if close else None
 
 
@@ -127,6 +131,7 @@ def _spellings(table: Table, column: Column) -> Iterator[tuple[str, Meaning]]:
     if column.cell in (Cell.MOMENT, Cell.CLOCK):
         stem = vocabulary.singular(column.name)
         own += [stem, f"{stem} time", f"{stem} at", f"{column.name} at"]
+        common += [f"{each} time" for each in (column.name, *column.synonyms)]
     if column.cell is Cell.FLAG:
         common += [f"is {each}" for each in (column.name, *column.synonyms)]
         opposites = vocabulary.OPPOSITES.get(column.name, "").split()

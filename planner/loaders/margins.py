@@ -8,6 +8,7 @@ from planner.loaders import numbers, vocabulary
 from planner.loaders.faults import Faults, Mask, Rows, quoted, runs
 from planner.loaders.headers import Matched
 from planner.loaders.sheet import Cells, Sheet
+from planner.loaders.spec import Cell
 
 
 def trim(sheet: Sheet, matched: Matched, faults: Faults) -> Sheet:
@@ -26,7 +27,7 @@ def trim(sheet: Sheet, matched: Matched, faults: Faults) -> Sheet:
         ("a ruled line", lambda kept: _rules(sheet, counts)),
         ("the header again", lambda kept: _headers_again(sheet, matched)),
         ("a footnote", lambda kept: _footnotes(sheet, counts, kept, lacking)),
-        ("a total", lambda kept: _totals(sheet, kept, lacking)),
+        ("a total", lambda kept: _totals(sheet, matched, kept, lacking)),
     ):
         if (found := find(keep) & keep).any():
             warnings.append(f"passed over {runs(sheet.rows[found])}, as {what}.")
@@ -70,7 +71,7 @@ def _footnotes(sheet: Sheet, counts: np.ndarray, keep: Mask, lacking: Mask) -> M
     return below & np.maximum.accumulate(below & ((counts == 0) | worded))
 
 
-def _totals(sheet: Sheet, keep: Mask, lacking: Mask) -> Mask:
+def _totals(sheet: Sheet, matched: Matched, keep: Mask, lacking: Mask) -> Mask:
     """A place may be called Total, so the row must also lack a cell, or be the last and hold only sums."""
     labelled = np.zeros(len(keep), bool)
     rows = np.flatnonzero(keep)
@@ -89,7 +90,10 @@ def _totals(sheet: Sheet, keep: Mask, lacking: Mask) -> Mask:
         sums = sum(cells.at(last)[0] in "-0123456789#$€£¥" for cells in filled)
         found[last] |= sums == len(filled) - 1 and (sparse or sums > 0 or len(sheet.columns) == 1)
     elif sparse and len(above) > 1:
-        found[last] |= all(_is_sum(cells, last, above) for cells in filled)
+        # Ids may add up by chance, but nobody adds them up.
+        ids = [sheet.columns[at] for at, meaning in matched.found.values() if meaning.column.cell is Cell.ID]
+        if not any(cells.at(last) for cells in ids):
+            found[last] |= all(_is_sum(cells, last, above) for cells in filled)
     return found
 
 

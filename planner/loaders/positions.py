@@ -11,6 +11,7 @@ from planner.loaders.numbers import Floats
 
 _TOWN = 2.0  # degrees across. Among places spread wider, a far one may be real
 _FAR = 3.0
+_ADVICE = " Its lon and lat look swapped: the other way round, it lies among the other positions."
 
 
 def check(tables: Sequence[Joined], progress: Progress) -> None:
@@ -18,21 +19,18 @@ def check(tables: Sequence[Joined], progress: Progress) -> None:
         sound = ~joined.bad
         for prefix in joined.table.positions:
             _check_pairs(joined, prefix, sound, progress)
-    columns = [
-        (joined, prefix, _degrees(joined, prefix)) for joined in tables for prefix in joined.table.positions
-    ]
-    for joined, prefix, points in columns:
-        others = [each for _, _, each in columns]
-        for swapped, certain in _swapped(points, others):
+    columns = [(joined, prefix) for joined in tables for prefix in joined.table.positions]
+    if not columns:
+        return
+    points = [_degrees(*each) for each in columns]
+    cuts = np.cumsum(list(map(len, points)))[:-1]
+    for swapped, certain in _swapped(points):
+        for (joined, prefix), rows in zip(columns, np.split(swapped, cuts), strict=True):
             if certain:
-                joined.fault(swapped, f"{prefix}lon", "a longitude", lambda _: _ADVICE)
-                break
-            for row in np.flatnonzero(swapped)[:10]:
+                joined.fault(rows, f"{prefix}lon", "a longitude", lambda _: _ADVICE)
+                continue
+            for row in np.flatnonzero(rows)[:10]:
                 progress.warn(f"In {joined.table.name}, {joined.where(row)} is far out.{_ADVICE}")
-            break
-
-
-_ADVICE = " Its lon and lat look swapped: the other way round, it lies among the other positions."
 
 
 def _check_pairs(joined: Joined, prefix: str, sound: Mask, progress: Progress) -> None:
@@ -62,15 +60,25 @@ def _degrees(joined: Joined, prefix: str) -> Floats:
     return joined.frame[[f"{prefix}lon", f"{prefix}lat"]].to_numpy()
 
 
-def _swapped(points: Floats, crowds: Sequence[Floats]) -> Iterator[tuple[Mask, bool]]:
-    """The points far from a larger crowd, but within it once swapped; and whether that is certain."""
-    for crowd in crowds:
-        crowd = crowd[~np.isnan(crowd).any(axis=1)]
-        if len(crowd) < 2:
-            continue
-        centre = np.median(crowd, axis=0)
-        radius = max(2 * float(np.median(np.abs(crowd - centre).max(axis=1))), 0.25)
-        given, turned = (np.abs(each - centre).max(axis=1) for each in (points, points[:, ::-1]))
-        swapped = (given > _FAR * radius) & (turned <= np.maximum(radius, given / 10))
-        if 0 < swapped.sum() < (np.abs(crowd - centre).max(axis=1) <= radius).sum():
+def _swapped(columns: Sequence[Floats]) -> Iterator[tuple[Mask, bool]]:
+    """The points far from a crowd, but within it once swapped; and whether that is certain.
+
+    The middle of each column is a crowd, and of two that mirror each other the larger is believed.
+    """
+    points, crowds = np.concatenate(columns), []
+    for column in columns:
+        if len(known := column[~np.isnan(column).any(axis=1)]):
+            centre = np.median(known, axis=0)
+            radius = max(2 * float(np.median(_apart(known, centre))), 0.25)
+            crowds.append((_apart(points, centre) <= radius, centre, radius))
+    named = np.zeros(len(points), bool)
+    for members, centre, radius in sorted(crowds, key=lambda crowd: -crowd[0].sum()):
+        given, turned = _apart(points, centre), _apart(points[:, ::-1], centre)
+        swapped = (given > _FAR * radius) & (turned <= np.maximum(radius, given / 10)) & ~named
+        if 0 < swapped.sum() <= (members & ~named).sum():
+            named |= swapped
             yield swapped, radius <= _TOWN / 2
+
+
+def _apart(points: Floats, centre: Floats) -> Floats:
+    return np.maximum(np.abs(points[:, 0] - centre[0]), np.abs(points[:, 1] - centre[1]))

@@ -113,7 +113,9 @@ def from_values(values: Iterable[Any], change: Callable[[Any], Any] = lambda eac
     """Python's objects, of any mix of types. `change` sees each distinct one before it is spelt."""
     given = list(values)
     # Some values make no key: True equals 1, and a list has no hash.
-    if odd := {kind for kind in set(map(type, given)) if kind in (bool, np.bool_, tuple) or not kind.__hash__}:
+    if odd := {
+        kind for kind in set(map(type, given)) if kind in (bool, np.bool_, tuple) or not kind.__hash__
+    }:
         given = [spell(each) if type(each) in odd else each for each in given]
     known = dict(zip(dict.fromkeys(given), count()))
     codes = np.fromiter(map(known.__getitem__, given), np.int32, len(given))

@@ -35,9 +35,9 @@ FLAGS = _each("yes y true t 1 1.0 1,0 x ✓ ✔ 是 ja wahr oui vrai si sí sim 
 
 COLUMNS = {
     "from": "origin source src orig from_city from_place from_station from_junction from_node origin_city "
-    "起点 始发地 出发地 出发城市 发货地 发货城市 始发站",
+    "start_station start_node pickup pickup_location 起点 始发地 出发地 出发城市 发货地 发货城市 始发站",
     "to": "destination dest dst target to_city to_place to_station to_junction to_node destination_city "
-    "终点 目的地 到达地 到达城市 收货地 收货城市 终点站",
+    "end_station end_node dropoff dropoff_location 终点 目的地 到达地 到达城市 收货地 收货城市 终点站",
     "lon": "longitude lng long 经度",
     "lat": "latitude 纬度",
     "x": "easting x_m x_coord x_coordinate",
@@ -53,7 +53,10 @@ COLUMNS = {
     "urgent": "加急 是否加急",
     "mode": "transport_mode 运输方式",
     "departs": "出发时间 发车时间",
-    "capacity": "容量",
+    "capacity": "max_load 容量",
+    "at": "start start_location start_place",
+    "earliest": "window_start tw_start 最早送达",
+    "latest": "window_end tw_end 最晚送达 截止时间",
     "speed_kmh": "max_speed speed_limit 速度 限速",
 }
 OPPOSITES = {"oneway": "two_way both_ways bidirectional 双向"}

@@ -10,6 +10,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
+import pyarrow as pa
 
 from planner.loaders import limits, sheet
 from planner.loaders.faults import Unreadable, plain
@@ -21,7 +22,7 @@ Lost = dict[tuple[int, int], str]  # by row and column, from 0
 
 _FAR_COLUMN = re.compile(rb"""r\s*=\s*["']([A-Za-z]{2,})\d""")
 _FAR_ROW = re.compile(rb"""r\s*=\s*["'][A-Za-z]*(\d{4,})""")
-_BEYOND_Z1000000 = re.compile(rb"""r\s*=\s*["'](?:[A-Za-z]{2}|[A-Za-z]?\d{7})""")
+_BEYOND_Z1000000 = r"""r\s*=\s*["'](?:[A-Za-z]{2,}\d|[A-Za-z]?\d{7})"""
 _ERROR = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>(?:<f[^>]*/>|<f.*?</f>)?<v>([^<]*)')
 _UNCOMPUTED = re.compile(
     rb'<c r="([A-Z]+)(\d+)"(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
@@ -112,7 +113,7 @@ def _check_span(name: str, xml: bytes) -> None:
 
 
 def _scan(name: str, xml: bytes) -> Lost:
-    if _BEYOND_Z1000000.search(xml):
+    if sheet.matches(pa.array([xml], pa.large_binary()), _BEYOND_Z1000000)[0]:  # far quicker than re
         _check_span(name, xml)
     errors = _ERROR.findall(xml) if b't="e"' in xml else []
     formulas = [(*each, b"#FORMULA!") for each in _UNCOMPUTED.findall(xml)] if b"</f>" in xml else []

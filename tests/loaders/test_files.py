@@ -161,6 +161,7 @@ def test_a_cell_merged_down_holds_for_each_of_its_rows():
 
 def test_rows_that_only_look_like_margins_are_data():
     assert len(load({"roads": "from,to\nS,T\nTotal,Count\nT,S\n"}).tables["roads"]) == 6
+    assert len(load({"capsules": "from,to,ready\n1,2,4\n2,3,5\n3,5,\n"}).tables["capsules"]) == 3
     cities = load({"cities": 'city\n"Paris, TX"\n"Rome, GA"\n'}).tables["cities"]
     assert cities["city"].tolist() == ["Paris, TX", "Rome, GA"]
 

@@ -98,6 +98,29 @@ def test_swapped_or_half_positions_are_named_by_row():
     assert told.tables["cities"]["lon"].tolist() == [116.4]
 
 
+def test_a_whole_column_or_table_that_is_swapped_is_named():
+    header, sound = "from_lon,from_lat,to_lon,to_lat,latest\n", "-73.9,40.7,-73.95,40.75,9:00\n"
+    said = refusal({"deliveries": header + "-73.9,40.7,40.75,-73.95,9:00\n"})
+    assert "1 fault" in said and "row 2, column to_lon" in said
+    said = refusal({"deliveries": header + sound * 2, "couriers": "lon,lat\n" + "40.7,-73.9\n" * 3})
+    assert "3 faults" in said and "deliveries" not in said
+
+
+def test_a_dispatchers_own_headers():
+    heard = Heard()
+    files = {
+        "deliveries": "Pickup Lat,Pickup Lng,Drop-off Lat,Drop-off Lng,Window start,Due time\n"
+        "1,2,3,4,9:00,9:30\n",
+        "couriers": "Name,Start Lat,Start Lon,Max load\nAnn,1,2,5\n",
+        "cities": "city,GPS latitude\nA,1\n",
+    }
+    tables = load(files, heard).tables
+    assert tables["deliveries"].loc[0, ["from", "to"]].tolist() == ["2,1", "4,3"]
+    assert tables["deliveries"]["earliest"][0] == pd.Timestamp("2026-11-11 9:00")
+    assert tables["couriers"].loc[0, ["at", "capacity"]].tolist() == ["2,1", 5]
+    assert "--column lat='GPS latitude'" in heard
+
+
 def test_added_rows_go_on_counting_and_refer_to_what_is_stored():
     network = stored({"cities": CITIES} | {"orders": ORDERS + ",1,2,9:00,1\n,1,3,9:00,1\n"})
     added = load({"orders": ORDERS + ",Bonn,3,9:00,1\n"}, stored=network).tables
