@@ -21,6 +21,7 @@ PALETTE = BLUE, ORANGE, GREEN, RED, SKY, PINK, INK = (
     "#cc79a7",
     "#1f2933",
 )
+_FURTHER = ("#7b3294", "#8c6d31", "#999933", "#882255", "#44aa99")  # for more tours than those seven
 GREY = "#9aa5b1"
 FAINT = "#e4e7eb"
 
@@ -57,7 +58,8 @@ class Positions(NamedTuple):
 
 
 def colour(number: int) -> str:
-    return PALETTE[number % len(PALETTE)]
+    colours = PALETTE + _FURTHER
+    return colours[number % len(colours)]
 
 
 def text(value: object) -> str:
@@ -92,16 +94,20 @@ def arranged(count: int, tails: ArrayLike, heads: ArrayLike, lengths: ArrayLike 
 
 def map_figure(title: str, where: Positions, height: int = 620) -> go.Figure:
     """An empty map, on which a kilometre east is as long as a kilometre north."""
-    titles = {"degrees": ("Longitude", "Latitude"), "metres": ("x (m)", "y (m)")}
-    drawn = figure(title, *titles.get(where.unit, ("Schematic: the data has no positions", " ")), height)
+    drawn = figure(title, "" if where.unit else "Schematic: the data has no positions", "", height)
     latitudes = where.y[np.isfinite(where.y)]
     ratio = 1.0
     if where.unit == "degrees" and len(latitudes):
         ratio = 1 / max(0.05, np.cos(np.radians((latitudes.min() + latitudes.max()) / 2)))
     drawn.update_yaxes(scaleanchor="x", scaleratio=ratio)
-    if not where.unit:
-        bare = {"showticklabels": False, "showgrid": False}
-        drawn.update_layout(xaxis=bare, yaxis=bare)
+    axis = {
+        "showgrid": False,  # it would pass for streets
+        "showticklabels": bool(where.unit),
+        "ticksuffix": "°" if where.unit == "degrees" else " m",
+        "tickformat": ",~f",
+        "tickfont": {"size": 11, "color": GREY},
+    }
+    drawn.update_layout(xaxis=axis, yaxis=axis)
     return drawn
 
 

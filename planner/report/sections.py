@@ -27,13 +27,17 @@ def paragraph(text: str, style: str = "") -> str:
 
 def headline(kind: Kind, result: Result) -> str:
     everything, items = result.planned + len(result.skipped), kind.items.replace("_", " ")
-    skipped = f"{len(result.skipped):,} skipped" if len(result.skipped) else "none skipped"
-    planned = f"{wording.share(result.planned, everything)} of {everything:,}; {skipped}."
+    skipped = len(result.skipped)
+    # Where the objective counts what is planned, the third tile has something else to say.
+    shown, rest = ("skipped", "planned") if result.objective == result.planned else ("planned", "skipped")
+    counts = {"planned": result.planned, "skipped": skipped}
+    others = f"{counts[rest]:,}" if counts[rest] else "none"
+    note = f"{wording.share(counts[shown], everything)} of {everything:,}; {others} {rest}."
     aim = f"The objective: {'more' if kind.maximise else 'less'} is better."
     tiles = [
         _tile(kind.objective, wording.number(result.objective), aim),
         _tile("Gap to the bound", *wording.gap(result, kind.maximise), "good" * result.optimal),
-        _tile(f"{items} planned", f"{result.planned:,}", planned, "short" * bool(len(result.skipped))),
+        _tile(f"{items} {shown}", f"{counts[shown]:,}", note, "short" * bool(skipped)),
     ]
     totals = [
         _tile(wording.label(name), wording.total(total, name))
@@ -83,7 +87,7 @@ def settings(kind: Kind, options: Mapping[str, Any]) -> str:
     for name, given in options.items():
         flag, meaning = (known[name].flag, known[name].help) if name in known else (f"--{name}", "")
         if given is not False and wording.value(given):
-            rows.append((flag.replace("_", "-"), wording.value(given), meaning))
+            rows.append((flag.replace("_", "-"), wording.option(given), meaning))
     return _listing(pd.DataFrame(rows, columns=["option", "value", "meaning"])) if rows else ""
 
 

@@ -13,7 +13,7 @@ import pandas as pd
 from planner.core.result import Result
 from planner.core.times import spell
 
-_UNITS = ("seconds", "m", "km", "kg")
+_UNITS = ("seconds", "m", "km", "kg", "steps")
 
 
 def unit(name: str) -> str:
@@ -27,7 +27,7 @@ def label(name: str) -> str:
     stem = name.removesuffix(unit(name)).replace("_", " ").strip()
     if unit(name) == "seconds" and not stem.endswith("time"):
         stem = f"{stem} time".strip()
-    return capital(stem or ("weight" if name == "kg" else "length"))
+    return capital(stem or {"kg": "weight", "steps": "time"}.get(name, "length"))
 
 
 def capital(text: str) -> str:
@@ -72,6 +72,13 @@ def total(given: str | float, name: str) -> str:
     if isinstance(given, str) and (moment := re.fullmatch(r"(\d{4}-\d\d-\d\d)T(\d\d:\d\d:\d\d)", given)):
         return f"{moment[1]} {moment[2].removesuffix(':00')}"
     return value(given, name)
+
+
+def option(given: Any) -> str:
+    """As it would be typed, with every digit."""
+    if isinstance(given, list | tuple):
+        return ", ".join(map(option, given))
+    return f"{given:.15g}" if is_number(given) else value(given)
 
 
 def _measure(amount: float, unit: str) -> str:

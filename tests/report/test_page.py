@@ -96,6 +96,9 @@ def test_the_table_shows_searches_and_sorts_every_kind_of_column(show):
         "to:paulo": ["007"],
         'to:"são paulo"': ["17"],
         "杭": ["7"],
+        "cost:1,234.57": ["17"],
+        "cost:0": ["100"],
+        "arrives:1999-01": ["007"],
         "nowhere": [],
         "": ["17", "7", "007", "100"],
     }.items():

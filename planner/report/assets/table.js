@@ -60,17 +60,24 @@ function rowsWith(columns, rows, passes) {
   return marked;
 }
 
-// Every word must be found: `word` within any text, `column:word` as all of that column's text.
+// Marks the rows in which a column has this text, this number, or a moment that begins so.
+function rowsEqual(column, rows, wanted) {
+  if (column.texts) return rowsWith([column], rows, (text) => text === wanted);
+  if (column.unit === "moment") return column.codes.map((_, row) => cellText(column, row).startsWith(wanted));
+  const code = Math.round(Number(wanted.replaceAll(",", "")) * column.scale) - column.base;
+  return column.codes.map((each) => each > 0 && each === code);
+}
+
+// Every word must be found: `word` within any text, `column:word` as all of that column's cell.
 function search(order, columns, query) {
   const texts = columns.filter((column) => column.texts);
   const wanted = fold(query).trim();
   let found = order;
   for (const typed of wanted.match(/(?:"[^"]*"|\S)+/g) ?? []) {
     const word = typed.replaceAll('"', "");
-    const named = texts.find((column) => word.startsWith(`${fold(column.name)}:`));
-    const whole = word.slice(word.indexOf(":") + 1);
+    const named = columns.find(({ name, label }) => [name, label].some((each) => word.startsWith(`${fold(each)}:`)));
     const marked = named
-      ? rowsWith([named], order.length, (text) => text === whole)
+      ? rowsEqual(named, order.length, word.slice(word.indexOf(":") + 1))
       : rowsWith(texts, order.length, (text) => text.includes(word));
     found = found.filter((row) => marked[row]);
   }
