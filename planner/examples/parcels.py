@@ -8,7 +8,10 @@ import pandas as pd
 from planner.core.times import clock
 from planner.examples import DEMO_DAY, DemoPlan
 
-DEMO_PLANS = (DemoPlan("demo-parcels", "parcels", {"rate": (0.5, 0.1, 0.25, 1, 2)}),)
+DEMO_PLANS = (
+    DemoPlan("demo-parcels", "parcels", {"rate": (0.5, 0.1, 0.25, 1, 2)}),
+    DemoPlan("demo-hubs", "hubs", {"max_hubs": 5}),
+)
 
 # Longitude, latitude, and a weight for how much each city buys.
 CITIES = {
@@ -40,6 +43,13 @@ _GOODS = (
     ("Shampoo", "Liquid", 0.8, 49), ("Cooking oil", "Liquid", 4.7, 89),
     ("Perfume", "Inflammable Products", 0.3, 420), ("Novel", "Books", 0.6, 39),
 )  # fmt: skip
+# Sites for hubs: build cost, kg a day, what it refuses, and whether it is built.
+_HUBS = (
+    ("Hangzhou", 0, 900, "", "yes"), ("Guangzhou", 160, 1200, "", "no"),
+    ("Wuhan", 110, 700, "", "no"), ("Zhengzhou", 90, 400, "Inflammable Products", "no"),
+    ("Changsha", 70, 400, "", "no"), ("Beijing", 380, 900, "Inflammable Products;Liquid", "no"),
+    ("Chongqing", 80, 300, "", "no"), ("Xi'an", 90, 500, "Food", "no"),
+)  # fmt: skip
 _ORDERS = 3000
 _CARRIED_ON = 60  # these first orders reach Hangzhou in time for the couriers and the pipeline
 
@@ -50,7 +60,9 @@ def demo() -> dict[str, pd.DataFrame]:
         [(name, *place[:2]) for name, place in CITIES.items()], columns=["city", "lon", "lat"]
     )
     goods = pd.DataFrame(_GOODS, columns=["commodity", "category", "unit_weight_kg", "unit_price"])
-    return {"cities": cities, "commodities": goods, "services": _services(random), "orders": _orders(random)}
+    hubs = pd.DataFrame(_HUBS, columns=["city", "build_cost", "capacity_kg", "refuses", "open"])
+    services, orders = _services(random), _orders(random)
+    return {"cities": cities, "commodities": goods, "services": services, "orders": orders, "hubs": hubs}
 
 
 def starter() -> dict[str, pd.DataFrame]:

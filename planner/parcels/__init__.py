@@ -1,7 +1,9 @@
 """Parcels across cities, on services that run every day."""
 
 from planner.core.protocol import Kind
-from planner.parcels.options import Options
+from planner.parcels.options import HubOptions, Options
+
+_READS = ("cities", "commodities", "services", "orders", "hubs", "bans")
 
 KINDS = (
     Kind(
@@ -9,10 +11,22 @@ KINDS = (
         summary="Give every order the itinerary of least cost * days ** rate. Exact.",
         package=__name__,
         options=Options,
-        reads=("cities", "commodities", "services", "orders", "hubs", "bans"),
+        reads=_READS,
         needs=("services", "orders"),
         items="orders",
         objective="total score",
+        measure="score",
+        distributed=True,
+    ),
+    Kind(
+        name="hubs",
+        summary="Choose hubs that gather parcels onto discounted services, and route every order.",
+        package=f"{__name__}.hubs",
+        options=HubOptions,
+        reads=_READS,
+        needs=("services", "orders"),
+        items="orders",
+        objective="total score and build costs",
         measure="score",
         distributed=True,
     ),

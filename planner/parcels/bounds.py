@@ -14,8 +14,8 @@ from planner.parcels.arcs import COLLECTION, NO_CAP, TRUNK, Graph
 from planner.parcels.problem import Flags, Floats, Ints
 from planner.roads.heap import ITEM, pop, push
 
-# What a second is worth in each mix, in units of the mean least cost over the mean least time.
-MIXES = (0.03, 0.15, 0.75)
+# What a second is worth in each mix, in units of the rate times the mean least cost over the mean least time.
+MIXES = (0.05, 0.25, 1.25)
 CORNERS = len(MIXES) + 1
 
 
@@ -40,11 +40,11 @@ def blank(graph: Graph) -> Bounds:
     )
 
 
-def aim(graph: Graph, allowed: Flags, target: int, bounds: Bounds) -> None:
-    """Fill `bounds` for parcels that keep to the allowed arcs."""
+def aim(graph: Graph, allowed: Flags, target: int, rate: float, bounds: Bounds) -> None:
+    """Fill `bounds` for parcels that keep to the allowed arcs. They hold at any rate, best near `rate`."""
     if graph.max_legs < NO_CAP or graph.stage_legs.min() < NO_CAP:
         count_legs(graph, allowed, target, bounds)
-    _outline(graph, allowed, target, bounds)
+    _outline(graph, allowed, target, max(rate, 0.1), bounds)
 
 
 def count_legs(graph: Graph, allowed: Flags, target: int, bounds: Bounds) -> None:
@@ -66,6 +66,8 @@ def weigh(seconds: float, rate: float) -> float:
     seconds = max(seconds, 0.0)  # a rounded bound, less the last transfer, can fall just short of 0
     if rate == 0.5:
         return np.sqrt(seconds)
+    if rate == 2:
+        return seconds * seconds
     return seconds if rate == 1 else seconds**rate
 
 
@@ -101,12 +103,12 @@ def stage_run(graph: Graph, tail: int, head: int, run: int) -> int:
 
 
 @kernel
-def _outline(graph: Graph, allowed: Flags, target: int, bounds: Bounds) -> None:
+def _outline(graph: Graph, allowed: Flags, target: int, rate: float, bounds: Bounds) -> None:
     """Each corner is where two neighbouring lines meet."""
     least, corners = bounds.least, bounds.corners
     cost = _spread(graph, allowed, target, bounds, np.int64(0), (1.0, 0.0, 0.0))
     seconds = _spread(graph, allowed, target, bounds, np.int64(CORNERS), (0.0, 1.0, 0.0))
-    unit = cost / seconds if cost > 0 and seconds > 0 else 1.0
+    unit = rate * cost / seconds if cost > 0 and seconds > 0 else 1.0
     before = 0.0
     for at in range(CORNERS):
         worth = MIXES[at] * unit if at < CORNERS - 1 else 0.0

@@ -1,7 +1,7 @@
 """Many itineraries as a few flat columns, which is what lets millions of them fit."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -9,6 +9,8 @@ import numpy as np
 
 from planner.core.times import DAY
 from planner.parcels.problem import Flags, Floats, Ints, Problem
+
+SLACK = 1 + 1e-10  # weights that add up to a capacity on paper fit it
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,38 @@ class Itineraries:
 
     def scores(self, problem: Problem) -> Floats:
         return np.bincount(self.owner, self.leg_costs(problem), len(self.order)) * self.factors(problem)
+
+    def scores_by_order(self, problem: Problem) -> Floats:
+        """By order of the problem; 0 for one with no itinerary."""
+        return np.bincount(self.order, self.scores(problem), len(problem.orders.source)).astype(float)
+
+    def leg_discounts(self, problem: Problem) -> Floats:
+        """What gathering takes off the score."""
+        assert problem.hubs
+        worth = (problem.orders.weight[self.order] * self.factors(problem))[self.owner]
+        return self.gathered * problem.services.price[self.service] * (1 - problem.hubs.discount) * worth
+
+    def discounts(self, problem: Problem) -> Floats:
+        """The same by city."""
+        return np.bincount(problem.services.tail[self.service], self.leg_discounts(problem), problem.cities)
+
+    def overfills(self, problem: Problem) -> bool:
+        if not problem.hubs or not np.isfinite(problem.hubs.capacity).any():
+            return False
+        legs = self.gathered
+        slots, slot = np.unique(
+            self.departs[legs] // DAY * problem.cities + problem.services.tail[self.service[legs]],
+            return_inverse=True,
+        )
+        kg = np.bincount(slot, problem.orders.weight[self.order[self.owner[legs]]])
+        return bool((kg > problem.hubs.capacity[slots % problem.cities] * SLACK).any())
+
+    def gatherable(self, problem: Problem, services: Ints) -> Self:
+        """With every leg on these services gathered, unless its hub refuses the order."""
+        assert problem.hubs
+        category = problem.orders.category[self.order][self.owner]
+        refused = problem.hubs.refuses[category, problem.services.tail[self.service]]
+        return replace(self, gathered=np.isin(self.service, services, kind="table") & ~refused)
 
 
 def runs(first: Ints, count: Ints) -> Ints:

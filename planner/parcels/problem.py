@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from planner.core.errors import InputError
 from planner.core.network import Network
 from planner.core.result import Earlier
-from planner.core.times import to_seconds
+from planner.core.times import DAY, to_seconds
 from planner.loaders.values import fold
 from planner.parcels.options import HubOptions, Options, Rules
 
@@ -79,6 +79,19 @@ class Problem:
     @property
     def rates(self) -> Floats:
         return np.where(self.orders.urgent, self.options.urgent_rate, self.options.rate[0])
+
+    @property
+    def worth(self) -> Floats:
+        """By order, what turns a search's score, which is per kg and counts seconds, into a real one."""
+        return self.orders.weight / DAY**self.rates
+
+    def ceilings(self, scores: Floats) -> Floats:
+        """The orders' scores in a search's units."""
+        return np.divide(scores, self.worth, out=np.zeros(len(scores)), where=self.orders.weight > 0)
+
+    def only(self, order: int) -> "Problem":
+        """For routing one order, which becomes row 0 of `orders`."""
+        return replace(self, orders=Orders(*(column[[order]] for column in self.orders)))
 
     def rows(self, table: str, ids: pd.Series) -> Ints:
         """-1 for an id that the table lacks."""

@@ -16,10 +16,10 @@ from planner.parcels.itineraries import Itineraries
 from planner.parcels.problem import Problem
 from planner.parcels.routing import Routed
 
-GAP = 1e-9  # a plan this close to its bound is optimal
+GAP = 5e-9  # a plan this close to its bound is optimal
 
 
-def result(problem: Problem, routed: Routed, bound: float | None = None) -> Result:
+def result(problem: Problem, routed: Routed, bound: float | None = None, build_cost: float = 0) -> Result:
     """With no `bound`, every itinerary is its order's best."""
     found, day = routed.itineraries, problem.network.day
     orders, arrives = problem.ids("orders", found.order), found.arrives(problem)
@@ -37,8 +37,8 @@ def result(problem: Problem, routed: Routed, bound: float | None = None) -> Resu
         "legs": len(legs),
         "most_legs": int(found.count.max(initial=0)),
     }
-    objective = float(scores.sum())
-    bound = objective if bound is None else min(bound, objective)
+    objective = float(scores.sum()) + build_cost
+    bound = objective if bound is None else min(float(bound), objective)
     whole = not len(routed.stopped)
     return Result(
         objective,

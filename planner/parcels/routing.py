@@ -86,11 +86,11 @@ def _route_piece(table: Timetable, piece: Piece) -> search.Found:
     graph, anything = table.graph, table.allowed.any(axis=0)
     shared, own, work = bounds.blank(graph), bounds.blank(graph), search.space(graph, _LABELS)
     found = search.Found(np.empty(len(piece.order), np.int32), np.empty(len(graph.stage) + _PIECE, np.int32))
-    rides, aimed = [], -1
+    rides, aimed, rate = [], -1, float(piece.wanted.rate.mean())
     for at, end in piece.spans():
         target, allowed = int(piece.target[at]), table.allowed[piece.group[at]]
         if target != aimed:
-            bounds.aim(graph, anything, target, shared)
+            bounds.aim(graph, anything, target, rate, shared)
         aimed, using, tight = target, shared, np.array_equal(allowed, anything)
         while at < end:
             budget = 1 << 62 if tight else len(graph.leaving) // 16
@@ -99,7 +99,7 @@ def _route_piece(table: Timetable, piece: Piece) -> search.Found:
             )
             rides.append(found.rides[:written].copy())
             if at < end and not tight:
-                bounds.aim(graph, allowed, target, own)
+                bounds.aim(graph, allowed, target, rate, own)
                 using, tight = own, True
             elif full:
                 if len(work.labels) > ITEM:

@@ -24,9 +24,9 @@ NONE, FULL, DROPPED = -1, -2, -3
 HUGE = 1e300
 TIE = 1e-12  # scores this close are equal, and the earlier arrival wins
 
-# With no score to beat, a search would keep every label until it first arrives. So it tries these multiples
-# of the order's bound first.
-_GUESSES = (1.3, 1.7, 2.5, 5.0)
+# With no score to beat, a search would keep every label until it first arrives. So it first tries the order's
+# bound times each of these to the power of the rate.
+_GUESSES = (1.6, 2.2, 3.2, 5.0, 10.0, 30.0)
 
 
 class Wanted(NamedTuple):
@@ -77,7 +77,9 @@ def route(
         floor = lowest(bounds.corners, source, 0.0, -float(graph.transfer), wanted.rate[order])
         last = NONE
         for attempt in range(len(_GUESSES) + 1 if floor <= ceiling else 0):
-            limit = min(ceiling, floor * _GUESSES[attempt]) if attempt < len(_GUESSES) else ceiling
+            limit = ceiling
+            if attempt < len(_GUESSES):
+                limit = min(ceiling, floor * weigh(_GUESSES[attempt], max(wanted.rate[order], 0.1)))
             last, made = _search(graph, allowed, bounds, target, wanted, order, limit, work)
             budget -= made
             for at in range(made):

@@ -4,29 +4,40 @@ from dataclasses import replace
 
 import numpy as np
 
+from planner import memory, registry
 from planner.core.result import Result
 from planner.core.run import Run, Stop
+from planner.examples.parcels import starter
 from planner.parcels import results
 from planner.parcels.arcs import timetable
 from planner.parcels.check import check
+from planner.parcels.options import Options, Rules
 from planner.parcels.problem import Problem
 from planner.parcels.routing import route
 
 
 def warm() -> None:
-    from planner import memory, registry
-    from planner.examples.parcels import starter
-    from planner.parcels.options import Options
+    solve(sample("parcels", Options(max_legs=2, stage_legs=(1, 1, 1))), Run())
 
-    solve(memory.problem(registry.kind("parcels"), memory.network([starter()]), Options(max_legs=2)), Run())
+
+def sample(kind: str, options: Rules) -> Problem:
+    """A few orders that take every kernel."""
+    return memory.problem(registry.kind(kind), memory.network([starter()]), options)
 
 
 def solve(problem: Problem, run: Run) -> Result:
     stop = replace(run, iterations=None).stop()
-    first = _solve(problem, run, stop)
-    return results.with_rates(problem, first, lambda other: _solve(other, run, stop), check, run)
+    first = plan(problem, run, stop)
+    return results.with_rates(problem, first, lambda other: plan(other, run, stop), check, run)
 
 
-def _solve(problem: Problem, run: Run, stop: Stop) -> Result:
+def plan(problem: Problem, run: Run, stop: Stop) -> Result:
+    """Exact, unless the best itineraries would overfill a hub."""
     everything = np.arange(len(problem.orders.source))
-    return results.result(problem, route(problem, timetable(problem, problem.lanes), everything, run, stop))
+    routed = route(problem, timetable(problem, problem.lanes), everything, run, stop)
+    if not routed.itineraries.overfills(problem):
+        return results.result(problem, routed)
+    from planner.parcels.gathering.sharing import share_room
+
+    found, bound = share_room(problem, routed.itineraries, run, stop)
+    return results.result(problem, routed._replace(itineraries=found), bound)
