@@ -15,21 +15,30 @@ _LISTED = 10
 
 
 def summary(problem: Problem, result: Result) -> list[Block]:
-    blocks: list[Block] = []
+    blocks: list[Block] = [_headline(problem, result)] if result.planned else []
     if tied := int(problem.ties.tied.sum()):
         blocks.append(
             f"Capsules with more than one shortest path: {tied:,}. Each takes that through the least busy "
             "stations. The bound holds whichever they take."
         )
-    busiest = export.pipe_use(result).query("capsules > 0").head(5)
+    busiest = export.by_name(problem, export.pipe_use(result).query("capsules > 0").head(5))
     return [*blocks, Listing("The busiest pipes", busiest)] if len(busiest) else blocks
+
+
+def _headline(problem: Problem, result: Result) -> str:
+    moment = pd.Timestamp(problem.moments([result.objective])[0])
+    return f"The last capsule arrives at step {result.objective:,.0f} ({moment}). {_proof(result)}"
+
+
+def _proof(result: Result) -> str:
+    return f"No schedule can end {'sooner' if result.optimal else f'before step {result.bound:,.0f}'}."
 
 
 def explain(problem: Problem, result: Result, item: str) -> list[Block]:
     stranded = problem.stranded[problem.stranded["capsule"] == item]
     if len(stranded):
         return _skipped(problem, stranded.iloc[0])
-    rows = export.schedule(problem, result)
+    rows = export.by_name(problem, export.schedule(problem, result))
     if not (rows["capsule"] == item).any():
         if (problem.capsules["capsule"] == item).any():
             raise InputError(f"Capsule {item} is not in this plan. Plan again to give it a start.")
@@ -43,6 +52,8 @@ def explain(problem: Problem, result: Result, item: str) -> list[Block]:
 def _journey(problem: Problem, row: pd.Series) -> list[Block]:
     stations = export.path_texts(problem, np.array([row.name]))[0].split(";")
     shown = stations if len(stations) <= 12 else [*stations[:5], "...", *stations[-5:]]
+    known = problem.stations.set_index("station")["name"].dropna()
+    shown = [known.get(station, station) for station in shown]
     other = " Another path is just as short." if problem.ties.tied[row.name] else ""
     order = f" with order {row['order']}" if pd.notna(row["order"]) else ""
     return [
@@ -95,9 +106,7 @@ def _blockers(problem: Problem, rows: pd.DataFrame, row: pd.Series) -> tuple[pd.
 def _slack(result: Result, row: pd.Series) -> str:
     if early := int(result.objective - row["ends"]):
         return f"It arrives {_steps(early)} before the last capsule."
-    if result.optimal:
-        return "No capsule arrives later, and no schedule can end sooner."
-    return f"No capsule arrives later. No schedule can end before step {result.bound:,.0f}."
+    return f"No capsule arrives later. {_proof(result)}"
 
 
 def _skipped(problem: Problem, row: pd.Series) -> list[Block]:

@@ -21,7 +21,7 @@ def tables(problem: Problem, result: Result) -> dict[str, pd.DataFrame]:
 
 
 def items(problem: Problem, result: Result) -> pd.DataFrame:
-    rows = schedule(problem, result).rename(columns={"capsule": "id"})
+    rows = by_name(problem, schedule(problem, result)).rename(columns={"capsule": "id"})
     columns = ["id", "from", "to", "ready", "starts", "ends", "departs", "arrives", "order"]
     return rows[columns if rows["order"].notna().any() else columns[:-1]].reset_index(drop=True)
 
@@ -58,6 +58,12 @@ def schedule(problem: Problem, result: Result) -> pd.DataFrame:
     """The planned capsules with their times, in the order loaded and under their numbers in the problem."""
     rows = problem.capsules.reset_index().merge(result["schedule"], on="capsule")
     return rows.set_index("index").rename_axis(None)
+
+
+def by_name(problem: Problem, rows: pd.DataFrame) -> pd.DataFrame:
+    """With `from` and `to` as people know them."""
+    names = problem.stations.set_index("station")["name"]
+    return rows.assign(**{end: rows[end].map(names).fillna(rows[end]) for end in ("from", "to")})
 
 
 def pipe_use(result: Result) -> pd.DataFrame:

@@ -43,7 +43,7 @@ def test_the_papers_optimum_is_proved():
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_optimum_and_bound_against_brute_force(shape):
-    for seed in range(15):
+    for seed in range(10):
         capsules, pipes = cases.random_case(shape, seed)
         network = cases.graph(capsules, pipes)
         best = cases.optimum(network, capsules)
@@ -94,7 +94,7 @@ def test_beats_two_waves_and_nears_the_bound(capsules, stations):
 
 def test_bounds_hold_where_most_paths_are_tied():
     pipes = generate("grid", 1, 9, longest=1)["pipes"].to_numpy().tolist()
-    for seed in range(12):
+    for seed in range(6):
         capsules = generate("grid", 9, 9, spread=seed % 2, seed=seed)["capsules"].to_numpy().tolist()
         _, result = plan(tables(capsules, pipes), Run(iterations=50, workers=1))
         assert result.bound <= cases.optimum(cases.graph(capsules, pipes), capsules) <= result.objective

@@ -34,8 +34,12 @@ def test_a_path_on_the_line_names_every_number_until_memory_forbids(monkeypatch)
     assert cases.exported(problem, result)[0] == [["3", "...", "-1"], ["0", "1"]]
 
 
-def test_map_layers():
-    layers = KIND.export.features(*plan(example.demo(), Run(iterations=0)))
+def test_the_demo_is_told_by_name_and_mapped():
+    problem, result = plan(example.demo(), Run(iterations=0))
+    assert "Freight Hub > Xiaoshan" in said(problem, result, "C1")
+    assert KIND.export.items(problem, result)["from"][0] == "Freight Hub"
+    assert KIND.explainer.summary(problem, result)[0].startswith("The last capsule arrives at step")
+    layers = KIND.export.features(problem, result)
     assert (len(layers["stations"]), len(layers["pipes"])) == (10, 9)
     assert layers["stations"][0].metres is False
 
@@ -44,7 +48,7 @@ def test_explain_names_what_is_in_the_way():
     problem, result = plan(tables([(0, 5), (5, 0, 2), (7, 7)]))
     assert "as soon as it is ready" in said(problem, result, "1")
     assert "waits 4 steps. At every earlier start it would meet another" in said(problem, result, "2")
-    assert "no schedule can end sooner" in said(problem, result, "2")
+    assert "No schedule can end sooner" in said(problem, result, "2")
     listing = KIND.explainer.explain(problem, result, "2")[3]
     assert listing.rows[["capsule", "rules_out_starts"]].to_numpy().tolist() == [["1", "2 to 5"]]
     assert "never inside" in said(problem, result, "3")
