@@ -22,8 +22,13 @@ app = group("Start, stop, back up and restore the local Neo4j.")
 @app.command()
 def start(as_json: Json = False) -> None:
     """Start Neo4j, downloading it the first time."""
-    with connected():
-        status(as_json)
+    from planner.graph import format, jobs
+
+    with connected() as graph:
+        if graph.address.home and format.verify(graph) is None:
+            with jobs.lock(graph):
+                format.index(graph)
+    status(as_json)
 
 
 @app.command()

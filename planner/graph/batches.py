@@ -15,7 +15,7 @@ Ids = NDArray[np.int64]  # Neo4j's own numbers for nodes or relationships; -1 fo
 Batch = TypeVar("Batch")
 Answer = TypeVar("Answer")
 
-THREADS = max(2, min(cores(), 6))
+THREADS = min(cores(), 6) + 1  # one more, so that the server has work while a batch is packed
 
 
 def cut(ids: Ids, size: int) -> Iterator[Ids]:

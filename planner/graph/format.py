@@ -29,9 +29,8 @@ def create(graph: Graph) -> None:
         graph.run(statement("graph/create"), {"format": VERSION})
 
 
-def index(graph: Graph, tables: list[str]) -> None:
-    layouts = [registry.layouts()[table] for table in tables]
-    labels = {each.label for each in layouts if isinstance(each, Nodes)}
+def index(graph: Graph) -> None:
+    labels = {each.label for each in registry.layouts().values() if isinstance(each, Nodes)}
     lacking = sorted(labels - set(graph.value(statement("graph/indexed"))))
     if lacking:
         with graph.transaction() as transaction:

@@ -15,7 +15,6 @@ from planner.core.layout import Nodes
 from planner.core.names import unknown
 from planner.core.network import Network
 from planner.cypher import statement
-from planner.graph import format
 from planner.graph.connection import Graph
 from planner.graph.jobs import Lock
 from planner.graph.places import Places
@@ -117,7 +116,6 @@ def write(
 ) -> None:
     """A new network; or one that replaces `before`; or, with `onto`, more rows for it."""
     layouts = [layout for table, layout in registry.layouts().items() if table in loaded.tables]
-    format.index(graph, list(registry.layouts()))
     if onto:
         for end in (end for layout in layouts for end in frames.ends(layout)):
             onto[end.table]

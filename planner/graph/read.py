@@ -79,8 +79,9 @@ class Reader:
         """One list for each batch: a record for each row would cost five times as much."""
         ends = ["_source", "_target"] if type else ["_source"]
         columns = [Property(end, Value.INTEGER) for end in ends] + props
-        cells = "".join(", " + values.taking_apart(prop, f"n.`{prop.name}`") for prop in props)
-        text = statement(name, type=type, columns=cells)
+        cells = "".join(", " + values.taking_apart(prop, f"said.`{prop.name}`") for prop in props)
+        # Each property that is asked for by itself is searched for from the start of the record.
+        text = statement(name, type=type, columns=cells, said="properties(n)" if len(props) > 2 else "n")
 
         def fetch(ids: Ids) -> list[tuple[pa.Array, list[int]]]:
             rows = self.graph.value(text, {"ids": ids.tolist(), **values.CONSTANTS})

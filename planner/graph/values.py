@@ -4,7 +4,7 @@ Temporal values cross as integers and are built or taken apart by the server: th
 thousand times faster than a datetime.
 """
 
-from datetime import datetime
+from datetime import datetime, time, timedelta
 from typing import Any
 
 import numpy as np
@@ -14,13 +14,14 @@ import pyarrow as pa
 from planner.core import frames
 from planner.core.layout import Property, Value
 
-CONSTANTS = {"epoch": datetime(1970, 1, 1)}
+CONSTANTS = {"epoch": datetime(1970, 1, 1), "midnight": time(), "second": timedelta(seconds=1)}
 
+# By arithmetic, which costs the server a quarter of what its temporal functions do.
 _BUILD = {
-    Value.MOMENT: "localdatetime(datetime.fromepoch(@, 0))",
-    Value.CLOCK: "localtime(datetime.fromepoch(@, 0))",
-    Value.DURATION: "duration({seconds: @})",
-    Value.CLOCKS: "[t IN @ | localtime(datetime.fromepoch(t, 0))]",
+    Value.MOMENT: "$epoch + $second * @",
+    Value.CLOCK: "$midnight + $second * @",
+    Value.DURATION: "$second * @",
+    Value.CLOCKS: "[t IN @ | $midnight + $second * t]",
     Value.POINT: "point(@)",
 }
 

@@ -5,7 +5,7 @@ keeps the order of rows, and tells what an unfinished job wrote.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ import pandas as pd
 
 from planner.core import frames
 from planner.core.errors import PlannerError
-from planner.core.layout import Edges, End, Layout, Nodes
+from planner.core.layout import Edges, End, Layout, Nodes, Property
 from planner.core.progress import Advance
 from planner.cypher import statement
 from planner.graph import batches, values
@@ -44,6 +44,7 @@ class Writer:
         ends = {name: self._find(layout, end, rows) for name, end in _ends(layout).items() if targets is None}
         if targets is not None:
             ends["target"] = targets
+        layout = replace(layout, properties=tuple(p for p in layout.properties if self._says(p, rows)))
         made = np.full(len(rows), -1)
         shapes: dict[tuple[str, ...], str] = {}
 
@@ -52,7 +53,7 @@ class Writer:
             sent = self._parameters(layout, rows.take(at), extras.take(at), at)
             sent |= {name: ends[name][at].tolist() for name in present}
             if present not in shapes:
-                shapes[present] = self._statement(layout, rows, present, not extras.empty)
+                shapes[present] = self._statement(layout, present, not extras.empty)
             answer = self.graph.value(shapes[present], sent, ROLE)
             if (len(answer) if isinstance(layout, Nodes) else answer) != len(at):
                 raise PlannerError(f"The graph changed while {layout.table} were written. Try again.")
@@ -67,6 +68,12 @@ class Writer:
                 keys, made = pd.concat([before.keys, keys]), np.concatenate([before.nodes, made])
             self.places[layout.table] = Held(layout.label, keys, made)
 
+    def _says(self, prop: Property, rows: pd.DataFrame) -> bool:
+        """A column that is empty is not sent; nor, in a plan, is one that holds only its default."""
+        if self.plan is not None and prop.default is not None:
+            return bool((rows[prop.column] != prop.default).any())
+        return bool(rows[list(prop.columns)].notna().any(axis=None))
+
     def _find(self, layout: Layout, end: End, rows: pd.DataFrame) -> Ids:
         keys = rows[end.column]
         nodes = self.places.nodes(end, keys)
@@ -79,6 +86,7 @@ class Writer:
         self, layout: Layout, rows: pd.DataFrame, extras: pd.DataFrame, at: Ids
     ) -> dict[str, Any]:
         sent: dict[str, Any] = {"count": len(at), "network": self.network, "plan": self.plan}
+        sent |= values.CONSTANTS
         sent["serial"] = (at + self.serial + 1).tolist()
         if layout.key and self._stores_key(layout):
             sent["id"] = values.plain(rows[layout.key])
@@ -91,15 +99,14 @@ class Writer:
     def _stores_key(self, layout: Layout) -> bool:
         return self.plan is None or not said_by_link(layout)
 
-    def _statement(self, layout: Layout, rows: pd.DataFrame, present: tuple[str, ...], extras: bool) -> str:
+    def _statement(self, layout: Layout, present: tuple[str, ...], extras: bool) -> str:
         pairs = {"id": "$id[i]"} if layout.key and self._stores_key(layout) else {}
         if isinstance(layout, Nodes) and self.plan is None:
             pairs["network"] = "$network"
         if isinstance(layout, Nodes) or self.plan is None:
             pairs["_planner"] = "$serial[i]"
         for n, prop in enumerate(layout.properties):
-            if rows[list(prop.columns)].notna().any(axis=None):
-                pairs[prop.name] = values.building(prop, f"$p{n}[i]")
+            pairs[prop.name] = values.building(prop, f"$p{n}[i]")
         found = {name: f"${name}[i]" for name in present}
         slots = {
             "properties": ", ".join(f"`{name}`: {value}" for name, value in pairs.items()),

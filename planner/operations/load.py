@@ -1,6 +1,7 @@
 """Load tables into a network."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace as changed
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 from planner import memory, registry
 from planner.core import names
 from planner.core.errors import InputError
-from planner.graph import jobs, networks, plans
+from planner.graph import format, jobs, networks, plans
 from planner.graph.connection import Graph
 from planner.loaders.spec import Hints, Source, Stored
 
@@ -56,7 +57,10 @@ def load(
                 raise InputError(f"The day of {name} is {before.day}, so --day cannot be {hints.day}.")
             onto, hints = networks.Tables(graph, before), changed(hints, day=before.day)
             stored = Stored(onto.__getitem__, before.rows, before.declared, before.timezone)
-        loaded = memory.read_sources(sources, hints, graph.progress, stored)
+        with ThreadPoolExecutor(1) as meanwhile:
+            indexed = meanwhile.submit(format.index, graph)
+            loaded = memory.read_sources(sources, hints, graph.progress, stored)
+        indexed.result()
         had = [plan.name for plan in plans.entries(graph) if plan.network == name]
         networks.write(graph, lock, name, loaded, before, onto, demo)
     if add and not before:

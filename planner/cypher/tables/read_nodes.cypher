@@ -1,3 +1,4 @@
 UNWIND $ids AS wanted
 MATCH (n) WHERE id(n) = wanted
+WITH wanted, <said> AS said
 RETURN collect([wanted<columns>])
