@@ -1,16 +1,17 @@
 """Tests run on a real Neo4j of their own, and never on a user's."""
 
 import os
-from contextlib import closing
 from pathlib import Path
 
 import pytest
 from filelock import FileLock
 
 from planner.core.progress import Progress
-from planner.graph.access import connect
+from planner.graph.server import control
+from planner.graph.server.home import Home
 from tests import servers
 from tests.commands import Commands
+from tests.graph import looking
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -41,6 +42,8 @@ def planner(server, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     # Several test runs may share a kept server.
     with FileLock(Path(os.environ["PLANNER_HOME"]) / "tests.lock"):
-        with closing(connect(Progress())) as graph, graph.session() as session:
+        if "NEO4J_URI" not in server:
+            control.start(Home.at(), Progress())
+        with looking.graph() as graph, graph.session() as session:
             session.run("MATCH (n) CALL (n) { DETACH DELETE n } IN TRANSACTIONS").consume()
         yield Commands()
