@@ -1,0 +1,122 @@
+"""Commands that die at their worst moment, or run at once."""
+
+import signal
+import socket
+
+import pytest
+
+from tests.graph.looking import catch, cypher, size
+from tests.graph.tables import SMALL, many
+
+MANY = 30_000
+
+
+def kill(process, condition, how=signal.SIGKILL):
+    catch(process, condition)
+    process.send_signal(how)
+    said = process.communicate()[1]
+    assert process.returncode != 0 and "Traceback" not in said
+
+
+def job(step):
+    return f"EXISTS {{ (:PlannerJob {{step: '{step}'}}) }}"
+
+
+def names(planner, what):
+    return [row[what] for row in planner.json(what + "s", "list")]
+
+
+def orders(planner):
+    return planner.json("networks", "show", "test")["rows"]["orders"]
+
+
+@pytest.fixture
+def earlier(planner):
+    """The size of a graph with one small network and its plan."""
+    planner.load(SMALL)
+    planner("plan", "parcels", "--name", "earlier")
+    return size()
+
+
+@pytest.mark.parametrize(
+    ("words", "how"),
+    [
+        (["--network", "new"], signal.SIGKILL),
+        (["--network", "new"], signal.SIGINT),
+        (["--network", "test", "--replace"], signal.SIGKILL),
+        (["--network", "test", "--add"], signal.SIGKILL),
+    ],
+)
+def test_a_killed_load_leaves_no_trace(planner, earlier, words, how):
+    table = many(MANY)
+    table["orders"]["order"] = [f"new{n}" for n in range(MANY)]
+    folder = planner.folder({"orders": table["orders"]} if "--add" in words else table)
+    kill(planner.spawn("load", folder, *words), "COUNT { (:Order) } > 3", how)
+    assert cypher("MATCH (o:Order {network: 'test'}) RETURN count(o)") == [[3]]
+    assert names(planner, "network") == ["test"]
+    assert planner.json("check", "earlier")["valid"]
+    assert size() == earlier
+
+
+def test_a_replace_killed_after_it_took_effect_is_finished_by_the_next_command(planner, earlier):
+    folder = planner.folder(many(MANY))
+    kill(planner.spawn("load", folder, "--network", "test", "--replace"), job("finish-replace"))
+    assert orders(planner) == MANY
+    assert cypher("MATCH (o:Order) RETURN o.network, count(o)") == [["test", MANY]]
+    assert names(planner, "plan") == []
+
+
+def test_a_killed_plan_and_killed_deletions(planner):
+    planner.load(many(MANY))
+    loaded = size()
+    planner("plan", "parcels", "--name", "p")
+    planned, again = size(), ["plan", "parcels", "--name", "p", "--replace", "--rate", "1"]
+
+    kill(planner.spawn(*again), f"COUNT {{ (:Shipment) }} > {MANY}")
+    assert planner.json("plans", "show", "p")["options"]["rate"] == [0.5]
+    assert planner.json("check", "p")["valid"] and size() == planned
+
+    kill(planner.spawn("plans", "delete", "p", "--yes"), f"COUNT {{ (:Shipment) }} < {MANY}")
+    assert names(planner, "plan") == []
+    assert orders(planner) == MANY and size() == loaded
+
+    kill(planner.spawn("networks", "delete", "test", "--yes"), f"COUNT {{ (:Order) }} < {MANY}")
+    assert names(planner, "network") == []
+    planner.load(SMALL)
+    assert cypher("MATCH (o:Order) RETURN count(o)") == [[3]]
+
+
+def test_of_two_loads_of_one_name_one_wins_whole(planner):
+    both = [planner.spawn("load", planner.folder(many(n)), "--network", "test") for n in (5000, 6000)]
+    said = [process.communicate()[1] for process in both]
+    codes = [process.returncode for process in both]
+    assert sorted(codes) == [0, 2] and "already a network" in said[codes.index(2)]
+    assert cypher("MATCH (o:Order) RETURN count(o)") == [[(5000, 6000)[codes.index(0)]]]
+
+
+def test_a_plan_waits_for_a_load_and_sees_all_of_it(planner, earlier):
+    load = planner.spawn("load", planner.folder(many(MANY)), "--network", "test", "--replace")
+    catch(load, job("undo-load"))
+    assert planner.json("plan", "parcels")["planned"] == MANY
+    load.communicate()
+    assert load.returncode == 0
+
+
+def test_a_wrong_password_is_named_and_not_shown(planner, monkeypatch):
+    monkeypatch.setenv("NEO4J_URI", planner.json("db", "status")["uri"])
+    monkeypatch.setenv("NEO4J_PASSWORD", "not-this-one")
+    said = planner("networks", "list", code=1).err
+    assert "NEO4J_PASSWORD" in said and "not-this-one" not in said
+
+
+def test_no_server_at_the_named_address(planner, monkeypatch):
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))  # held, but not listening
+        monkeypatch.setenv("NEO4J_URI", f"bolt://127.0.0.1:{ours.getsockname()[1]}")
+        assert "does not answer" in planner("networks", "list", code=1).err
+
+
+def test_a_password_in_the_address_is_refused_and_not_shown(planner, monkeypatch):
+    monkeypatch.setenv("NEO4J_URI", "bolt://neo4j:secret@127.0.0.1:1")
+    said = planner("networks", "list", code=2).err
+    assert "NEO4J_PASSWORD" in said and "secret" not in said
