@@ -4,11 +4,7 @@ import os
 from pathlib import Path
 
 import pytest
-from filelock import FileLock
 
-from planner.core.progress import Progress
-from planner.graph.server import control
-from planner.graph.server.home import Home
 from tests import servers
 from tests.commands import Commands
 from tests.graph import looking
@@ -37,13 +33,6 @@ def server(tmp_path_factory):
 @pytest.fixture
 def planner(server, tmp_path, monkeypatch):
     """The command line, in an empty folder and on an empty database."""
-    for name, value in server.items():
-        monkeypatch.setenv(name, value)
     monkeypatch.chdir(tmp_path)
-    # Several test runs may share a kept server.
-    with FileLock(Path(os.environ["PLANNER_HOME"]) / "tests.lock"):
-        if "NEO4J_URI" not in server:
-            control.start(Home.at(), Progress())
-        with looking.graph() as graph, graph.session() as session:
-            session.run("MATCH (n) CALL (n) { DETACH DELETE n } IN TRANSACTIONS").consume()
+    with looking.emptied(server):
         yield Commands()

@@ -69,9 +69,9 @@ class Writer:
             self.places[layout.table] = Held(layout.label, keys, made)
 
     def _says(self, prop: Property, rows: pd.DataFrame) -> bool:
-        """A column that is empty is not sent; nor, in a plan, is one that holds only its default."""
-        if self.plan is not None and prop.default is not None:
-            return bool((rows[prop.column] != prop.default).any())
+        """A column that is empty is not sent; nor, in a plan, is a flag that is nowhere raised."""
+        if self.plan is not None and prop.default is False:
+            return bool(rows[prop.column].any())
         return bool(rows[list(prop.columns)].notna().any(axis=None))
 
     def _find(self, layout: Layout, end: End, rows: pd.DataFrame) -> Ids:
