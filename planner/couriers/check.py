@@ -108,7 +108,7 @@ def _windows(problem: Problem, calls: list[Any], kept: Kept) -> Found:
                 row.delivery,
                 f"its {row.action} is {spell(stops.opens[row.stop] - row.starts)} early",
             )
-        if row.late is True and row.stop % 2 and (courier, row.stop - 1) in kept:
+        if pd.notna(row.late) and row.late and row.stop % 2 and (courier, row.stop - 1) in kept:
             continue
         if row.starts > stops.closes[row.stop]:
             yield Violation(

@@ -54,7 +54,7 @@ def _under_way(problem: Problem, travel: Travel, shifts: Shifts, row: Any) -> bo
         shifts.starts[row.owner] <= row.departs < now
         and now + travel.seconds(start, end, now) > row.starts
         and row.departs + travel.seconds(start, end, row.departs) == row.arrives
-        and stops.opens[row.stop] <= row.starts <= min(stops.closes[row.stop], shifts.ends[row.owner])
+        and stops.opens[row.stop] <= row.starts
         and (row.stop % 2 or _can_finish(problem, travel, row))
     )
 
@@ -66,7 +66,8 @@ def _can_finish(problem: Problem, travel: Travel, pickup: Any) -> bool:
     tour = rows["stop"][rows["owner"] == pickup.owner].tolist()
     none, busy = np.zeros(0, np.int64), np.zeros(len(problem.couriers), bool)
     day = Day(travel, problem.stops, problem.shifts, none > 0, none, busy, [], False)
-    return day.fault(pickup.owner, day.visits(pickup.owner, tour)) < 0
+    timely = pickup.starts <= problem.stops.closes[pickup.stop]
+    return timely and day.fault(pickup.owner, day.visits(pickup.owner, tour)) < 0
 
 
 def _sound(day: Day) -> Day:

@@ -79,7 +79,7 @@ def _driven(
     rows, load = [], 0.0
     for seq, (stop, _, _, starts, _) in enumerate(calls):
         load += stops.size[stop]
-        late = seq >= len(past) and starts > min(stops.closes[stop], shifts.ends[courier])
+        late = stop % 2 and starts > min(stops.closes[stop], shifts.ends[courier])
         rows.append((courier, *calls[seq], seq + 1, abs(round(load, 9)), bool(late) or None))
     driving, home = sum(call[2] - call[1] for call in calls), int(shifts.home[courier])
     if home < 0:

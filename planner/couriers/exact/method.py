@@ -44,7 +44,7 @@ class _Proof:
     def __init__(self, model: Model, tours: Tours, run: Run, stop: Stop) -> None:
         self.model, self.tours, self.run, self.stop = model, tours, run, stop
         self.work = math.inf if stop.iterations is None else stop.iterations * _WORK
-        self.charged: set[tuple[int, ...]] = set()
+        self.charged: set[tuple[object, ...]] = set()
 
     def minimise(self, stage: int, objective: Callable[[], Any], least: int) -> int:
         """Improves `tours` in this part of their score, holds later stages to it, and gives a bound on it."""
@@ -68,14 +68,16 @@ class _Proof:
         """Tell the model where these tours differ at the true times, and say whether they do."""
         model, day, changed = self.model, self.model.day, False
         for courier, tour in enumerate(tours):
-            arcs, driving = model.path(courier, tour), day.driving(courier, tour)
-            if driving is None:
-                model.forbid(arcs[: day.fault(courier, day.visits(courier, tour)) + 1])
+            arcs, visits = model.path(courier, tour), day.visits(courier, tour)
+            if (fault := day.fault(courier, visits)) >= 0:
+                model.forbid(arcs[: fault + 1])
                 changed = True
-            elif stage == 2 and (courier, *tour) not in self.charged:
-                self.charged.add((courier, *tour))
-                if extra := driving - sum(model.seconds[arc] for arc in arcs):
-                    model.surcharge(arcs, extra)
+            # When a drive begins, and so how long it takes, depends only on the stops before it.
+            for at, visit in enumerate(visits[: fault if fault >= 0 else None] * (stage == 2)):
+                extra, begun = visit.arrives - visit.departs - model.seconds[arcs[at]], tuple(arcs[: at + 1])
+                if extra and begun not in self.charged:
+                    self.charged.add(begun)
+                    model.surcharge(list(begun), extra)
                     changed = True
         return changed
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.core.kernel import kernel
+from planner.couriers.search.archive import Archive, note
 from planner.couriers.search.field import Field, inlined
 from planner.couriers.search.insertion import (
     ABSENTEES,
@@ -16,7 +17,7 @@ from planner.couriers.search.insertion import (
     cheapest,
     uniform,
 )
-from planner.couriers.search.moves import Mood, Work, recreate, ruin
+from planner.couriers.search.moves import BROKEN, PLACED, Mood, Work, recreate, ruin
 from planner.couriers.search.tours import ABSENT, Fleet, put, retime, sweep, used
 
 
@@ -64,6 +65,7 @@ def burst(
     undo: Fleet,
     best: Fleet,
     work: Work,
+    archive: Archive,
     mood: Mood,
     fewest: bool,
     moves: int,
@@ -72,6 +74,8 @@ def burst(
     """Try up to `moves` moves, or until `effort` is spent, and say how many. `best` starts as `fleet`."""
     tally = work.tally
     driving, record = 0, (tally[ABSENTEES], -tally[SPARE_COURIERS] * fewest, 0)
+    for courier in work.everyone:
+        note(archive, fleet, courier)
     for move in range(moves):
         if tally[EFFORT] >= effort:
             return move
@@ -82,21 +86,24 @@ def burst(
         allowance = -mood.temperature * math.log(uniform(tally))
         for entry in work.pool[: tally[POOLED]]:
             allowance += work.prize[entry.delivery] * (entry.was == ABSENT)
-        freed = (tally[SPARE_COURIERS] - spare) * mood.opening
+        freed = 0
         for courier in work.saved[: tally[SAVED]]:
             freed += undo.crew[courier].driving - fleet.crew[courier].driving
-        sound = sound and recreate(field, fleet, undo, work, mood, allowance + freed)
+        outcome = recreate(field, fleet, undo, work, mood, allowance + freed) if sound else BROKEN
+        sound = outcome == PLACED
 
         added = gained = 0
         for courier in work.saved[: tally[SAVED]]:
             added += fleet.crew[courier].driving - undo.crew[courier].driving
             sound = sound and not _overloaded(fleet, courier)
+            if outcome != BROKEN:
+                note(archive, fleet, courier)
         for entry in work.pool[: tally[POOLED]]:
             absent = work.where[entry.delivery] < 0
             allowance -= work.prize[entry.delivery] * absent
             gained += int(entry.was == ABSENT) - int(absent)
             work.prize[entry.delivery] += mood.growth * (entry.was == ABSENT)
-        if not sound or (gained <= 0 and added + (spare - tally[SPARE_COURIERS]) * mood.opening > allowance):
+        if not sound or (gained <= 0 and added > allowance):
             for courier in work.saved[: tally[SAVED]]:
                 _copy(undo, fleet, courier)
             for entry in work.pool[: tally[POOLED]]:

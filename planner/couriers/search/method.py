@@ -73,7 +73,7 @@ def _search(model: Model, bound: int, run: Run, stop: Stop, pool: Executor, adva
         shown = spent
         return spent
 
-    Schedule(walk, bound, step).run()
+    Schedule(walk, bound, stop, step).run()
     walk.fill(1, opening, 20 * EFFORT)
     if audit is None:
         return model.tours(walk.best)

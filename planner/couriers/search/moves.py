@@ -24,6 +24,7 @@ from planner.couriers.search.insertion import (
 from planner.couriers.search.tours import ABSENT, Fleet, Records, put, retime, sweep, used
 
 MOST_POOLED = 96
+PLACED, HOPELESS, BROKEN = range(3)
 POOL = np.dtype([("delivery", np.int32), ("was", np.int32), ("key", np.float64)], align=True)
 
 Small = NDArray[np.int32]
@@ -50,12 +51,12 @@ class Mood(NamedTuple):
 
     temperature: float
     growth: float  # what an absent delivery's prize gains each time that it finds no room
-    opening: int
     tours: int  # a move ruins up to this many,
     string: int  # each by up to this many stops,
     guests: int  # and tries up to this many absent deliveries
     focus: float  # the share of moves that start at an absent delivery
     blink: int
+    skip: int  # a move passes over up to this many in a hundred of the neighbours
 
 
 @kernel
@@ -105,12 +106,15 @@ def ruin(field: Field, fleet: Fleet, undo: Fleet, work: Work, mood: Mood) -> boo
     absent = tally[ABSENTEES]
     seed = work.mine[below(tally, absent if absent and uniform(tally) < mood.focus else len(work.mine))]
     tours, longest, guests = 1 + below(tally, mood.tours), 1 + below(tally, mood.string), mood.guests
+    skip = below(tally, mood.skip)
     for delivery in work.neighbours[seed]:
         courier = work.where[delivery]
         if courier == ABSENT and guests:
             guests -= 1
             _pool(work, delivery)
-        elif courier >= 0 and tours and not fleet.crew[courier].saved and below(tally, 8):
+        elif courier >= 0 and tours and not fleet.crew[courier].saved:
+            if tally[SAVED] and below(tally, 100) < skip:
+                continue
             tours -= 1
             save(fleet, undo, work, courier)
             _cut(fleet, work, courier, delivery, longest)
@@ -170,29 +174,29 @@ def _drop(field: Field, fleet: Fleet, work: Work, courier: int, delivery: int) -
 
 
 @kernel
-def recreate(field: Field, fleet: Fleet, undo: Fleet, work: Work, mood: Mood, allowance: float) -> bool:
-    """Place the pool. False once a tour breaks, or the prizes lost pass `allowance`."""
+def recreate(field: Field, fleet: Fleet, undo: Fleet, work: Work, mood: Mood, allowance: float) -> int:
+    """Place the pool. Gives up once a tour breaks, or the prizes lost pass `allowance`."""
     tally = work.tally
     _shuffle(work)
     for entry in work.pool[: tally[POOLED]]:
         delivery = np.int64(entry.delivery)
         if work.carried[delivery]:
             if not _drop(field, fleet, work, np.int64(entry.was), delivery):
-                return False
+                return BROKEN
             continue
         # What was absent before can seldom fit a tour that has not changed.
         among = work.saved[: tally[SAVED]] if entry.was == ABSENT and below(tally, 8) else work.everyone
         pair = work.stops[2 * delivery : 2 * delivery + 2]
-        _, courier, first, second = cheapest(field, fleet, pair, among, mood.opening, mood.blink, tally)
+        _, courier, first, second = cheapest(field, fleet, pair, among, np.int64(0), mood.blink, tally)
         work.where[delivery] = courier
         if courier < 0:
             allowance -= work.prize[delivery]
             if allowance < 0:
-                return False
+                return HOPELESS
             continue
         save(fleet, undo, work, courier)
         tally[SPARE_COURIERS] -= 1 - used(fleet.crew[courier])
         put(fleet, work.stops, courier, delivery, first, second)
         if retime(field, fleet, courier):
-            return False
-    return True
+            return BROKEN
+    return PLACED

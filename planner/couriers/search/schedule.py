@@ -1,13 +1,17 @@
 """What the search aims at as its time passes: deliveries, then couriers, then driving."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from planner.core.run import Stop
 from planner.couriers.search.anneal import settle
+from planner.couriers.search.archive import new_archive
 from planner.couriers.search.model import copied, in_use
 from planner.couriers.search.moves import Mood
+from planner.couriers.search.recombine import Partition
 from planner.couriers.search.tours import ABSENT, Fleet
 from planner.couriers.search.walk import Walk
 
@@ -18,31 +22,40 @@ class Phase(NamedTuple):
     hot: float
     cold: float
     prize: float
-    growth: float
-    tours: int
-    string: int
-    guests: int
-    focus: float
+    growth: float = 0.0
+    memory: float = 1.0  # the share of what a prize has grown that lasts into the next round
+    tours: int = 3
+    string: int = 5
+    guests: int = 8
+    focus: float = 0.0
     blink: int = 10
+    skip: int = 30
 
     def mood(self, scale: float, done: float) -> Mood:
         heat = scale * self.hot * (self.cold / self.hot) ** done
         return Mood(
-            heat, self.growth * scale, 0, self.tours, self.string, self.guests, self.focus, self.blink
+            heat, self.growth * scale, self.tours, self.string, self.guests, self.focus, self.blink, self.skip
         )
 
 
-SERVE = Phase(hot=0.5, cold=0.02, prize=3.0, growth=0.0, tours=3, string=6, guests=8, focus=0.0)
-SHRINK = Phase(hot=0.1, cold=0.1, prize=2.0, growth=0.01, tours=4, string=10, guests=8, focus=0.5)
-SHORTEN = Phase(hot=1.0, cold=0.03, prize=5.0, growth=0.0, tours=4, string=12, guests=8, focus=0.2)
-POLISH = Phase(hot=0.03, cold=0.003, prize=1000.0, growth=0.0, tours=3, string=6, guests=8, focus=0.0)
-SHRINKING = 0.5  # the share of the time left that goes to saving couriers
+SERVE = Phase(hot=0.6, cold=0.05, prize=3.0)
+SHRINK = Phase(hot=0.1, cold=0.1, prize=2.0, growth=0.01, tours=4, string=10, focus=0.5)
+SHORTEN = Phase(
+    hot=0.4, cold=0.05, prize=2.0, growth=0.003, memory=0.7, tours=4, string=10, focus=0.2, skip=90
+)
+REPAIR = SHORTEN._replace(hot=0.2)
+POLISH = Phase(hot=0.03, cold=0.003, prize=1000.0)
+
+SHRINKING = 0.35  # the share of the time left that a try to save one more courier may take
+RECOMBINED = 300  # the most deliveries whose tours are recombined
+CYCLE = (2.0, 200_000)  # the least seconds, or moves, from one recombination to the next
+ARCHIVED = 1 << 16  # tours for each thread
 
 
 class Schedule:
-    def __init__(self, walk: Walk, bound: int, step: Callable[[Mood], float]) -> None:
+    def __init__(self, walk: Walk, bound: int, stop: Stop, step: Callable[[Mood], float]) -> None:
         """`step` runs a round, and gives the share of the budget that is then spent."""
-        self.walk, self.bound, self.step = walk, bound, step
+        self.walk, self.bound, self.stop, self.step = walk, bound, stop, step
         self.spent = 0.0
 
     @property
@@ -55,30 +68,61 @@ class Schedule:
 
     def run(self) -> None:
         fewest = self.walk.model.day.fewest
-        self.anneal(SERVE, self.walk.best, 0.5 if fewest else 0.95, lambda: self.served >= self.bound)
+        self.improve(
+            SERVE, SERVE._replace(hot=0.3), 0.6 if fewest else 0.96, lambda: self.served >= self.bound
+        )
         if fewest:
-            self.shrink(self.spent + (1 - self.spent) * SHRINKING)
+            self.shrink()
         if self.served >= self.bound:
-            self.anneal(SHORTEN, self.walk.best, 0.97, lambda: False)
-        self.anneal(POLISH, self.walk.best, 1, lambda: False)
+            self.improve(SHORTEN, REPAIR, 0.97)
+        self.anneal(POLISH, [self.walk.best], 1)
 
-    def anneal(self, phase: Phase, fleet: Fleet, until: float, reached: Callable[[], bool]) -> None:
+    def anneal(
+        self, phase: Phase, starts: list[Fleet], until: float, reached: Callable[[], bool] = bool
+    ) -> None:
         scale, began = self.scale, self.spent
-        self.walk.restart(fleet, phase.prize * scale)
+        self.walk.restart(starts, phase.prize * scale)
         while self.spent < until and not reached():
+            for chain in self.walk.chains:
+                chain.prize += (phase.prize * scale - chain.prize) * (1 - phase.memory)
             self.spent = self.step(phase.mood(scale, (self.spent - began) / (until - began)))
 
-    def shrink(self, until: float) -> None:
+    def improve(self, first: Phase, later: Phase, until: float, reached: Callable[[], bool] = bool) -> None:
+        """Anneal. On a small day, do so several times, each from a new choice of the tours met so far."""
+        walk, model, stop = self.walk, self.walk.model, self.stop
+        budget = stop.seconds / CYCLE[0] if stop.iterations is None else stop.iterations / CYCLE[1]
+        cycles = int(min(12, budget * (until - self.spent)))
+        if cycles < 2 or len(model.deliveries) > RECOMBINED or model.day.busy.any() or reached():
+            self.anneal(first, [walk.best], until, reached)
+            return
+        walk.archives = [
+            new_archive(len(model.deliveries), self.scale, ARCHIVED) for _ in range(min(8, walk.workers))
+        ]
+        self.anneal(first, [walk.best], self.spent + (until - self.spent) / cycles, reached)
+        for left in range(cycles - 1, 0, -1):
+            if self.spent >= until or reached():
+                break
+            dive = partial(Partition(model, walk.archives, walk.best, walk.limit).dive, stop=stop)
+            starts = [
+                model.fleet(tours) for tours in walk.pool.map(dive, walk.random.spawn(len(walk.archives)))
+            ]
+            walk.best = min(walk.best, *starts, key=model.score)
+            self.anneal(later, starts, self.spent + (until - self.spent) / left, reached)
+        walk.archives = []
+
+    def shrink(self) -> None:
         """Empty the shortest tour, and search until as many are served without it. Then the next."""
         walk, goal = self.walk, (0, 0)
 
         def reached() -> bool:
             return walk.model.score(walk.best)[:2] < goal
 
-        while self.spent < until and (fewer := self._without_one(walk.best)):
+        while self.spent < 0.85 and (fewer := self._without_one(walk.best)):
             goal = walk.model.score(walk.best)[:2]
             walk.limit = goal[1] - 1
-            self.anneal(SHRINK, fewer, until, reached)
+            self.anneal(SHRINK, [fewer], self.spent + (1 - self.spent) * SHRINKING, reached)
+            if not reached():
+                break
         walk.limit = int(in_use(walk.best).sum())
 
     def _without_one(self, fleet: Fleet) -> Fleet | None:

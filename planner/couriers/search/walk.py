@@ -2,6 +2,7 @@
 
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from itertools import cycle
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from planner.core.run import Run
 from planner.couriers.day import Tours
 from planner.couriers.search.anneal import burst, fill
+from planner.couriers.search.archive import Archive, new_archive
 from planner.couriers.search.model import Model, copied, in_use, roomy
 from planner.couriers.search.moves import Mood
 from planner.couriers.search.parts import Cutter, Part, joined
@@ -23,6 +25,7 @@ SMALLEST_PART = (12, 150)  # couriers and deliveries
 class Chain:
     fleet: Fleet
     prize: NDArray[np.float64]
+    archive: Archive
 
 
 class Walk:
@@ -36,14 +39,23 @@ class Walk:
         self.limit = len(tours)  # the most couriers that may be in use
         self.moves = 0
         self.chains: list[Chain] = []
+        self.archives: list[Archive] = []  # with these, each thread has a whole chain and one of them
 
     def parts(self, couriers: int) -> int:
         most = min(couriers // SMALLEST_PART[0], len(self.model.deliveries) // SMALLEST_PART[1])
-        return max(1, min(most, -(-couriers // (LARGEST_PART * self.workers)) * self.workers))
+        return (
+            1
+            if self.archives
+            else max(1, min(most, -(-couriers // (LARGEST_PART * self.workers)) * self.workers))
+        )
 
-    def restart(self, fleet: Fleet, prize: float) -> None:
-        count = max(1, self.workers // self.parts(int(in_use(fleet).sum())))
-        self.chains = [Chain(fleet, np.full(len(self.model.deliveries), prize)) for _ in range(count)]
+    def restart(self, starts: list[Fleet], prize: float) -> None:
+        count = max(1, self.workers // self.parts(int(in_use(starts[0]).sum())))
+        archives = self.archives or [new_archive(0, 0.0, 0)] * count
+        self.chains = [
+            Chain(fleet, np.full(len(self.model.deliveries), prize), each)
+            for fleet, each in zip(cycle(starts), archives)
+        ]
 
     def adopt(self, fleet: Fleet) -> None:
         """Go on from this fleet, as the best so far."""
@@ -76,13 +88,16 @@ class Walk:
             cuts.append(self.cutter.cut(chain.fleet, count, chain.prize, self.limit))
         share = -(-moves // sum(map(len, cuts)))
 
-        def improve(part: Part) -> tuple[Fleet, int]:
+        def improve(part: Part, archive: Archive) -> tuple[Fleet, int]:
             undo, best, fewest = copied(part.fleet), copied(part.fleet), self.model.day.fewest
             return best, burst(
-                self.model.field, part.fleet, undo, best, part.work, mood, fewest, share, effort
+                self.model.field, part.fleet, undo, best, part.work, archive, mood, fewest, share, effort
             )
 
-        running = [[self.pool.submit(improve, part) for part in parts] for parts in cuts]
+        running = [
+            [self.pool.submit(improve, part, chain.archive) for part in parts]
+            for chain, parts in zip(self.chains, cuts, strict=True)
+        ]
         for chain, parts, futures in zip(self.chains, cuts, running, strict=True):
             pieces, made = zip(*(future.result() for future in futures), strict=True)
             self.moves += sum(made)
