@@ -31,9 +31,11 @@ def accepts(path: Path) -> bool:
 
 
 def read(path: Path) -> Converted:
+    from osmium import InvalidLocationError
+
     try:
         ways, places = _ways(path)
-    except (RuntimeError, ValueError) as error:
+    except (RuntimeError, ValueError, IndexError, InvalidLocationError) as error:
         raise InputError(f"{path}: it cannot be read as OpenStreetMap data ({error}).") from None
     chains = list(_joined(list(_between_crossings(ways, places))))
     if not chains:

@@ -104,7 +104,8 @@ def known(load: Load, table: str) -> pd.DataFrame:
     stored, new = load.stored(table), frames.conform(layout, load.tables.get(table))
     if stored.empty or new.empty:
         return new if stored.empty else stored
-    return pd.concat([stored[~stored[layout.key].isin(new[layout.key])], new], ignore_index=True)
+    kept = pd.Index(new[layout.key].unique()).get_indexer(stored[layout.key]) < 0
+    return pd.concat([stored[kept], new], ignore_index=True)
 
 
 def _refuse_mixed_positions(load: Load) -> None:

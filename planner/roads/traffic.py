@@ -36,8 +36,9 @@ def add_traffic(load: Load) -> None:
             cells[arc] = values[begin:end]
         roads[column] = cells
     roads.loc[arcs, "traffic"] = True
+    codes = pd.factorize(roads["road"])[0]
     is_new = roads.index < len(roads) - len(stored)
-    load.tables["roads"] = roads[is_new | roads["road"].isin(roads["road"].iloc[arcs])].reset_index(drop=True)
+    load.tables["roads"] = roads[is_new | np.isin(codes, codes[arcs])].reset_index(drop=True)
 
 
 def _periods(load: Load, roads: pd.DataFrame) -> pd.DataFrame:

@@ -12,7 +12,7 @@ KINDS = (
         reads=("junctions", "roads", "appointments"),
         needs=("roads",),
         items="appointments",
-        objective="seconds set aside for travel, or what --prefer names",
+        objective="travel seconds (toll, if cheapest)",
         measure="allowed_seconds",
         distributed=True,
     ),

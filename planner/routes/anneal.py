@@ -10,20 +10,50 @@ from planner.core.kernel import kernel
 Ints = NDArray[np.int64]
 
 
+_PACE = 0.05  # the weight of time driven: it guides the stops on which the departure does not yet depend
+_LATE = 10  # the weight of a second's lateness, in a journey that is to end early
+
+
 class Round(NamedTuple):
-    seconds: Ints  # from each stop, its stay included, and last from the origin, to each stop
+    seconds: NDArray[np.float32]  # by origin (the stops, then the journey's own), stop, and sample
+    first: float  # the second of the first sample's arrival
+    step: float  # from one sample to the next
     due: Ints
-    start: int  # the departure that would be wished for
-    pace: float  # the weight of the whole time on the way, against leaving before `start`
+    ready: Ints
+    stay: Ints
+    start: int
+    early: bool
+
+
+@kernel
+def _takes(journey: Round, here: int, there: int, arrives: float) -> float:
+    last = journey.seconds.shape[2] - 1
+    place = min(max((arrives - journey.first) / journey.step, 0.0), last)
+    sample = min(int(place), last - 1)
+    before, after = journey.seconds[here, there, sample], journey.seconds[here, there, sample + 1]
+    return before + (place - sample) * (after - before)
 
 
 @kernel
 def cost(journey: Round, order: Ints) -> float:
-    here, spent, leaves = len(order), 0, journey.start
-    for stop in order:
-        spent += journey.seconds[here, stop]
-        here, leaves = stop, min(leaves, journey.due[stop] - spent)
-    return journey.start - leaves + journey.pace * spent
+    """About the last arrival, or else minus the departure."""
+    count, extra = len(order), 0.0
+    if journey.early:
+        here, now = count, float(journey.start)
+        for stop in order:
+            now = max(now, journey.ready[stop])
+            now += _takes(journey, here, stop, now + _takes(journey, here, stop, now))
+            extra += _LATE * max(0.0, now - journey.due[stop])
+            here, now = stop, now + journey.stay[stop]
+        return now - journey.stay[here] + extra
+    now = np.inf
+    for at in range(count - 1, -1, -1):
+        stop = order[at]
+        now = min(now - journey.stay[stop], journey.due[stop])
+        takes = _takes(journey, order[at - 1] if at else count, stop, now)
+        now, extra = now - takes, extra + _PACE * takes
+        extra += _LATE * max(0.0, journey.ready[stop] - now)
+    return extra - now
 
 
 @kernel

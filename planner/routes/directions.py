@@ -1,35 +1,68 @@
-"""Routes as a driver reads them."""
+"""Routes as a driver reads them: side by side, and turn by turn."""
 
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
+from planner.core.run import Run
 from planner.core.times import spell
-from planner.core.views import Listing
+from planner.core.views import Block, Listing
+from planner.routes import prefer
 from planner.routes.driver import Order
 from planner.routes.legs import DRIVEN
 from planner.routes.problem import Ints, Problem
-from planner.routes.router import Route
+from planner.routes.recall import Recalled
+from planner.routes.router import Route, TooLarge
 
+_SECONDS = 5  # for each alternative to the plan
 _SHOWN = 6  # junctions in a route's outline
 
 
-def arcs_of(routes: list[Route]) -> Ints:
-    return np.concatenate([route.drives[:, DRIVEN] for route in routes])
+def compared(problem: Problem, recalled: Recalled) -> list[Block]:
+    """The latest, the fastest and the cheapest way to keep a journey's appointments, in its order."""
+    (driver, kept, routes), notes = recalled, list[Block]()
+    choices = {"latest": driver.drive(kept) or routes}
+    for name, search in (("fastest", prefer.fastest), ("cheapest", prefer.cheapest)):
+        if name == problem.options.prefer:
+            choices[name] = routes
+            continue
+        try:
+            first, finished = search(driver, kept[: driver.timed_back(kept)], Run(_SECONDS).stop())
+        except TooLarge as error:
+            notes.append(f"The {name} route is not shown. {error}")
+            continue
+        choices[name] = driver.onward(kept, first)[0]
+        if not finished:
+            notes.append(f"The {name} shown is the best found in {_SECONDS} s. --prefer {name} is exact.")
+    choices[problem.options.prefer] = routes
+    return [_side_by_side(problem, choices), *notes, *turns(problem, kept, choices)]
 
 
-def side_by_side(problem: Problem, choices: Mapping[str, list[Route]]) -> Listing:
+def turns(problem: Problem, order: Order, choices: Mapping[str, list[Route]]) -> list[Block]:
+    """Choices that are the same drive share a table."""
+    alike: dict[bytes, list[str]] = {}
+    for name, routes in choices.items():
+        alike.setdefault(b"".join(route.drives.tobytes() for route in routes), []).append(name)
+    return [
+        _turn_by_turn(problem, f"Turn by turn: {' and '.join(names)}", order, choices[names[0]])
+        for drives, names in alike.items()
+        if drives
+    ]
+
+
+def _side_by_side(problem: Problem, choices: Mapping[str, list[Route]]) -> Listing:
     columns = {" ": ["leave", "arrive", "on the way", "length", "toll", "route"]}
     for name, routes in choices.items():
-        departs, arrives, arcs = routes[0].departs, routes[-1].arrives, arcs_of(routes)
+        departs, arrives = routes[0].departs, routes[-1].arrives
+        arcs = np.concatenate([route.drives[:, DRIVEN] for route in routes])
         times = [problem.when(departs), problem.when(arrives), spell(arrives - departs)]
         columns[name] = [*times, _length(problem, arcs), _toll(problem, arcs), _outline(problem, arcs)]
     table = pd.DataFrame(columns)
     return Listing("Side by side", table[table.iloc[:, 1:].ne("").any(axis=1)].reset_index(drop=True))
 
 
-def turn_by_turn(problem: Problem, title: str, order: Order, routes: list[Route]) -> Listing:
+def _turn_by_turn(problem: Problem, title: str, order: Order, routes: list[Route]) -> Listing:
     """A row for each stretch that keeps to one named road without a stop."""
     roads, rows = problem.roads, []
     for call, route in zip(order, routes, strict=True):

@@ -4,22 +4,22 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from planner.core.errors import InputError
 from planner.core.names import unknown
 from planner.core.result import Result
-from planner.core.run import Run
-from planner.core.times import spell
+from planner.core.times import spell, to_seconds
 from planner.core.views import Block
-from planner.routes import prefer
-from planner.routes.directions import arcs_of, side_by_side, turn_by_turn
+from planner.routes.directions import compared, turns
 from planner.routes.driver import Call, Driver, Miss
 from planner.routes.order import EXACT, EXACT_STOPS, SEARCHED, STOPPED
 from planner.routes.pieces import calls_of
 from planner.routes.problem import FAR, Problem
 from planner.routes.recall import Recalled, recall
-from planner.routes.router import TooLarge
 
-_SECONDS = 10  # for each alternative to the plan
+_AIMS = {
+    "latest": "leaving as late as its deadline allows",
+    "fastest": "in the least time",
+    "cheapest": "for the least toll",
+}
 _METHODS = {
     EXACT: "is exact: no other keeps more appointments, or as many at a better time",
     SEARCHED: f"comes from local search, as there are over {EXACT_STOPS} stops: a better one may exist",
@@ -31,13 +31,25 @@ def summary(problem: Problem, result: Result) -> list[Block]:
     if len(problem.journeys) == 1:
         return explain(problem, result, problem.journeys[0])
     if not problem.options.any_order:
-        return []
+        return [_headline(problem, result)]
     several = result["visits"]["journey"][result["visits"]["seq"] == 2]
     methods = result["journeys"].set_index("journey")["method"].reindex(several).value_counts()
-    return [
+    return [_headline(problem, result)] + [
         f"The order of {count:,} {'journey' if count == 1 else 'journeys'} {_METHODS.get(method, method)}."
         for method, count in sorted(methods.items())
     ]
+
+
+def _headline(problem: Problem, result: Result) -> str:
+    journeys, asked = result["journeys"], len(problem.appointments)
+    if journeys.empty:
+        return f"None of the {asked:,} appointments is kept."
+    departs, arrives = (to_seconds(journeys[column], problem.day) for column in ("departs", "arrives"))
+    return (
+        f"{result.planned:,} of {asked:,} appointments are kept, each {_AIMS[problem.options.prefer]}. "
+        f"The first driver leaves at {problem.when(departs.min())} and the last arrives at "
+        f"{problem.when(arrives.max())}. A journey takes {spell((arrives - departs).mean())} on average."
+    )
 
 
 def explain(problem: Problem, result: Result, item: str) -> list[Block]:
@@ -75,48 +87,19 @@ def _kept(problem: Problem, recalled: Recalled) -> list[Block]:
     opening = (
         f"Leave {labels[driver.origin]} at {when(routes[0].departs)}, and reach {', then '.join(visits)}."
     )
-    count = driver.timed_back(kept)
     latest = driver.drive(kept)
-    if not count or not latest:
-        closing = " No route arrives sooner." if latest and latest[-1].arrives == routes[-1].arrives else ""
+    if latest and driver.timed_back(kept):
         return [
-            opening + closing,
-            *([turn_by_turn(problem, "Turn by turn", kept, routes)] * bool(len(arcs_of(routes)))),
+            f"{opening} {_no_later(problem, driver, kept, latest[0].departs)}",
+            *compared(problem, recalled),
         ]
-    blocks: list[Block] = [f"{opening} {_no_later(problem, driver, kept, latest[0].departs)}"]
-    choices = {"latest": latest}
-    for name, search in (("fastest", prefer.fastest), ("cheapest", prefer.cheapest)):
-        try:
-            first, finished = (
-                (routes, True)
-                if name == problem.options.prefer
-                else search(driver, kept[:count], Run(_SECONDS).stop())
-            )
-        except TooLarge as error:
-            blocks.append(f"The {name} route is not shown. {error}")
-            continue
-        choices[name] = driver.onward(kept, first)[0]
-        if not finished:
-            blocks.append(
-                f"The {name} route shown is the best found in {_SECONDS} s: plan with --prefer {name}."
-            )
-    choices[problem.options.prefer] = routes
-    blocks.append(side_by_side(problem, choices))
-    alike: dict[bytes, list[str]] = {}
-    for name, each in choices.items():
-        alike.setdefault(b"".join(route.drives.tobytes() for route in each), []).append(name)
-    for drives, names in alike.items():
-        if drives:
-            blocks.append(
-                turn_by_turn(problem, f"Turn by turn: {' and '.join(names)}", kept, choices[names[0]])
-            )
-    return blocks
+    if latest and latest[-1].arrives == routes[-1].arrives:
+        opening += " No route arrives sooner."
+    return [opening, *turns(problem, kept, {"earliest": routes})]
 
 
 def _no_later(problem: Problem, driver: Driver, kept: list[Call], departs: int) -> str:
     misses = driver._replace(floor=departs + 1).onward(kept)[1]
-    if not misses:
-        raise InputError("The plan does not fit the network as it is now. Plan again.")
     late = spell(misses[0].arrives - problem.stops.due[misses[0].row])
     place = problem.roads.labels[problem.stops.junction[misses[0].row]]
     return f"Whoever leaves after {problem.when(departs)} reaches {place} at least {late} late."

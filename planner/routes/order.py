@@ -16,7 +16,9 @@ EXACT, SEARCHED, STOPPED = "exact", "local search", "stopped early"
 Ints = NDArray[np.int64]
 Stopped = Callable[[], bool]
 
+_FEW = 5  # stops whose exact order is quick to find from any start
 _NEVER = 1 << 40
+_SAMPLED = 2_000_000  # junctions swept to estimate a journey's times
 _BURST = 50_000  # moves between two looks at the clock
 
 
@@ -25,13 +27,11 @@ def best_order(
 ) -> tuple[list[Call], str]:
     """All the stops, with those that are left out last; and how the order was found."""
     small = len(calls) <= EXACT_STOPS
-    moves = (
-        min(400 * len(calls) ** 2, 1_000_000) // (10 if small else 1) if iterations is None else iterations
-    )
+    moves = (40 * len(calls) ** 2 if small else 400_000) if iterations is None else iterations
     random = np.random.default_rng(seed)
     kept, tried = driver.admit(calls)[0], sorted(calls, key=lambda call: call.due)
     for _ in range(1 if small else 4):
-        if stop():
+        if stop() or not moves or len(calls) <= _FEW:
             break
         tried = _annealed(driver, tried, random, moves, stop)
         admitted = _with_insertions(driver, driver.admit(tried)[0], [] if small else tried, stop)
@@ -45,18 +45,30 @@ def best_order(
 def _annealed(
     driver: Driver, order: Order, random: np.random.Generator, moves: int, stop: Stopped
 ) -> list[Call]:
-    """Each leg's time is estimated for the hour at which this order reaches its end."""
-    hours = {call.row: call.due if call.due < FAR else call.ready for call in order}
-    kept = driver.admit(order)[0]
-    hours |= {call.row: route.arrives for call, route in zip(kept, driver.drive(kept) or [], strict=True)}
+    """On times sampled through the hours that this order spans."""
+    routes = driver.drive(driver.admit(order)[0]) or []
+    given = [call.due if call.due < FAR else call.ready for call in order]
+    hours = [routes[0].departs, routes[-1].arrives] if routes else given
+    samples = np.clip(_SAMPLED // (len(order) * len(driver.router.atlas.marks)), 2, 2 * len(order))
+    times = np.linspace(min(hours), max(hours) + 1, min(samples, 24))
     places = [*(call.junction for call in order), driver.origin]
-    seconds = np.column_stack(
-        [driver.router.typical(places, call.junction, hours[call.row]) for call in order]
-    )
+    seconds = np.empty((len(places), len(order), len(times)), np.float32)
+    for stop_at, sample in np.ndindex(seconds.shape[1:]):
+        if stop():
+            return list(order)
+        seconds[:, stop_at, sample] = driver.router.typical(places, places[stop_at], int(times[sample]))
     typical = np.median(seconds[seconds < _NEVER])
-    seconds = np.minimum(seconds, _NEVER) + np.array([*(call.stay for call in order), 0])[:, None]
-    due = np.array([call.due for call in order])
-    journey = Round(seconds, due, driver.floor if driver.early else int(due.min()), 0.1)
+    _, _, due, ready, stay = np.array(order).T.copy()
+    journey = Round(
+        np.minimum(seconds, _NEVER >> 8),
+        times[0],
+        times[1] - times[0],
+        due,
+        ready,
+        stay,
+        driver.floor,
+        driver.early,
+    )
     orders = np.tile(np.arange(len(order)), (3, 1))
     for done in range(0, moves, _BURST):
         if stop():

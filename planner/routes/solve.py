@@ -27,8 +27,8 @@ def warm() -> None:
         [{"from": "a", "to": "b", "starts": [0], "seconds": [1], "length_m": 1.0, "toll": 0.0}]
     )
     atlas = draw(network.build({"junctions": junctions, "roads": roads}))
-    stops = Stops(*np.array([[0, 0], [1, 1], [9, 9], [0, 0], [0, 0], [0, 0]]))
-    pieces.plan(Shared(atlas, stops, Options(any_order=True), 0), Piece(np.arange(2), False))
+    stops = Stops(*np.array([0, 1, 9, 0, 0, 0]).repeat(6).reshape(-1, 6))
+    pieces.plan(Shared(atlas, stops, Options(any_order=True), 0), Piece(np.arange(6), False))
 
 
 def solve(problem: Problem, run: Run) -> Result:
@@ -53,7 +53,7 @@ def _pieces(problem: Problem) -> Iterator[Piece]:
     journey, options = problem.stops.journey, problem.options
     counts = np.bincount(journey)
     plain = (counts[journey] == 1) & (options.prefer != "fastest")
-    size = int(np.clip(min(_PIECE // len(problem.roads.junctions), len(journey) // 16), 8, 1000))
+    size = int(np.clip(min(_PIECE // len(problem.roads.junctions), len(journey) // 16), 4, 1000))
     rows = np.flatnonzero(~plain)
     rows = rows[np.argsort(journey[rows], kind="stable")]
     firsts = np.flatnonzero(np.diff(journey[rows], prepend=-1))

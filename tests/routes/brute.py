@@ -42,7 +42,7 @@ class Town(NamedTuple):
 
 
 def town(seed, size=7, around=0):
-    """Sparse, with long roads and sharp changes near `around`; cycles, parallel roads and roads of no time."""
+    """Sparse, with long roads and sharp changes near `around`; cycles, twin roads and roads of no time."""
     dice = random.Random(seed)
     ends = [(at, (at + 1) % size) for at in range(size) if dice.random() < 0.93]
     ends += [(dice.randrange(size), dice.randrange(size)) for _ in range(size - 1)] + [dice.choice(ends)]
