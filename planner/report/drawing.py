@@ -31,6 +31,7 @@ _AXIS = {
     "zeroline": False,
     "automargin": True,
     "ticklabelstandoff": 4,
+    "title": {"standoff": 12, "font": {"size": 13}},
 }
 _TEMPLATE = {
     "layout": {

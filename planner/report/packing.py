@@ -52,10 +52,18 @@ def _pack_rows(table: pd.DataFrame) -> Packed:
         width = (int(codes.max(initial=0)).bit_length() + 7) // 8
         columns.append(about | {"name": name, "label": wording.label(str(name)), "width": width})
         planes += [(codes >> 8 * plane).astype(np.uint8).tobytes() for plane in range(width)]
-    described = json.dumps(
-        {"rows": len(table), "columns": columns}, ensure_ascii=False, separators=(",", ":")
-    )
+    whole = {"rows": len(table), "columns": columns, "day": _only_day(table)}
+    described = json.dumps(whole, ensure_ascii=False, separators=(",", ":"))
     return Packed(len(table), pack(described), pack(b"".join(planes)))
+
+
+def _only_day(table: pd.DataFrame) -> str | None:
+    """If all its moments fall on one day, the table says that once and shows only their times."""
+    ends = [
+        end for _, column in table.select_dtypes("datetime").items() for end in (column.min(), column.max())
+    ]
+    days = {end.date().isoformat() for end in ends if pd.notna(end)}
+    return days.pop() if len(days) == 1 else None
 
 
 def _encode(name: str, column: pd.Series) -> tuple[dict[str, Any], NDArray[np.int64]]:
@@ -72,7 +80,8 @@ def _encode(name: str, column: pd.Series) -> tuple[dict[str, Any], NDArray[np.in
 def _amounts(column: pd.Series, unit: str) -> tuple[dict[str, Any], NDArray[np.int64]]:
     values = column.to_numpy(float, na_value=np.nan)
     known = np.isfinite(values)
-    decimals = 0 if unit in ("moment", "seconds") else _decimals(values[known])
+    whole_units = unit in ("moment", "seconds") or (unit == "m" and values[known].max(initial=0) >= 1000)
+    decimals = 0 if whole_units else _decimals(values[known])
     scale = 10.0**decimals
     scale = min(scale, _LARGEST_CODE / max(np.abs(values[known]).max(initial=0), 1))
     whole = np.rint(np.where(known, values, 0) * scale)

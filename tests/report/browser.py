@@ -21,6 +21,7 @@ def chromium():
 def opened(browser, path):
     """The page once it is drawn. It must log no error, open no dialog and ask for nothing else."""
     page = browser.new_page(offline=True, viewport={"width": 1180, "height": 900})
+    page.set_default_timeout(120_000)  # speed is the benchmark's concern
     troubles = []
     page.on("pageerror", lambda error: troubles.append(error))
     page.on("console", lambda message: message.type == "error" and troubles.append(message.text))

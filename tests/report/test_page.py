@@ -109,6 +109,12 @@ def test_the_table_shows_searches_and_sorts_every_kind_of_column(show):
         assert [row[0] for row in cells(shown)] == ids
 
 
+def test_the_times_of_one_day_are_shown_without_their_date(show):
+    shown = show(render(ITEMS[["id", "arrives"]].head(2)))
+    assert cells(shown) == [["17", "09:05:01"], ["7", ""]]
+    assert "Times are on 2026-11-11." in shown.inner_text("#planned")
+
+
 def test_skipped_items_are_counted_by_cause_and_can_be_searched(show):
     skipped = skipped_table("abc", ["too heavy: 9 kg", "no route: from A", "no route: from B"])
     shown = show(render(ITEMS.head(0), replace(RESULT, planned=0, skipped=skipped)))

@@ -9,9 +9,10 @@ function element(tag, text, className = "") {
 }
 
 // The reverse of packing.pack_table.
-function decode({ rows, columns }, bytes) {
+function decode({ rows, columns, day }, bytes) {
   let at = 0;
   for (const column of columns) {
+    column.day = day;
     const codes = (column.codes = new Float64Array(rows));
     for (let plane = 0; plane < column.width; plane++) {
       const weight = 256 ** plane;
@@ -19,6 +20,10 @@ function decode({ rows, columns }, bytes) {
     }
   }
   return columns;
+}
+
+function moment(seconds) {
+  return new Date(seconds * 1000).toISOString().slice(0, 19).replace("T", " ");
 }
 
 function duration(seconds) {
@@ -37,7 +42,7 @@ function cellText(column, row) {
   if (column.texts) return column.texts[code];
   if (!code) return "";
   const value = (code + column.base) / column.scale;
-  if (column.unit === "moment") return new Date(value * 1000).toISOString().slice(0, 19).replace("T", " ");
+  if (column.unit === "moment") return moment(value).slice(column.day ? 11 : 0);
   if (column.unit === "seconds") return duration(value);
   column.format ??= new Intl.NumberFormat("en", {
     minimumFractionDigits: column.decimals,
@@ -142,6 +147,7 @@ function searchable(box, rows, columns) {
       refresh();
     });
   }
+  if (columns[0].day) box.append(element("p", `Times are on ${columns[0].day}.`, "note"));
   const names = columns.filter((column) => column.texts).map((column) => column.name);
   input.placeholder = `Search ${names.join(", ")}; or one column, as ${names[1] ?? names[0]}:value`;
   input.addEventListener("input", refresh);
