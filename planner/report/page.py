@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import re
 from collections.abc import Iterable, Mapping
 from datetime import date
 from functools import cache
@@ -22,6 +23,7 @@ from planner.report.sections import paragraph, section
 LIMIT = 9_800_000  # bytes; the tables give way to keep the file within it
 _FIGURE_BYTES = 3_000_000
 _FRAME_BYTES = 5_000  # the template, and the markup around the tables
+_ALL_TRACES = re.compile(r"\.register\(\[((?:[\w$]+\(\),){30,}[\w$]+\(\))\]\)")
 _STALE = "The network has changed since this plan was made, so its figures may no longer hold. Plan again."
 
 
@@ -90,7 +92,11 @@ def _asset(name: str) -> str:
 
 @cache
 def _plotly() -> tuple[str, str]:
-    source = get_plotlyjs()
+    """Setting up its forty kinds of trace takes longer than all else, so page.js is left to pick from them.
+
+    A version that lists them in another way is used as it is.
+    """
+    source = _ALL_TRACES.sub(lambda found: f".optional=[{found[1].replace('()', '')}]", get_plotlyjs())
     return packing.pack(source), _hash(source)
 
 

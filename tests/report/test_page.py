@@ -139,6 +139,12 @@ def test_hostile_text_stays_text_everywhere(show):
         assert shown.locator(where).first.text_content() == HOSTILE
 
 
+def test_any_kind_of_trace_is_drawn_though_plotly_sets_up_only_those_needed(show):
+    shown = show(render(figures=[drawing.figure("Modes", "", "").add_pie(values=[1, 2, 3])]))
+    assert shown.locator(".slice").count() == 3
+    assert shown.evaluate("Plotly.optional.length") > 30
+
+
 def test_a_table_gives_way_to_the_limit_on_size_and_says_so(show, monkeypatch):
     monkeypatch.setattr(page, "LIMIT", len(render()) + 60_000)
     items = pd.DataFrame(

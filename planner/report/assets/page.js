@@ -1,10 +1,27 @@
 // Unpacks what the page carries and draws it. `data-ready` on the body says that all is drawn.
 
-function unpack(parent, name) {
-  const text = atob(parent.querySelector(`script.${name}`).textContent);
+function fromBase64(packed) {
+  if (Uint8Array.fromBase64) return Uint8Array.fromBase64(packed);
+  const text = atob(packed);
   const bytes = new Uint8Array(text.length);
   for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  return bytes;
+}
+
+function unpack(parent, name) {
+  const bytes = fromBase64(parent.querySelector(`script.${name}`).textContent);
   return new Response(new Response(bytes).body.pipeThrough(new DecompressionStream("deflate")));
+}
+
+// Scatter is built in. See page._plotly for the rest.
+function registerTraces(data) {
+  const lacking = new Set(data.map((trace) => trace.type));
+  lacking.delete("scatter");
+  for (const load of Plotly.optional ?? []) {
+    if (!lacking.size) return;
+    Plotly.register(load());
+    lacking.delete(load().name);
+  }
 }
 
 async function drawFigures() {
@@ -15,6 +32,7 @@ async function drawFigures() {
   const modeBarButtons = [["toImage", "zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "resetScale2d"]];
   for (const figure of figures) {
     const { data, layout } = await unpack(figure, "spec").json();
+    registerTraces(data);
     await Plotly.newPlot(figure.firstChild, data, layout, { responsive: true, displaylogo: false, modeBarButtons });
   }
 }

@@ -8,18 +8,15 @@ function element(tag, text, className = "") {
   return Object.assign(document.createElement(tag), { textContent: text, className });
 }
 
-// The reverse of packing.pack_table.
+// The reverse of packing.pack_table. A whole column is put together only once it is searched or sorted.
 function decode({ rows, columns, day }, bytes) {
   let at = 0;
-  for (const column of columns) {
-    column.day = day;
-    const codes = (column.codes = new Float64Array(rows));
-    for (let plane = 0; plane < column.width; plane++) {
-      const weight = 256 ** plane;
-      for (let row = 0; row < rows; row++) codes[row] += bytes[at++] * weight;
-    }
-  }
-  return columns;
+  return columns.map((about) => {
+    const planes = Array.from({ length: about.width }, () => bytes.subarray(at, (at += rows)));
+    const code = (row) => planes.reduceRight((high, plane) => high * 256 + plane[row], 0);
+    let all;
+    return { ...about, day, code, codes: () => (all ??= new Float64Array(rows).map((_, row) => code(row))) };
+  });
 }
 
 function moment(seconds) {
@@ -38,7 +35,7 @@ function duration(seconds) {
 }
 
 function cellText(column, row) {
-  const code = column.codes[row];
+  const code = column.code(row);
   if (column.texts) return column.texts[code];
   if (!code) return "";
   const value = (code + column.base) / column.scale;
@@ -60,7 +57,8 @@ function rowsWith(columns, rows, passes) {
   const marked = new Uint8Array(rows);
   for (const column of columns) {
     const hits = (column.folded ??= column.texts.map(fold)).map(passes);
-    for (let row = 0; row < rows; row++) marked[row] |= hits[column.codes[row]];
+    const codes = column.codes();
+    for (let row = 0; row < rows; row++) marked[row] |= hits[codes[row]];
   }
   return marked;
 }
@@ -68,9 +66,9 @@ function rowsWith(columns, rows, passes) {
 // Marks the rows in which a column has this text, this number, or a moment that begins so.
 function rowsEqual(column, rows, wanted) {
   if (column.texts) return rowsWith([column], rows, (text) => text === wanted);
-  if (column.unit === "moment") return column.codes.map((_, row) => cellText(column, row).startsWith(wanted));
+  if (column.unit === "moment") return column.codes().map((_, row) => cellText(column, row).startsWith(wanted));
   const code = Math.round(Number(wanted.replaceAll(",", "")) * column.scale) - column.base;
-  return column.codes.map((each) => each > 0 && each === code);
+  return column.codes().map((each) => each > 0 && each === code);
 }
 
 // Every word must be found: `word` within any text, `column:word` as all of that column's cell.
@@ -93,12 +91,12 @@ function search(order, columns, query) {
 }
 
 function sortKeys(column) {
-  if (!column.texts) return column.codes;
+  if (!column.texts) return column.codes();
   const { compare } = new Intl.Collator("en", { numeric: true });
   const ranks = [];
   const sorted = [...column.texts.keys()].sort((a, b) => compare(column.texts[a], column.texts[b]));
   sorted.forEach((code, rank) => (ranks[code] = rank));
-  return column.codes.map((code) => ranks[code]);
+  return column.codes().map((code) => ranks[code]);
 }
 
 function tableRow(columns, row) {
