@@ -41,7 +41,7 @@ def demo(
             path, result = to / f"{plan.name}.html", plan.result
             plan.report(path)
             progress.note(f"Planned and checked {plan.name}.")
-            objective = f"{plan.kind.objective}: {terminal.cell(float(result.objective))}"
+            objective = float(result.objective)
             rows.append((plan.name, result.planned, len(result.skipped), objective, path))
     terminal.table(["plan", "planned", "skipped", "objective", "report"], rows)
     terminal.say(f"\nOpen {rows[0][-1].resolve()} in a browser, and the reports beside it. Then try:\n")

@@ -4,17 +4,27 @@ from typing import Any
 
 from planner.core.progress import Progress
 from planner.graph import format
-from planner.graph.connection import Address, Graph
+from planner.graph.connection import Address, Graph, HaltedError
 from planner.graph.server import control, jars
 from planner.graph.server.home import Home
 
 
 def connect(progress: Progress, where: Address | Home | None = None) -> Graph:
     where = where or Address.named() or Home.at()
-    if isinstance(where, Home):
+    if isinstance(where, Address):
+        return _open(where, progress)
+    control.start(where, progress)
+    try:
+        return _open(Address.of(where), progress)
+    except HaltedError:
+        progress.note("Neo4j had halted after a fault. Restarting it.")
+        control.stop(where, progress)
         control.start(where, progress)
-        where = Address.of(where)
-    graph = Graph(where, progress)
+        return _open(Address.of(where), progress)
+
+
+def _open(address: Address, progress: Progress) -> Graph:
+    graph = Graph(address, progress)
     try:
         format.verify(graph)
     except BaseException:

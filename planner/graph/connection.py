@@ -22,6 +22,10 @@ from planner.graph.server.home import Home
 _RETRIES = 12
 
 
+class HaltedError(PlannerError):
+    """The server runs but its database does not, as after a write to a full disk. Only a restart mends it."""
+
+
 @dataclass(frozen=True)
 class Address:
     uri: str
@@ -112,7 +116,7 @@ class Graph:
             with self._driver.session(database=self.address.database, default_access_mode=access) as session:
                 yield session
         except (exceptions.DriverError, exceptions.Neo4jError) as error:
-            raise PlannerError(self._explain(error)) from error
+            raise (HaltedError if _halted(error) else PlannerError)(self._explain(error)) from error
 
     def _explain(self, error: Exception) -> str:
         home, where = self.address.home, self.address.shown
@@ -137,12 +141,16 @@ class Graph:
             settings = f" in {home.own_settings}, then run `planner db stop`" if home else ""
             return f"Neo4j ran out of memory. Raise server.memory.heap.max_size{settings}. It said: {said}"
         if ".DatabaseError." in code or "DatabaseUnavailable" in code:
-            restart = "run `planner db stop`" if home else "restart Neo4j"
+            restart = "" if home else "restart Neo4j and "
             return (
-                f"Neo4j failed: {said}\nIf its disk is full, free some space; then {restart} and try again. "
+                f"Neo4j failed: {said}\nIf its disk is full, free some space; then {restart}try again. "
                 "What was stored before is kept."
             )
         return f"Neo4j refused: {said}"
+
+
+def _halted(error: Exception) -> bool:
+    return "needs to be restarted" in str(error) or "DatabaseUnavailable" in str(error)
 
 
 @contextmanager

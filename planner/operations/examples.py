@@ -31,8 +31,12 @@ def _example(package: str) -> ModuleType:
     return import_module(f"planner.examples.{package}")
 
 
+def starter(kind: str) -> dict[str, pd.DataFrame]:
+    return _example(registry.package_of(kind)).starter()
+
+
 def start(kind: str, folder: Path) -> list[Path]:
-    tables = _example(registry.package_of(kind)).starter()
+    tables = starter(kind)
     there = [f"{name}.csv" for name in tables if (folder / f"{name}.csv").exists()]
     if there:
         raise InputError(f"{folder} already has {', '.join(there)}. Name an empty or a new folder.")
