@@ -131,7 +131,12 @@ def journeys(network: Network) -> None:
             given = planned(network, rows)[1]
             _, best, seconds = planned(network, rows, any_order=True)
             gain = (given.objective - best.objective) / 60
-            line = {"stops": stops, "deadlines": deadlines, "order": best.totals["order"], "seconds": seconds}
+            line = {
+                "stops": stops,
+                "deadlines": deadlines,
+                "order": best["journeys"]["method"][0],
+                "seconds": seconds,
+            }
             lines.append(line | {"minutes gained on deadline order": gain})
     table(lines)
 
@@ -155,7 +160,7 @@ def main(words: list[str]) -> None:
     if "large" in words:
         large = memory.network([grid()], Hints(day=TODAY))
         print(f"{len(large['junctions']):,} junctions and {len(large['roads']):,} one-way roads\n")
-        batches(large, (200, 20, 1), 2, 3)
+        batches(large, (200, 20, 1), 2, 2)
     print(f"Peak memory: {peak_mb():,} MB")
 
 

@@ -40,11 +40,7 @@ def read(path: Path) -> Converted:
     chains = list(_joined(list(_between_crossings(ways, places))))
     if not chains:
         raise InputError(f"{path}: it holds no drivable way with the positions of its nodes.")
-    ends = sorted({chain.nodes[end] for chain in chains for end in (0, -1)})
-    junctions = pd.DataFrame(
-        [(str(node), *places[node]) for node in ends], columns=["junction", "lon", "lat"]
-    )
-    roads = _roads(chains, places)
+    junctions, roads = _junctions(chains, places), _roads(chains, places)
     warnings = _stranded(junctions, roads)
     if broken := sum(any(node not in places for node in way.nodes) for way in ways):
         warnings.append(
@@ -127,6 +123,19 @@ def _joined(stretches: list[Stretch]) -> Iterator[Stretch]:
                 extend(nodes, stretch.street, reversed_)
                 nodes.reverse()
             yield stretch._replace(nodes=nodes)
+
+
+def _junctions(chains: list[Stretch], places: Places) -> pd.DataFrame:
+    """A corner is named for two of the streets that meet there."""
+    streets: dict[int, set[str]] = defaultdict(set)
+    for chain in chains:
+        for node in (chain.nodes[0], chain.nodes[-1]):
+            streets[node].update(filter(None, [chain.street.name]))
+    rows = [
+        (str(node), " & ".join(sorted(names)[:2]) if len(names) > 1 else None, *places[node])
+        for node, names in sorted(streets.items())
+    ]
+    return pd.DataFrame(rows, columns=["junction", "name", "lon", "lat"])
 
 
 def _roads(chains: list[Stretch], places: Places) -> pd.DataFrame:

@@ -134,11 +134,10 @@ def _measured(load: Load) -> pd.DataFrame:
     )
     slow = pd.Series(seconds > LONGEST, roads.index)
     load.fault("roads", slow, "speed_kmh", f"a speed that covers the road within {LONGEST // DAY} days")
-    timed = np.isfinite(seconds).tolist()
-    roads["starts"] = [[0] if has else None for has in timed]
-    roads["seconds"] = [
-        [int(each)] if has else None for each, has in zip(seconds.tolist(), timed, strict=True)
-    ]
+    # Roads of one time share one list: millions of lists keep the garbage collector busy for seconds.
+    codes, times = pd.factorize(np.where(np.isfinite(seconds), seconds, np.nan))
+    roads["starts"] = pd.Series([*[[0]] * len(times), None], dtype=object).to_numpy()[codes]
+    roads["seconds"] = pd.Series([*([int(each)] for each in times), None], dtype=object).to_numpy()[codes]
     return roads.drop(columns="speed_kmh")
 
 

@@ -45,7 +45,7 @@ def turns(problem: Problem, order: Order, choices: Mapping[str, list[Route]]) ->
     for name, routes in choices.items():
         alike.setdefault(b"".join(route.drives.tobytes() for route in routes), []).append(name)
     return [
-        _turn_by_turn(problem, f"Turn by turn: {' and '.join(names)}", order, choices[names[0]])
+        _turn_by_turn(problem, f"Turn by turn: {', '.join(names)}", order, choices[names[0]])
         for drives, names in alike.items()
         if drives
     ]

@@ -6,131 +6,71 @@ import plotly.graph_objects as go
 from planner.core.result import Result
 from planner.core.times import to_moments
 from planner.report import drawing
-from planner.report.drawing import BLUE, FAINT, GREEN, GREY, INK, ORANGE, RED, text, texts
+from planner.report.drawing import BLUE, GREY, INK, ORANGE, RED, texts
 from planner.routes import export
-from planner.routes.legs import DRIVEN
+from planner.routes.legs import ARRIVES, DRIVEN
+from planner.routes.mapping import MOST_JOURNEYS, route_map
 from planner.routes.problem import FAR, Ints, Problem
 from planner.routes.recall import recall
 
-_MOST_ROADS = 20_000
-_MOST_POINTS = 30_000
-_MOST_JOURNEYS = 40
+_AROUND = 7200  # the least seconds shown on each side of a departure
 
 
 def figures(problem: Problem, result: Result) -> list[go.Figure]:
-    drawn = [_map(problem, result)]
+    drawn = [route_map(problem, result)]
     if len(result["drives"]):
-        drawn.append(_arrivals(problem, result))
+        drawn += _profiles(problem, result)
     if len(result["visits"]) > 1:
         drawn.append(_timeline(problem, result))
     return drawn
 
 
-def _map(problem: Problem, result: Result) -> go.Figure:
-    roads, graph, stops = problem.roads, problem.roads.graph, problem.stops
-    where = drawing.positions(roads.junctions)
-    where = where or drawing.arranged(len(roads.junctions), graph.tail, graph.head, roads.least_seconds)
-    points, bends = np.column_stack([where.x, where.y]), roads.arcs["bends"].to_numpy()
-
-    def line(arcs: Ints) -> np.ndarray | list[tuple[float, float]]:
-        shaped = roads.line(arcs) if where.unit and any(bends[arcs]) else []
-        return shaped or points[np.append(graph.tail[arcs[:1]], graph.head[arcs])]
-
-    journeys = export.in_order(problem, result["journeys"])["journey"]
-    paths = list(zip(journeys, export.paths(problem, result), strict=True))
-    shown = [paths[at] for at in drawing.sample(len(paths), _MOST_JOURNEYS)]
-    some = f" of {len(shown)} of the {len(paths):,} journeys" * (len(shown) < len(paths))
-    drawn = drawing.map_figure("The route" + "s" * (len(paths) > 1) + some, where)
-    streets = np.flatnonzero(roads.arcs["forward"])
-    if len(streets) > _MOST_ROADS:  # those nearest to what is shown
-        centre = np.nan_to_num(points[stops.origin[0]])
-        streets = streets[np.argsort(((points[graph.tail[streets]] - centre) ** 2).sum(1))[:_MOST_ROADS]]
-    lines = [line(arc) for arc in streets[:, None]]
-    if sum(map(len, lines)) > 2 * _MOST_POINTS:
-        lines = [[each[0], each[-1]] for each in lines]
-    drawn.add_trace(drawing.polylines(lines, line={"color": FAINT, "width": 2}, showlegend=False))
-    for nth, (journey, arcs) in enumerate(shown):
-        course = np.reshape(line(arcs), (-1, 2))
-        course = course[drawing.sample(len(course), _MOST_POINTS // len(shown))]
-        style = {"color": drawing.colour(nth), "width": 4 if len(shown) < 4 else 2.5}
-        drawn.add_trace(
-            drawing.polylines(
-                [course],
-                hover=[text(journey)],
-                name=text(journey),
-                line=style,
-                opacity=0.8,
-                showlegend=len(shown) <= 14,
-            )
-        )
-    rows = np.flatnonzero(np.isin(stops.journey, problem.journeys.get_indexer([name for name, _ in shown])))
-    missed = problem.appointments.get_indexer(result.skipped["id"])
-    for name, junctions, symbol, colour in (
-        ("start", stops.origin[rows], "circle", GREEN),
-        ("appointment", stops.junction[np.setdiff1d(rows, missed)], "square", INK),
-        ("skipped", stops.junction[missed], "x", RED),
-    ):
-        at = np.unique(junctions)[:1000]
-        drawn.add_scatter(
-            x=where.x[at],
-            y=where.y[at],
-            name=name,
-            mode="markers+text" if len(rows) + len(missed) <= 20 else "markers",
-            text=texts(roads.labels[at]),
-            textposition="top center",
-            hoverinfo="text+name",
-            marker={"symbol": symbol, "color": colour, "size": 10, "line": {"color": "white", "width": 1}},
-        )
-    return drawn
-
-
-def _arrivals(problem: Problem, result: Result) -> go.Figure:
-    """For the leg that loses the most time to traffic."""
+def _most_delayed(problem: Problem, result: Result) -> tuple[int, int]:
+    """The journey, and its leg, that loses the most time to traffic."""
     visits, drives = (export.in_order(problem, result[name]) for name in ("visits", "drives"))
     least = problem.roads.least_seconds[export.arcs_of(problem, drives)]
     free = np.bincount(np.repeat(np.arange(len(visits)), visits["drives"]), least, len(visits))
     lost = (visits["arrives"] - visits["departs"]).dt.total_seconds() - free
     visit = visits.loc[lost[visits["drives"] > 0].idxmax()]
-    driver, kept, routes = recall(problem, result, problem.journeys.get_loc(visit["journey"]))
-    at = visit["seq"] - 1
+    return problem.journeys.get_loc(visit["journey"]), visit["seq"] - 1
+
+
+def _profiles(problem: Problem, result: Result) -> list[go.Figure]:
+    """One leg's arrival against its departure; and its time on the way, in which a jam is plainer."""
+    journey, at = _most_delayed(problem, result)
+    driver, kept, routes = recall(problem, result, journey)
     origin, call, route = driver.before(kept, at), kept[at], routes[at]
-    reach = max(1200, 2 * (route.arrives - route.departs))
-    samples = int(np.clip(8_000_000 // len(problem.roads.junctions), 24, 300))
-    leaves = np.linspace(route.departs - 2 * reach, route.departs + reach, samples).astype(np.int64)
-    leaves = np.union1d(leaves, [route.departs, route.departs + 1])
+    around = max(_AROUND, route.arrives - route.departs)
+    samples = int(np.clip(8_000_000 // len(problem.roads.junctions), 24, 480))
+    leaves = route.departs + np.union1d(np.linspace(-around, around, samples).astype(np.int64), [0, 1])
     origins, targets, never = (np.full(len(leaves), each) for each in (origin, call.junction, FAR))
-    best = driver.router.many(origins, targets, never, leaves, False)[0][:, 2]
-    same = leaves.copy()
+    best, same = driver.router.many(origins, targets, never, leaves, False)[0][:, ARRIVES], leaves.copy()
     for arc in route.drives[:, DRIVEN]:
         same += problem.roads.seconds_at(np.full(len(same), arc), same)
 
-    def moments(seconds: Ints | list[int]) -> list[str]:
+    def moments(seconds: Ints) -> list[str]:
         return to_moments(seconds, problem.day).astype(str).tolist()
 
     ends = " to ".join(problem.roads.labels[[origin, call.junction]])
-    drawn = drawing.figure(f"Arrival against departure: {ends}", "Ready to leave", "Arrives")
-    dotted = {"color": ORANGE, "dash": "dot"}
-    drawn.add_scatter(
-        x=moments(leaves), y=moments(best), mode="lines", name="earliest, by any route", line_color=BLUE
-    )
-    drawn.add_scatter(
-        x=moments(leaves), y=moments(same), mode="lines", name="this route, no waiting", line=dotted
-    )
+    arrival = drawing.figure(f"Arrival against departure: {ends}", "Ready to leave", "Arrives")
+    duration = drawing.figure(f"Time to get there: {ends}", "Ready to leave", "Minutes", 360)
+    for name, x, y, style in (
+        ("earliest, by any route", leaves, best, {"line_color": BLUE}),
+        ("this route, no waiting", leaves, same, {"line": {"color": ORANGE, "dash": "dot"}}),
+        ("the plan", *np.array([[route.departs], [route.arrives]]), {"marker": {"color": INK, "size": 11}}),
+    ):
+        shown = {"x": moments(x), "name": name, "mode": "lines" if len(x) > 1 else "markers", **style}
+        arrival.add_scatter(y=moments(y), **shown)
+        duration.add_scatter(y=((y - x) / 60).round(2), **shown)
     if call.due < FAR:
-        dashed = {"color": RED, "dash": "dash", "width": 1}
-        drawn.add_scatter(
-            x=moments(leaves[[0, -1]]), y=moments([call.due] * 2), mode="lines", name="deadline", line=dashed
-        )
-    marker = {"color": INK, "size": 11}
-    drawn.add_scatter(
-        x=moments([route.departs]), y=moments([route.arrives]), mode="markers", name="the plan", marker=marker
-    )
-    return drawn
+        x, y, dashed = leaves[[0, -1]], np.full(2, call.due), {"color": RED, "dash": "dash", "width": 1}
+        arrival.add_scatter(x=moments(x), y=moments(y), mode="lines", name="deadline", line=dashed)
+    return [arrival.update_yaxes(tickformat="%H:%M"), duration.update_yaxes(rangemode="tozero")]
 
 
 def _timeline(problem: Problem, result: Result) -> go.Figure:
     journeys = result["journeys"].sort_values(["departs", "journey"])["journey"]
-    shown = journeys.iloc[drawing.sample(len(journeys), _MOST_JOURNEYS)].tolist()
+    shown = journeys.iloc[drawing.sample(len(journeys), MOST_JOURNEYS)].tolist()
     legs = export.items(problem, result)
     legs = legs[legs["journey"].isin(shown)].head(2000)
     lane = legs["journey"].map({name: at for at, name in enumerate(shown)})

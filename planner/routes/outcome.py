@@ -8,7 +8,7 @@ import pandas as pd
 from planner.core.result import Result, skipped_table
 from planner.core.times import spell, to_moments
 from planner.routes.driver import LONG_AGO, Miss
-from planner.routes.order import EXACT, SEARCHED, STOPPED
+from planner.routes.order import EXACT
 from planner.routes.pieces import Planned
 from planner.routes.problem import FAR, Ints, Problem
 
@@ -59,14 +59,10 @@ def outcome(problem: Problem, planned: Planned) -> Result:
     objective = {"latest": allowed, "fastest": on_the_way, "cheapest": tolls}[problem.options.prefer].sum()
     reasons = _reasons(problem, planned)
     optimal = not planned.methods and len(planned.rows) + len(planned.misses) == len(stops.due)
-    totals: dict[str, Any] = {"journeys": len(journeys), "on_the_way_seconds": int(on_the_way.sum())}
+    totals: dict[str, Any] = {"journeys": len(journeys), "travel_seconds": int(on_the_way.sum())}
     if not np.isnan(lengths).any():
         totals["length_m"] = round(float(lengths.sum()), 1)
     totals["toll"] = round(float(tolls.sum()), 6)
-    if problem.options.any_order:
-        totals["order"] = next(
-            (each for each in (STOPPED, SEARCHED) if each in planned.methods.values()), EXACT
-        )
     return Result(
         float(objective),
         float(objective) if optimal else None,

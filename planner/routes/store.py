@@ -28,7 +28,7 @@ PLAN: tuple[Layout, ...] = (
             *_TIMES,
             Property("length_m", Value.FLOAT, optional=True),
             Property("toll", Value.FLOAT),
-            Property("method", Value.TEXT, default="exact"),  # or how far short of that its search stopped
+            Property("method", Value.TEXT),  # exact, local search, or stopped early
         ),
     ),
     # A visit's times are those of the leg that leads to it, which is the journey's next `drives` drives.

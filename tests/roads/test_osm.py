@@ -65,6 +65,11 @@ def test_where_ways_are_cut_and_joined(read, ways, expected):
     assert ends(read(*ways)) == expected
 
 
+def test_a_corner_is_named_for_its_streets(read):
+    junctions = read(([1, 2, 3], {"name": "Quay"}), ([2, 4], {"name": "Mill Lane"})).tables["junctions"]
+    assert junctions["name"].dropna().to_dict() == {1: "Mill Lane & Quay"}
+
+
 def test_a_missing_node_cuts_its_way(read):
     converted = read(([1, 2, 77, 3, 4, 78], {}))
     assert ends(converted) == ["1-2", "3-4"]

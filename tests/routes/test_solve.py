@@ -100,7 +100,7 @@ def test_the_exact_order_needs_no_good_start(seed):
     assert journeys(result)["departs"]["j"] == max(
         driver.drive(each)[0].departs for each in permutations(kept)
     )
-    assert result.totals["order"] == "exact"
+    assert result["journeys"]["method"][0] == "exact"
 
 
 def test_local_search_says_so_and_comes_near_the_exact_order(monkeypatch):
@@ -108,7 +108,11 @@ def test_local_search_says_so_and_comes_near_the_exact_order(monkeypatch):
     exact = plan(stops, any_order=True)[1]
     monkeypatch.setattr(order, "EXACT_STOPS", 11)
     searched = plan(stops, any_order=True)[1]
-    assert (exact.optimal, searched.optimal, searched.totals["order"]) == (True, False, "local search")
+    assert (exact.optimal, searched.optimal, searched["journeys"]["method"][0]) == (
+        True,
+        False,
+        "local search",
+    )
     assert exact.objective <= searched.objective <= 1.02 * exact.objective
 
 

@@ -80,12 +80,12 @@ def test_figures(demo):
     drawn = KIND.figures.figures(*demo)
     curves = {trace.name: trace for trace in drawn[1].data}
     best, planned = curves["earliest, by any route"], curves["the plan"]
-    assert len(drawn) == 3 and list(best.y) == sorted(best.y)
+    assert len(drawn) == 4 and list(best.y) == sorted(best.y)
     assert all(a <= b for a, b in zip(best.y, curves["this route, no waiting"].y, strict=True))
     assert best.y[best.x.index(planned.x[0])] <= planned.y[0]
 
 
-@pytest.mark.parametrize(("target", "count"), [("d", 2), ("a", 1), ("x", 1)])
+@pytest.mark.parametrize(("target", "count"), [("d", 3), ("a", 1), ("x", 1)])
 def test_views_need_no_positions_no_drive_and_no_journey(target, count):
     planned = plan(LINE, origin="a", destination=target, arrive_by="9:00")
     assert len(KIND.figures.figures(*planned)) == count
