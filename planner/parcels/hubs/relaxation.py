@@ -88,6 +88,8 @@ def _shares(trend: Floats, income: Floats, gain: Floats, hubs: Hubs, most: int) 
         return np.where(hubs.built, 1, hubs.candidate * (trend + gain * (income - rate)).clip(0, 1))
 
     low, high = 0.0, max(0.0, (income + trend / gain).max())
+    if at(low).sum() <= most:
+        return at(low)
     for _ in range(30):
         middle = (low + high) / 2
         low, high = (middle, high) if at(middle).sum() > most else (low, middle)
