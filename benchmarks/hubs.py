@@ -30,10 +30,16 @@ def by_todays_savings(network: Network, hubs: int) -> dict[str, object]:
     services = problem.services
     today = route(problem, timetable(problem), np.arange(len(network["orders"])), run, run.stop()).itineraries
     off = replace(today, gathered=~today.gathered).leg_discounts(problem)
-    offers = network["services"].assign(hub=services.tail, saves=np.bincount(today.service, off, len(services.tail)))
-    lanes = offers.sort_values(["saves", "cost_per_kg"], ascending=[False, True]).drop_duplicates(["from", "to"])
+    offers = network["services"].assign(
+        hub=services.tail, saves=np.bincount(today.service, off, len(services.tail))
+    )
+    lanes = offers.sort_values(["saves", "cost_per_kg"], ascending=[False, True]).drop_duplicates(
+        ["from", "to"]
+    )
     best = lanes.groupby("hub")["saves"].sum().nlargest(hubs).index
-    result = solve.plan(replace(problem, lanes=lanes.index[lanes["hub"].isin(best)].to_numpy()), run, run.stop())
+    result = solve.plan(
+        replace(problem, lanes=lanes.index[lanes["hub"].isin(best)].to_numpy()), run, run.stop()
+    )
     return {"objective": result.objective, "hubs": hubs, "solve s": time.perf_counter() - began}
 
 

@@ -77,14 +77,18 @@ def cheapest_paths(problem: Problem) -> dict[str, object]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--times", type=int, default=1, help="copies of the orders; above 1, the plain case only")
+    parser.add_argument(
+        "--times", type=int, default=1, help="copies of the orders; above 1, the plain case only"
+    )
     times, kind = parser.parse_args().times, registry.kind("parcels")
     network = double11(times)
     kind.solver.warm()
     cases = CASES if times == 1 else {"plain": {}}
     rows = [{"case": case, **measure("parcels", network, options, Run())} for case, options in cases.items()]
     if times == 1:
-        rows.append({"case": "SciPy, cheapest paths", **cheapest_paths(memory.problem(kind, network, kind.options()))})
+        rows.append(
+            {"case": "SciPy, cheapest paths", **cheapest_paths(memory.problem(kind, network, kind.options()))}
+        )
     table([{name: value for name, value in row.items() if name not in ("bound", "hubs")} for row in rows])
     print(f"{len(network['orders']):,} orders. Peak memory: {peak_mb():,} MB.")
 

@@ -78,7 +78,7 @@ class Problem:
 
     @property
     def rates(self) -> Floats:
-        return np.where(self.orders.urgent, self.options.urgent_rate, self.options.rate[0])
+        return np.where(self.orders.urgent, float(self.options.urgent_rate), self.options.rate[0])
 
     @property
     def worth(self) -> Floats:

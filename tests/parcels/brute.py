@@ -54,7 +54,9 @@ def least_scores(network, options):
     scores = {}
     for order in network["orders"].to_dict("records"):
         for legs in walks(network, order, options):
-            score = sum(leg["cost_per_kg"] for leg in legs) * order["weight_kg"] * timed(order, legs, options)[1]
+            score = (
+                sum(leg["cost_per_kg"] for leg in legs) * order["weight_kg"] * timed(order, legs, options)[1]
+            )
             scores[order["order"]] = min(score, scores.get(order["order"], score))
     return scores
 

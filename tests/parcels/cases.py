@@ -31,7 +31,10 @@ def orders(*rows):
 
 def typed(services=SERVICES, **tables):
     """A network from the text of CSV files. Clock times fall on DAY."""
-    read = {name: pd.read_csv(io.StringIO(text), dtype=str) for name, text in (tables | {"services": services}).items()}
+    read = {
+        name: pd.read_csv(io.StringIO(text), dtype=str)
+        for name, text in (tables | {"services": services}).items()
+    }
     return memory.network([read], memory.Hints(day=DAY))
 
 
@@ -94,7 +97,11 @@ def drawn(seed, cities=6, services=22, count=12, hubs=0, capacities=False):
         ],
     }
     layouts = registry.layouts()
-    return Network("drawn", DAY, {name: frames.conform(layouts[name], pd.DataFrame(tables.get(name))) for name in HUBS.reads})
+    return Network(
+        "drawn",
+        DAY,
+        {name: frames.conform(layouts[name], pd.DataFrame(tables.get(name))) for name in HUBS.reads},
+    )
 
 
 def drawn_rules(seed):

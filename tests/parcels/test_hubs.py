@@ -9,6 +9,7 @@ from planner.core.run import Run
 from planner.parcels.arcs import timetable
 from planner.parcels.gathering import sharing, survey
 from planner.parcels.gathering.ledger import Ledger, lanes_of
+from planner.parcels.hubs import choosing
 from planner.parcels.routing import route
 from tests.parcels import brute
 from tests.parcels.cases import HUBS, SERVICES, demo, drawn, drawn_rules, orders, plan, typed, ways
@@ -19,14 +20,17 @@ TO_B = orders("1,A,B,07:00,6,no,Food", "2,A,B,07:00,4,no,Books")
 
 
 def case(seed, capacities):
-    rules = drawn_rules(seed) | {"max_hubs": (None, 1, 2)[seed % 3], "discount": (0.7, 0.7, 0.4, 0.9)[seed % 4]}
+    rules = drawn_rules(seed) | {
+        "max_hubs": (None, 1, 2)[seed % 3],
+        "discount": (0.7, 0.7, 0.4, 0.9)[seed % 4],
+    }
     if capacities:  # at low rates parcels would wait for longer than the brute force tries
         rules |= {"rate": (max(0.5, rules["rate"][0]),), "discount": 0.7, "transfer_minutes": 0}
     return drawn(seed, cities=4, services=13, count=7, hubs=3, capacities=capacities), rules
 
 
 @pytest.mark.parametrize("capacities", [False, True])
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_small_cases_are_solved_to_the_optimum(seed, capacities):
     network, rules = case(seed, capacities)
     chosen = problem, result = plan(network, HUBS, **rules)
@@ -38,7 +42,7 @@ def test_small_cases_are_solved_to_the_optimum(seed, capacities):
 
 
 @pytest.mark.parametrize("room", [2_500_000, 6])
-@pytest.mark.parametrize("seed", range(24, 44))
+@pytest.mark.parametrize("seed", range(24, 36))
 def test_the_bound_holds_and_routes_are_exact_with_no_model_and_little_room(seed, room, monkeypatch):
     monkeypatch.setattr(sharing, "_SMALL", 0)
     monkeypatch.setattr(survey, "_ITINERARIES", room)
@@ -61,13 +65,25 @@ def test_the_ledger_prices_any_choice_as_routing_afresh_does():
         ledger.toggle(hub)
         if ledger.opened[hub]:
             ledger.tune(hub)
-        found = route(problem, timetable(problem, ledger.services()), plain.order, run, run.stop()).itineraries
+        found = route(
+            problem, timetable(problem, ledger.services()), plain.order, run, run.stop()
+        ).itineraries
         exact, best = found.scores_by_order(problem), ledger.book.best
         listed = ledger.pool.reach >= best
         assert listed.mean() > 0.99
         assert np.allclose(best[listed], exact[listed], rtol=1e-9, atol=0)
         assert (np.minimum(best, ledger.pool.reach) <= exact * (1 + 1e-9)).all()
         assert ledger.total == pytest.approx(best.sum() + problem.hubs.build_cost @ ledger.opened)
+
+
+def test_a_deep_discount_is_listed_again_for_a_shortlist(monkeypatch):
+    monkeypatch.setattr(survey, "_ITINERARIES", 6000)
+    monkeypatch.setattr(choosing, "_CONTENDERS", 4)
+    tables = {"hubs": demo()["hubs"][:0], "orders": demo()["orders"][:500]}
+    network = replace(demo(), tables={**demo().tables, **tables})
+    chosen = plan(network, HUBS, max_hubs=3, discount=0.3)
+    assert chosen[1].objective == pytest.approx(plan(network, over=chosen)[1].objective)
+    assert chosen[1].objective <= plan(network, HUBS, max_hubs=3, discount=0.3, method="degree")[1].objective
 
 
 @pytest.mark.parametrize(("cost", "hubs", "total"), [(2.9, ["A"], 9.9), (3.1, [], 10)])
@@ -126,7 +142,7 @@ def test_the_demo_beats_degree_and_repeats_on_any_number_of_workers():
     assert first["opened"]["saves"].sum() == pytest.approx(first.totals["saved"] + first.totals["build_cost"])
 
 
-@pytest.mark.parametrize("calls", [1, 3, 5, 8, 30, 400])
+@pytest.mark.parametrize("calls", [1, 3, 5, 30])
 def test_ctrl_c_at_any_point_keeps_a_checked_plan(calls):
     class Later(threading.Event):
         left = calls

@@ -25,7 +25,7 @@ def test_every_mix_of_rules_matches_brute_force(seed):
 
 
 def test_the_rate_decides_between_cheap_and_fast():
-    # The trucks score 2 * (8/24) ** rate and the plane 5 * (2/24) ** rate: 1.15 to 1.44, or urgently 0.67 to 0.42.
+    # Trucks score 2 * (8/24) ** rate, the plane 5 * (2/24) ** rate: 1.15 to 1.44, or urgently 0.67 to 0.42.
     _, result = plan(typed(orders=orders("slow,A,C,08:00,1,no,", "fast,A,C,08:00,1,yes,")))
     assert ways(result) == {"slow": "ab bc", "fast": "ac"}
     assert scores(result) == pytest.approx({"slow": 2 / 3**0.5, "fast": 5 / 12})
@@ -49,7 +49,9 @@ def test_of_equal_scores_the_earlier_arrival_wins():
 
 
 def test_no_depth_limits_an_itinerary():
-    chain = "from,to,mode,departs,minutes,cost_per_kg\n" + "".join(f"{n},{n + 1},Ship,08:00,60,1\n" for n in range(300))
+    chain = "from,to,mode,departs,minutes,cost_per_kg\n" + "".join(
+        f"{n},{n + 1},Ship,08:00,60,1\n" for n in range(300)
+    )
     _, result = plan(typed(chain, orders=orders("1,0,300,08:00,1,no,")))
     assert result.totals["most_legs"] == 300
     assert result.totals["mean_delivery_seconds"] == 299 * 86_400 + 3600
@@ -71,7 +73,11 @@ def test_a_search_that_runs_out_of_labels_gets_more(monkeypatch):
     ("order", "options", "reason"),
     [
         ("C,A", {"max_legs": 1}, "no service: no chain of services leads from C to A"),
-        ("A,C", {"ban": ("Plane:Liquid", "Truck:Liquid")}, "ban: every way from A to C takes a mode that may not"),
+        (
+            "A,C",
+            {"ban": ("Plane:Liquid", "Truck:Liquid")},
+            "ban: every way from A to C takes a mode that may not",
+        ),
         ("A,C", {"standard_bans": True, "max_legs": 1}, "--max-legs: A to C takes more legs than 1"),
         ("A,C", {"standard_bans": True, "substations": True}, "--substations: no permitted way from A to C"),
         ("A,B", {"stage_legs": (1, 1, 0)}, "--stage-legs: every way from A to B has more legs in a stage"),

@@ -4,8 +4,7 @@ MATCH (plan:Plan {name: $plan})-[:HAS]->(shipment:Shipment)-[leg:LEG {gathered: 
 WHERE plan._planner IS NOT NULL
 MATCH (shipment)-[:FOR]->(order:Order)
 WITH plan, leg.from AS hub, date(leg.departs) AS day, count(*) AS parcels, sum(order.weight_kg) AS kg
-// A parcels plan has the hubs of the plan that it uses.
-MATCH (plan)-[:USES*0..1]->(:Plan)-[opens:OPENS]->(:Hub)-[:IN]->(city:City)
+MATCH (plan)-[opens:OPENS]->(:Hub)-[:IN]->(city:City)
 WHERE city.id = hub
 RETURN hub, city.name AS name, day, parcels, kg, opens.capacity_kg AS capacity_kg,
        CASE WHEN opens.capacity_kg > 0 THEN round(kg / opens.capacity_kg, 4) END AS fill

@@ -10,6 +10,8 @@ from planner.parcels.gathering.repricing import LEG, Book, Lanes
 from planner.parcels.itineraries import runs
 from planner.parcels.problem import Flags, Floats, Ints, Problem
 
+SWEEPS = 4  # of pricing each hub in turn, after which prices have all but settled
+
 
 class Choice(NamedTuple):
     opened: Flags
@@ -61,6 +63,13 @@ class Ledger:
         self.total = float(best.sum())
         self._first_slot = np.searchsorted(columns.hub, np.arange(len(self.opened) + 1))
         self._bid, self._bidders = np.zeros(len(best)), np.empty(len(best), np.int64)
+
+    def over(self, pool: Pool) -> "Ledger":
+        """The same hubs and lanes for other options."""
+        other = Ledger(pool, self.lanes)
+        other.restore(self.choice()._replace(price=other.book.price.copy()))
+        other.reprice_all(SWEEPS)
+        return other
 
     def services(self) -> Ints:
         """Those that are gathered onto."""

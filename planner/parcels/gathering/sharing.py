@@ -7,7 +7,7 @@ import numpy as np
 from planner.core.run import Run, Stop
 from planner.parcels.arcs import timetable
 from planner.parcels.gathering.filling import fill
-from planner.parcels.gathering.ledger import Ledger, lanes_of
+from planner.parcels.gathering.ledger import SWEEPS, Ledger, lanes_of
 from planner.parcels.gathering.pool import Taken
 from planner.parcels.gathering.survey import survey
 from planner.parcels.itineraries import Itineraries
@@ -15,7 +15,6 @@ from planner.parcels.problem import Problem
 from planner.parcels.results import GAP
 from planner.parcels.routing import route
 
-SWEEPS = 4  # of pricing each hub in turn
 _SMALL = 5000  # legs in a pool that is worth giving to CP-SAT
 
 

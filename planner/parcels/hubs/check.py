@@ -85,6 +85,8 @@ def _flows(problem: Problem, result: Result) -> Iterator[Fault]:
             ids[differs(opened[name].to_numpy(), real)],
             f"states `{name}` that its legs do not add up to",
         )
+    overstated = (opened["saves"] > opened["discounts"]) & differs(opened["saves"], opened["discounts"])
+    yield "hub", ids[overstated], "claims to save more than its discounts come to"
     carried = np.bincount(service, kg, len(problem.services.tail))[problem.rows("services", lanes["service"])]
     yield (
         "lane",

@@ -3,12 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from planner.core.progress import Advance
 from planner.core.run import Stop
 from planner.parcels.gathering.ledger import Ledger
 from planner.parcels.problem import Ints
 
-ROUNDS = 6
+_ROUNDS = 6
 _CONTENDERS = 40  # the closed hubs that are tried in place of open ones
 _WEAKEST = 12  # the open hubs that may have to make way
 _KICKS = 40
@@ -17,26 +16,26 @@ _KICKS = 40
 class Search:
     """An iteration is one try at opening a hub, or a few at once."""
 
-    def __init__(self, ledger: Ledger, most: int, seed: int, stop: Stop) -> None:
+    def __init__(self, ledger: Ledger, most: int, seed: int, stop: Stop, clock: Stop) -> None:
         self.ledger, self.most, self.random = ledger, most, np.random.default_rng(seed)
         self._stop, self._tries, self._noise = stop, 0, 1e-11 * ledger.total
+        self._clock = clock  # with no iterations the greedy choice is still made
         # What the total is lower by with each hub than without, when that was last measured.
         self.gain = np.full(len(ledger.opened), -np.inf)
         for hub in np.flatnonzero(ledger.hubs.built):
             ledger.toggle(hub)
 
-    def descend(self, advance: Advance = lambda done: None) -> None:
-        for _ in range(ROUNDS):
+    def descend(self) -> None:
+        for _ in range(_ROUNDS):
             before = self.ledger.total
             self._review()
             self._add(self._ranked())
             self._review()
-            contenders = self._contenders()
+            contenders = self.contenders()
             for hub in contenders:
                 self.attempt([hub])
             for _ in range(_KICKS if len(contenders) > 1 else 0):
                 self.attempt(np.unique(self.random.choice(contenders, self.random.integers(2, 5))))
-            advance(1)
             if self.stopped() or self.ledger.total > before - max(self._noise, 1e-7 * before):
                 break
         self._review()
@@ -82,13 +81,13 @@ class Search:
         """The closed candidates, best first."""
         hubs = np.flatnonzero(self.ledger.hubs.candidate & ~self.ledger.opened)
         for hub in hubs:
-            if self._stop(0):
+            if self._clock():
                 break
             self._open(hub)
             self.ledger.toggle(hub)
         return hubs[np.argsort(-self.gain[hubs], kind="stable")]
 
-    def _contenders(self) -> Ints:
+    def contenders(self) -> Ints:
         hubs = np.flatnonzero(self.ledger.hubs.candidate & ~self.ledger.opened)
         return hubs[np.argsort(-self.gain[hubs], kind="stable")][:_CONTENDERS]
 
@@ -103,7 +102,7 @@ class Search:
     def _review(self) -> None:
         """Fit each open hub's lanes and prices to the others', and close those that no longer pay."""
         for hub in np.flatnonzero(self.ledger.opened):
-            if not self._stop(0):
+            if not self._clock():
                 self.ledger.tune(hub)
         count = None
         while count != (count := self.ledger.opened.sum()):

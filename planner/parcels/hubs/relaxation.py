@@ -11,12 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.core.kernel import kernel
+from planner.core.progress import Advance
 from planner.core.run import Stop
 from planner.parcels.gathering.pool import Columns, Pool
 from planner.parcels.gathering.repricing import Lanes
 from planner.parcels.problem import Floats, Hubs, Ints
 
-_ROUNDS = 250
+ROUNDS = 250
 _FIRST_STEP, _LAST_STEP = 0.1, 0.003  # of a toll, in units of its order's largest discount
 _RESPONSE = 0.2  # how much of the way to the going rate a hub's share takes its income in one round
 _MEMORY = 0.15  # the weight of the last round in the running mean of a share
@@ -38,7 +39,7 @@ class Relaxed(NamedTuple):
     opened: Floats  # by city, how far the relaxation opens it
 
 
-def relax(pool: Pool, lanes: Lanes, most: int, stop: Stop) -> Relaxed:
+def relax(pool: Pool, lanes: Lanes, most: int, stop: Stop, advance: Advance) -> Relaxed:
     problem, columns, hubs = pool.problem, pool.columns, pool.problem.hubs
     assert hubs
     offers, tail = np.diff(lanes.first_offer), problem.services.tail
@@ -54,7 +55,7 @@ def relax(pool: Pool, lanes: Lanes, most: int, stop: Stop) -> Relaxed:
     heft = (1 + np.bincount(at_hubs.key, minlength=problem.cities)) * (stakes.mean() or 1)
     price, load = np.zeros((2, len(columns.capacity)))
     picked, trend, best = 1 / offers[lane], np.zeros(problem.cities), 0.0
-    for step in np.geomspace(_FIRST_STEP, _LAST_STEP, _ROUNDS):
+    for step in np.geomspace(_FIRST_STEP, _LAST_STEP, ROUNDS):
         if stop():
             break
         offered = on_services.collected[key]
@@ -73,6 +74,7 @@ def relax(pool: Pool, lanes: Lanes, most: int, stop: Stop) -> Relaxed:
         best = max(best, paid - _most_income(income, hubs, most))
         excess = load[1:] - capacity * at_hubs.share[slot_hub]
         price[1:] = (price[1:] + step * per_kg * excess / np.maximum(load[1:], capacity)).clip(0)
+        advance(1)
     return Relaxed(best, trend)
 
 
