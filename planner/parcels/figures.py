@@ -6,14 +6,16 @@ import plotly.graph_objects as go
 
 from planner.core.result import Result
 from planner.parcels.export import flows, items
-from planner.parcels.problem import Problem
+from planner.parcels.problem import Ints, Problem
 from planner.report import drawing
 
-_FLOWS = 400
+_FLOWS = 250
+_OF_A_MODE = 12  # so that a light mode shows too
 _ORDERS = 4000
 _CITIES = 2000
 _NAMED = 40
 _WIDTHS = (0.7, 1.6, 3, 5.5)
+_MODES = {"plane": drawing.RED, "ship": drawing.BLUE, "train": drawing.GREEN, "truck": drawing.ORANGE}
 
 
 def figures(problem: Problem, result: Result) -> list[go.Figure]:
@@ -26,15 +28,16 @@ def figures(problem: Problem, result: Result) -> list[go.Figure]:
 
 
 def _map(problem: Problem, result: Result) -> go.Figure:
-    loads, services = flows(problem, result), problem.services
-    where = drawing.positions(problem.network["cities"]) or drawing.arranged(
-        problem.cities, services.tail, services.head, services.seconds
-    )
-    shown = loads.nlargest(_FLOWS, "kg")
+    loads = flows(problem, result)
+    where = drawing.positions(problem.network["cities"]) or _schematic(problem)
+    ranked = loads.sort_values("kg", ascending=False, kind="stable")
+    shown = ranked[(np.arange(len(ranked)) < _FLOWS) | (ranked.groupby("mode").cumcount() < _OF_A_MODE)][
+        : 2 * _FLOWS
+    ]
     title = (
         "Flows between cities"
         if len(shown) == len(loads)
-        else f"The {_FLOWS} heaviest of {len(loads):,} flows"
+        else f"The main {len(shown)} of {len(loads):,} flows"
     )
     figure, names = (
         drawing.map_figure(f"{title}, by weight", where, 700),
@@ -55,7 +58,11 @@ def _map(problem: Problem, result: Result) -> go.Figure:
                 f"{a} to {b} by {drawing.text(mode)}<br>{kg:,.0f} kg in {count:,} parcels"
                 for a, b, kg, count in zip(names[tail], names[head], some["kg"], some["parcels"], strict=True)
             ]
-            line = {"color": drawing.colour(number), "width": width, "shape": "spline"}
+            line = {
+                "color": _MODES.get(mode.casefold(), drawing.colour(4 + number)),
+                "width": width,
+                "shape": "spline",
+            }
             legend = {"legendgroup": str(number), "showlegend": bool(width == of_mode["width"].max())}
             figure.add_trace(
                 drawing.polylines(
@@ -66,12 +73,22 @@ def _map(problem: Problem, result: Result) -> go.Figure:
     return figure
 
 
+def _schematic(problem: Problem) -> drawing.Positions:
+    """Cities lie near those that are cheap to reach. A crowd of them is spread evenly over a disc."""
+    services = problem.services
+    where = drawing.arranged(problem.cities, services.tail, services.head, services.price)
+    if problem.cities <= _NAMED:
+        return where
+    points = where.x - np.median(where.x) + 1j * (where.y - np.median(where.y))
+    points = np.sqrt(abs(points).argsort().argsort()) * np.exp(1j * np.angle(points))
+    return where._replace(x=points.real, y=points.imag)
+
+
 def _add_cities(figure: go.Figure, problem: Problem, loads: pd.DataFrame, where: drawing.Positions) -> None:
     kg = sum(np.bincount(loads[end], loads["kg"], problem.cities) for end in ("tail", "head"))
     hub = np.isin(np.arange(problem.cities), problem.services.tail[problem.lanes] if problem.hubs else ())
     busiest, names = np.lexsort((-kg, ~hub))[:_CITIES], np.array(drawing.texts(problem.names()))
-    named = np.isin(np.arange(problem.cities), busiest[:_NAMED])
-    named &= hub | (problem.cities <= _NAMED) | (not hub.any())
+    named = np.isin(np.arange(problem.cities), _apart(where, busiest[:_NAMED]))
     kinds = {
         "City": (~hub, {"color": drawing.INK, "size": 4 + 2 * (problem.cities <= _NAMED)}),
         "Hub": (hub, {"color": drawing.PINK, "size": 15, "symbol": "diamond", "line": {"width": 1.5}}),
@@ -86,10 +103,22 @@ def _add_cities(figure: go.Figure, problem: Problem, loads: pd.DataFrame, where:
                 marker=marker,
                 text=np.where(named[rows], names[rows], ""),
                 textposition="top center",
-                textfont={"size": 11},
+                textfont={"size": 12, "shadow": "0 0 2px white, 0 0 2px white, 0 0 4px white"},
                 hoverinfo="text",
                 hovertext=[f"{names[row]}<br>{kg[row]:,.0f} kg in and out" for row in rows],
             )
+
+
+def _apart(where: drawing.Positions, rows: Ints) -> list[int]:
+    """Those whose name would not cover that of an earlier one."""
+    span = max(np.ptp(axis[np.isfinite(axis)]) for axis in (where.x, where.y))
+    kept: list[int] = []
+    for row in rows:
+        if not (
+            (abs(where.x[kept] - where.x[row]) < span / 12) & (abs(where.y[kept] - where.y[row]) < span / 50)
+        ).any():
+            kept.append(row)
+    return kept
 
 
 def _cost_against_time(problem: Problem, result: Result) -> go.Figure:
@@ -107,7 +136,9 @@ def _cost_against_time(problem: Problem, result: Result) -> go.Figure:
             hoverinfo="text",
             hovertext=drawing.texts("Order " + some["id"] + ": " + some["from"] + " to " + some["to"]),
         )
-    return figure
+    return (
+        figure.update_yaxes(type="log", dtick="D2", tickformat=",~r") if shown["cost"].gt(0).all() else figure
+    )
 
 
 def _rates(rates: pd.DataFrame) -> go.Figure:
@@ -117,9 +148,10 @@ def _rates(rates: pd.DataFrame) -> go.Figure:
         x=rates["mean_delivery_seconds"] / 3600,
         y=rates["cost"],
         mode="lines+markers+text",
-        text=[f"rate {row.rate:g}{' (this plan)' * row.stored}" for row in rates.itertuples()],
-        textposition="top right",
+        text=[f"rate {row.rate:g}{' (kept)' * row.stored}" for row in rates.itertuples()],
+        textposition="top center",
         cliponaxis=False,
+        line={"color": drawing.GREY},
         marker={"size": 10, "color": np.where(rates["stored"], drawing.RED, drawing.BLUE)},
         hovertemplate="%{x:.1f} hours, cost %{y:,.0f}<extra></extra>",
     )

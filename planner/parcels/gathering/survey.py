@@ -56,7 +56,8 @@ def _list(
 ) -> tuple[list[Itineraries], Floats]:
     assert problem.hubs
     table, worth = timetable(problem, services), problem.worth
-    shared = (table, np.isfinite(problem.hubs.capacity)[problem.services.tail])
+    # An itinerary leaves a city twice at most.
+    shared = (table, (problem.hubs.capacity < 2 * problem.orders.weight.sum())[problem.services.tail])
     orders = np.flatnonzero(floor < base)
     ceilings = problem.ceilings(base)
     keep = _shares(base - floor, 1)
