@@ -1,4 +1,4 @@
-"""Whole commands on Double 11, on a local server of their own: python -m benchmarks.database [--times 10]"""
+"""Whole commands on Double 11, on local servers of their own: python -m benchmarks.database"""
 
 import argparse
 import os
@@ -8,14 +8,13 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-import neo4j
-
 from benchmarks.measure import DATA, peak_mb, table
-from planner.graph.connection import Address
-from planner.graph.server.home import Home
 
+Row = dict[str, object]
 LEGS = """
 MATCH (:Order {network: 'double11', id: $order})<-[:FOR]-(shipment)<-[:HAS]-(:Plan {name: 'day'})
 MATCH (shipment)-[leg:LEG]->(city)
@@ -23,25 +22,31 @@ RETURN leg.from, city.id, leg.mode, leg.departs, leg.arrives ORDER BY leg.seq
 """
 
 
-def command(*words: object) -> dict[str, object]:
+def timed(name: str, *words: object, module: str = "planner") -> Row:
     began = time.perf_counter()
-    child = subprocess.Popen([sys.executable, "-m", "planner", *map(str, words)], stdout=sys.stderr)
+    child = subprocess.Popen([sys.executable, "-m", module, *map(str, words)], stdout=sys.stderr)
     _, status, usage = os.wait4(child.pid, 0)
     if status:
-        raise SystemExit(f"planner {words[0]} failed")
-    name = " ".join(map(str, words[: 2 if words[0] in ("plan", "plans", "networks", "db") else 1]))
-    return {"command": name, "seconds": time.perf_counter() - began, "client MB": peak_mb(usage)}
+        raise SystemExit(f"{name} failed")
+    row = {"work": name, "seconds": time.perf_counter() - began, "client MB": peak_mb(usage)}
+    print(row, file=sys.stderr)
+    return row
 
 
-def legs() -> dict[str, object]:
+def legs() -> Row:
     """The median over a hundred orders, with the driver that any program would use."""
+    import neo4j
+
+    from planner.graph.connection import Address
+    from planner.graph.server.home import Home
+
     address, spent = Address.of(Home.at()), []
     with neo4j.GraphDatabase.driver(address.uri, auth=("neo4j", address.password or "")) as driver:
         for order in range(1, 200_000, 2000):
             began = time.perf_counter()
             driver.execute_query(LEGS, order=str(order))
             spent.append(time.perf_counter() - began)
-    return {"command": "one order's legs, by Cypher", "seconds": statistics.median(spent)}
+    return {"work": "one order's legs, by Cypher", "seconds": statistics.median(spent)}
 
 
 def multiplied(times: int, folder: Path) -> Path:
@@ -54,27 +59,40 @@ def multiplied(times: int, folder: Path) -> Path:
     return data
 
 
+@contextmanager
+def server() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ.pop("NEO4J_URI", None)
+        os.environ["PLANNER_HOME"] = folder
+        try:
+            timed("start", "db", "start")
+            yield Path(folder)
+        finally:
+            timed("stop", "db", "stop")
+
+
+def main_job(data: Path) -> list[Row]:
+    plan = ("plan", "parcels", "--name", "day", "--json")
+    return [timed("load", "load", data), timed("plan parcels", *plan), timed("check", "check", "day")]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--times", type=int, default=1, help="multiply the orders")
+    parser.add_argument("--times", type=int, default=1, help="multiply the orders, and run the job just once")
     times = parser.parse_args().times
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        os.environ.pop("NEO4J_URI", None)
-        os.environ["PLANNER_HOME"] = str(folder / "home")
+    warm = "from planner import registry; registry.kind('parcels').solver.warm()"
+    subprocess.run([sys.executable, "-c", warm], check=True)
+    rows = [timed("--help", "--help")]
+    with server() as folder:
         data = multiplied(times, folder)
-        compile = "from planner import registry; registry.kind('parcels').solver.warm()"
-        subprocess.run([sys.executable, "-c", compile], check=True)
-        try:
-            rows = [command("--help"), command("db", "start"), command("load", data)]
-            rows += [command("plan", "parcels", "--name", "day", "--json"), command("check", "day"), legs()]
-            rows += [
-                command("export", "day", "--to", folder / "out"),
-                command("plans", "delete", "day", "-y"),
-            ]
-            rows.append(command("networks", "delete", "double11", "-y"))
-        finally:
-            command("db", "stop")
+        rows += [*main_job(data), legs(), timed("export", "export", "day", "--to", folder / "out")]
+        rows.append(timed("plans delete", "plans", "delete", "day", "--yes"))
+        rows.append(timed("networks delete", "networks", "delete", "double11", "--yes"))
+        if times == 1:  # by now Java has optimised the server's code
+            rows += [row | {"work": f"{row['work']}, again"} for row in main_job(data)]
+    if times == 1:
+        with server():
+            rows.append(timed("load by a plain script", DATA / "double11", module="benchmarks.plain_load"))
     table(rows)
 
 
