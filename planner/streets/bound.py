@@ -49,7 +49,7 @@ def lower_bound(
 def _supply(
     problem: Problem, legs: Legs, reach: Reach, tasks: pd.DataFrame, chooses: Flags, depots: int
 ) -> float:
-    """Building depots, their goods, and carrying each load by the shortest way: a facility location problem."""
+    """Depots, their goods, and carrying each load by the shortest way: a facility location problem."""
     builds, per_kg_m = problem.depots["build_cost"].to_numpy(), problem.options.cost_per_kg_km / 1000
     needs = problem.needs[tasks["street"]] * tasks[["share"]].to_numpy()
     kg, rows, sites = tasks[["kg"]].to_numpy(), tasks.index.to_numpy(), reach.sites
@@ -70,7 +70,7 @@ def _supply(
 
 
 def _ascent(costs: Floats, builds: Floats) -> float:
-    """Jain and Vazirani's dual: each row's offer rises until it helps to pay in full for a site that it reaches."""
+    """Dual ascent: each row's offer rises until it helps to pay in full for a site that it reaches."""
     offers, rising = costs.min(axis=1), np.ones(len(costs), bool)
     step = builds.max() / len(costs) + 1e-12
     for _ in range(150):

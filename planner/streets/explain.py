@@ -21,15 +21,26 @@ def summary(problem: Problem, result: Result) -> list[Block]:
     depots, totals = export.depots(problem, result), result.totals
     if depots.empty:
         return []
-    least, bound = totals["least_depots"], totals["least_depots_bound"]
-    count = f"{least}" if least == bound else f"between {bound} and {least}"
+    least = totals["least_depots"]
+    count = f"between {totals['least_depots_bound']} and {least}" if "least_depots_bound" in totals else least
     within = " within a shift" if np.isfinite(problem.shift) else ""
+    vehicles, yards, trips = (_count(totals[f"{noun}s"], noun) for noun in ("vehicle", "depot", "trip"))
     columns = ["depot", "name", "junction", "vehicles", "trips", "kg", "build_cost"]
     return [
-        f"The least number of depots that can reach every street and return{within} is {count}. "
-        f"This plan opens {len(depots):,} of {len(problem.depots):,}.",
+        f"The plan serves {_count(result.planned, 'street')} in {trips}, with {vehicles} from {yards}. "
+        f"Depots cost {totals['build_cost']:,.0f}, vehicles {totals['vehicle_cost']:,.0f}, and running the "
+        f"trips {_times(problem.options.repeats)} {totals['running_cost']:,.0f}.",
+        f"The least number of depots that can reach every street and return{within} is {count}.",
         Listing("Depots", depots[columns].dropna(axis=1, how="all")),
     ]
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def _times(number: float) -> str:
+    return "once" if number == 1 else f"{number:,g} times"
 
 
 def explain(problem: Problem, result: Result, item: str) -> list[Block]:
@@ -42,9 +53,7 @@ def explain(problem: Problem, result: Result, item: str) -> list[Block]:
     drives = export.drives(problem, result)
     here = drives[drives["road"] == road]
     served, passed = here.dropna(subset="service"), int(here["service"].isna().sum())
-    passing = (
-        f"Trips pass along it {'once' if passed == 1 else f'{passed} times'} on their way to other streets."
-    )
+    passing = f"Trips pass along it {_times(passed)} on their way."
     if served.empty:
         return [f"{title} has no demand. {passing if passed else 'No trip drives it.'}"]
     street = problem.streets[problem.streets["road"] == road].iloc[0]
@@ -70,11 +79,11 @@ def _pass(problem: Problem, result: Result, trip: pd.DataFrame, drive: pd.Series
     room = f" of the {problem.capacity:,.6g} that it may" if np.isfinite(problem.capacity) else ""
     return [
         f"Vehicle {drive['vehicle']} of depot {drive['depot']} serves it from {start} to {end}, between "
-        f"{drive['departs']:%H:%M:%S} and {drive['arrives']:%H:%M:%S}, with {drive['load_kg']:,.6g} kg on board. "
-        f"It comes {approach} from {source}.",
-        f"That is pass {len(before) + 1} of {len(served)} on trip {drive['trip']}, which loads {sums['kg']:,.6g} "
-        f"kg{room}, drives {sums['length_m'] / 1000:,.1f} km in {spell(sums['seconds'])}, and costs "
-        f"{sums['cost']:,.2f}.",
+        f"{drive['departs']:%H:%M:%S} and {drive['arrives']:%H:%M:%S}, with {drive['load_kg']:,.6g} kg on "
+        f"board. It comes {approach} from {source}.",
+        f"That is pass {len(before) + 1} of {len(served)} on trip {drive['trip']}, which loads "
+        f"{sums['kg']:,.6g} kg{room}, drives {sums['length_m'] / 1000:,.1f} km in {spell(sums['seconds'])}, "
+        f"and costs {sums['cost']:,.2f}.",
     ]
 
 

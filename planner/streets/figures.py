@@ -10,7 +10,7 @@ from planner.report.drawing import Positions
 from planner.streets import export
 from planner.streets.problem import Problem
 
-_GROUPS = 14  # entries in a legend
+_GROUPS = len(drawing.PALETTE)
 _DETAILED = 4000  # drives up to which the map shows bends, passing and each road's own label
 _VEHICLES = 30
 
@@ -67,17 +67,17 @@ def _map(problem: Problem, result: Result, drives: pd.DataFrame) -> go.Figure:
     drawn.add_scatter(
         x=where.x[depots["at"]],
         y=where.y[depots["at"]],
-        mode="markers+text" if len(depots) <= _GROUPS else "markers",
+        mode="markers",
         name="Depot",
-        text=[f"<b>{name}</b>" for name in names],
-        textposition="top center",
-        textfont={"shadow": "auto"},
         hovertext=[
             f"{name}<br>Vehicles: {count}" for name, count in zip(names, depots["vehicles"], strict=True)
         ],
         hoverinfo="text",
         marker={"symbol": "square", "size": 14, "color": "white", "line": {"color": drawing.INK, "width": 3}},
     )
+    for name, (x, y) in zip(names, points[depots["at"]], strict=True):
+        if len(depots) <= _GROUPS and np.isfinite(x):
+            drawn.add_annotation(x=x, y=y, text=f"<b>{name}</b>", yshift=20, showarrow=False, bgcolor="white")
     if detailed:
         drawn.update_layout(
             title_subtitle_text="Solid where a trip serves the street, dotted where it passes"
@@ -86,21 +86,21 @@ def _map(problem: Problem, result: Result, drives: pd.DataFrame) -> go.Figure:
 
 
 def _groups(drives: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
-    """By trip or else by vehicle, while a legend can tell them apart; past that, trips take colours in turn."""
+    """By trip or else by vehicle, while each can have a colour. Past that, trips take colours in turn."""
     for column in ("trip", "vehicle"):
         if drives[column].nunique() <= _GROUPS:
             groups = drives.groupby(column, sort=False)
             if len(groups) > 1 or column == "trip":
                 return [(drawing.text(f"{column.title()} {name}"), rows) for name, rows in groups]
-    colours = len(drawing.PALETTE)
-    groups = drives.groupby(pd.factorize(drives["trip"])[0] % colours)
-    return [(f"Trips {first + 1}, {first + 1 + colours}, …", rows) for first, rows in groups]
+    groups = drives.groupby(pd.factorize(drives["trip"])[0] % _GROUPS)
+    return [(f"Trips {first + 1}, {first + 1 + _GROUPS}, …", rows) for first, rows in groups]
 
 
 def _labels(problem: Problem, served: pd.DataFrame) -> list[str]:
     names = problem.roads.arcs["name"].fillna(problem.roads.arcs["road"]).to_numpy()[served["arc"]]
     return [
-        f"{drawing.text(name)}<br>{drive.served_kg:,.4g} kg at {drive.departs:%H:%M}, trip {drawing.text(drive.trip)}"
+        f"{drawing.text(name)}<br>{drive.served_kg:,.4g} kg at {drive.departs:%H:%M}, "
+        f"trip {drawing.text(drive.trip)}"
         for name, drive in zip(names, served.itertuples(), strict=True)
     ]
 
@@ -111,7 +111,7 @@ def _shifts(problem: Problem, drives: pd.DataFrame) -> go.Figure:
     drives = drives[drives["vehicle"].isin(drives["vehicle"].unique()[:_VEHICLES])]
     vehicles = drives.drop_duplicates("vehicle")
     title = "Load on board" + (f", for {_VEHICLES} of {count:,} vehicles" if count > _VEHICLES else "")
-    drawn = drawing.figure(title, "Time", "Vehicle and depot", max(260, 140 + 34 * len(vehicles)))
+    drawn = drawing.figure(title, "Time", "Vehicle", max(260, 140 + 34 * len(vehicles)))
     rows = {vehicle: row for row, vehicle in enumerate(vehicles["vehicle"])}
     full = drives.groupby("trip")["served_kg"].sum().max() or 1
     for number, (_, group) in enumerate(_groups(drives)):

@@ -1,4 +1,4 @@
-"""The problem as the arrays that both methods search. Costs are those of one round, with fixed ones spread."""
+"""The problem as arrays to search. Costs are for one round, with the fixed ones spread over all rounds."""
 
 import math
 from typing import NamedTuple

@@ -1,7 +1,7 @@
 """A lower bound on the metres driven without serving, by linear programming with cuts.
 
 Vehicles leave each junction as often as they enter it, so they cross the border of any set of junctions an
-even number of times; and twice for each load that the set needs, if it holds no depot (Belenguer and Benavent).
+even number of times. If the set holds no depot, they cross it twice for each load that it needs.
 """
 
 from collections.abc import Callable, Iterator

@@ -48,8 +48,8 @@ class Reasons:
         problem, kg, faults = self._problem, self._kg[tasks[0]], []
         if kg > problem.capacity * (1 + 1e-10):
             faults.append(
-                f"heavier than a vehicle: {'each side' if len(tasks) == 2 else 'it'} needs {_up(kg)} kg, and a "
-                f"trip loads {problem.capacity:.12g}. Raise --capacity-kg to {_up(kg)}"
+                f"heavier than a vehicle: {'each side' if len(tasks) == 2 else 'it'} needs {_up(kg)} kg, "
+                f"and a trip loads {problem.capacity:.12g}. Raise --capacity-kg to {_up(kg)}"
             )
         needs = problem.needs[street] / len(tasks)
         staffed, stocked = (
@@ -71,9 +71,10 @@ class Reasons:
             slowest = seconds[seconds.min(axis=1).argmax()]
             if slowest.min() > problem.shift:
                 traffic = " in the shift's worst traffic" * problem.roads.has_traffic
+                depot, least = self._depots[slowest.argmin()], slowest.min()
                 faults.append(
-                    f"shift too short: the quickest trip that serves it, from {self._depots[slowest.argmin()]}, "
-                    f"takes {spell(slowest.min())}{traffic}. Raise --shift-hours to {_up(slowest.min() / 3600)}"
+                    f"shift too short: the quickest trip that serves it, from {depot}, takes "
+                    f"{spell(least)}{traffic}. Raise --shift-hours to {_up(least / 3600)}"
                 )
         return faults
 
@@ -97,15 +98,15 @@ class Reasons:
         site = np.where(stocked, self._most, np.inf).argmin()
         return (
             "too few vehicles: the depots that could serve it have all theirs out, with no time for it. "
-            f"Raise max_vehicles at {self._depots[site]} to {self._most[site] + len(tasks):.0f}, or --shift-hours"
+            f"Raise max_vehicles at {self._depots[site]} to {self._most[site] + len(tasks):.0f}"
         )
 
     def _shortage(self, needs: Floats, sites: Flags) -> str:
         lacking = np.maximum(self._drawn + needs - self._problem.stock, 0)
         site = np.where(sites, lacking.sum(axis=1), np.inf).argmin()
-        goods = zip(lacking[site], self._problem.goods, strict=True)
+        depot, goods = self._depots[site], zip(lacking[site], self._problem.goods, strict=True)
         more = " and ".join(f"{_up(kg)} kg of {good}" for kg, good in goods if kg > 1e-9)
-        return f"too little stock: no depot that could serve it has enough left. Add {more} at {self._depots[site]}"
+        return f"too little stock: no depot that could serve it has enough left. Add {more} at {depot}"
 
 
 def _up(number: float) -> str:

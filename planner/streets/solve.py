@@ -58,10 +58,9 @@ def _solve(problem: Problem, run: Run, method: Callable[[Team, reach.Flags], sta
     skipped = reasons.Reasons(problem, between, within, drawn).table(
         np.setdiff1d(problem.streets.index, served)
     )
-    totals = _totals(problem, tables) | {
-        "least_depots": len(least.sites),
-        "least_depots_bound": least.least,
-    }
+    totals = _totals(problem, tables) | {"least_depots": len(least.sites)}
+    if least.least < len(least.sites):
+        totals["least_depots_bound"] = least.least
     objective = totals["build_cost"] + totals["vehicle_cost"] + totals["running_cost"]
     optimal = everything and objective <= lowest * (1 + 1e-9)
     return Result(

@@ -9,7 +9,7 @@ from planner.streets.problem import Problem
 
 
 def build(problem: Problem) -> pd.DataFrame:
-    """By street, the whole before the sides. A task is served along `arc`, or along `back` unless that is -1."""
+    """By street, the whole before the sides. A task is served along `arc`, or `back` unless that is -1."""
     streets = problem.streets.assign(street=problem.streets.index, share=1.0)
     whole = streets[streets["service"] != "sides"].replace({"service": {"choose": "zigzag"}})
     sided = streets[streets["service"].isin(["sides", "choose"])].assign(service="side", share=0.5)

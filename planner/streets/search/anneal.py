@@ -6,40 +6,59 @@ import numpy as np
 
 from planner.core.kernel import kernel
 from planner.streets.model import Model
-from planner.streets.search import moves, ruin
-from planner.streets.search.inner import below, chance, inner
+from planner.streets.search import moves, ruin, splice
+from planner.streets.search.inner import Record, below, chance, pasted
 from planner.streets.search.ledger import mirror, value
 from planner.streets.search.pointer import pointer
 from planner.streets.search.recreate import recreate
 from planner.streets.search.state import State, Work
 
+_TRIES = 20  # to find a promising splice
 
-@inner
-def _disturb(model: Model, state: State, work: Work) -> None:
+
+@pasted
+def _seed(model: Model, dials: Record) -> int:
+    """In a large problem, most are close to the last one, which keeps the matrices' rows in the cache."""
+    if len(model.tasks) > 1000 and chance(dials) < 0.995:
+        dials.seed = model.near[dials.seed, below(dials, model.near.shape[1])]
+    else:
+        dials.seed = below(dials, len(model.tasks))
+    return dials.seed
+
+
+@pasted
+def _disturb(model: Model, state: State, work: Work, slack: float) -> None:
     dials, totals = work.dials[0], state.totals[0]
-    seed, kind = below(dials, len(model.tasks)), chance(dials)
+    seed, kind = _seed(model, dials), chance(dials)
     number = np.int64(state.stops[seed].trip)
     ruin.recall(model, state, work, model.tasks[seed].street, 1 + below(dials, np.int64(3)))
+    long = number >= 0 and state.trips[number].size > 40
     if number < 0:
-        kind = 1.0
-    if kind < 0.1:
-        other = np.int64(model.near[seed, below(dials, min(8, model.near.shape[1]))])
-        moves.cross(model, state, work, seed, other)
-    elif kind < 0.12 and not model.rules[0].plain:
+        kind = 0.2
+    if kind < 0.02 and not model.rules[0].plain:
         moves.turn(model, state, work, number)
-    elif 0.12 <= kind < 0.2 and totals.fleet > 1:
+    elif 0.02 <= kind < 0.07 and totals.fleet > 1:
         moves.trade(model, state, work, number, below(dials, totals.trips))
-    elif 0.2 <= kind < 0.24 and len(model.sites) > 1:
+    elif 0.07 <= kind < 0.1 and len(model.sites) > 1:
         moves.resite(model, state, work, seed, number)
-    elif 0.24 <= kind < 0.25 and state.trips[number].size < 30:
+    elif 0.1 <= kind < 0.11 and state.trips[number].size < 30:
         ruin.dissolve(model, state, work, number)
-    if not dials.touched or chance(dials) < 0.6:
+    elif kind > (0.4 if long else 0.7):
+        for _ in range(_TRIES):
+            if state.stops[seed].trip >= 0 and chance(dials) < 0.3:
+                splice.exchange(model, state, work, seed, slack)
+            elif state.stops[seed].trip >= 0:
+                splice.reverse(model, state, work, seed, slack)
+            if dials.touched:
+                break
+            seed = _seed(model, dials)
+    if not dials.touched or chance(dials) < (0.1 if long else 0.4):
         ruin.strings(model, state, work, seed)
     ruin.settle_all(model, state, work)
     ruin.shuffle(model, work)
 
 
-@inner
+@pasted
 def _keep(model: Model, current: State, best: State, work: Work) -> None:
     dials, now, record = work.dials[0], current.totals[0], best.totals[0]
     for number in work.touched[: dials.touched]:
@@ -56,14 +75,15 @@ def _keep(model: Model, current: State, best: State, work: Work) -> None:
         dials.changed = 0
 
 
-@inner
+@pasted
 def _anneal(model: Model, draft: State, current: State, best: State, work: Work, steps: int) -> None:
     rules, dials = model.rules[0], work.dials[0]
     for _ in range(max(steps, 1)):
         limit = np.inf
         if steps:
-            limit = value(rules, current.totals[0], dials) - dials.heat * math.log(1 - chance(dials))
-            _disturb(model, draft, work)
+            slack = -dials.heat * math.log(1 - chance(dials))
+            limit = value(rules, current.totals[0], dials) + slack
+            _disturb(model, draft, work, slack)
         accepted = recreate(model, draft, work, limit)
         source, target = (draft, current) if accepted else (current, draft)
         mirror(model, source, target, work.fees, work.touched[: dials.touched])
@@ -77,7 +97,7 @@ def _anneal(model: Model, draft: State, current: State, best: State, work: Work,
         dials.punctual += not current.totals[0].overtime
 
 
-@inner
+@pasted
 def _regroup(model: Model, draft: State, work: Work, sites: np.ndarray, vehicle: int) -> None:
     """Each trip goes to the best of these sites, and those of one vehicle are dissolved."""
     ruin.recall(model, draft, work, np.int64(0), len(model.streets))

@@ -1,7 +1,7 @@
 """The ant colony of He, Wan and Xu (2011), as a baseline.
 
-Depots are drawn at random, as few as reach every street. An ant starts a vehicle at one of them, and goes on
-to a street with a chance of pheromone * closeness ** 2. Every ant lays pheromone, in inverse ratio to its cost.
+Depots are drawn at random until they reach every street. An ant starts a trip at one of them, and goes on
+to a street with a chance of pheromone * closeness ** 2. Each ant lays pheromone in inverse ratio to its cost.
 """
 
 from typing import NamedTuple
@@ -66,7 +66,7 @@ def search(team: Team, able: NDArray[np.bool_]) -> State:
 
 
 def _cover(random: np.random.Generator, able: NDArray[np.bool_]) -> NDArray[np.int64]:
-    """Of a few random sites that reach some street still beyond reach, each time the one that reaches most."""
+    """Each is the best of a few random sites that reach some street still beyond reach."""
     beyond, chosen = np.arange(len(able)), []
     while len(beyond):
         drawn = random.permutation(np.flatnonzero(able[random.choice(beyond)]))[:3]

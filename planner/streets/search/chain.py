@@ -8,7 +8,6 @@ from planner.streets.search.anneal import anneal
 from planner.streets.search.state import HARD, State
 
 BURST = 200  # steps between looks at the clock and at the prices
-_FEASIBLE = 0.3  # the share of steps that should end within each limit
 
 
 class Chain:
@@ -38,14 +37,16 @@ class Chain:
         self.dials["per_overload"] = self.dials["per_overtime"] = HARD
         self.dials["heat"] = 0
 
-    def fill(self, order: np.ndarray) -> None:
-        """Serve those of the streets that are not yet, in this order, wherever that breaks no rule."""
+    def fill(self, order: np.ndarray, walking: bool = False) -> None:
+        """Serve the unserved streets in this order, within all rules. A walk only extends trips."""
         served = self.model.tasks["street"][self.draft.stops["trip"][: len(self.model.tasks)] >= 0]
         order = order[~np.isin(order, served)]
         self.harden()
         self.work.pending[: len(order)], self.dials["pending"] = order, len(order)
         self.draft.totals["unserved"] -= len(order)
+        self.dials["walking"] = walking
         self._run(0)
+        self.dials["walking"] = False
 
     def regroup(self, sites: frozenset[int], vehicle: int = -1) -> None:
         """Move all trips to these sites, and do without a vehicle. The best plan starts afresh from there."""
@@ -55,14 +56,15 @@ class Chain:
         self.best.totals["cost"] = np.inf
         self._run(0, sites, vehicle)
 
-    def burst(self, heat: float, steps: int = BURST) -> None:
+    def burst(self, heat: float, steps: int = BURST, feasible: float = 0.3) -> None:
+        """The prices then move, so that about the share `feasible` of the steps ends within each limit."""
         self._set_prices()
         self.dials["heat"] = heat * self.model.rules["unit"][0]
         self.dials["rounds"] = self.dials["light"] = self.dials["punctual"] = 0
         self._run(steps)
         self.steps += steps
         for name, count in (("per_overload", "light"), ("per_overtime", "punctual")):
-            factor = 1.1 if self.dials[count] < _FEASIBLE * steps else 0.95
+            factor = 1.1 if self.dials[count] < feasible * steps else 0.95
             self.prices[name] = min(max(self.prices[name] * factor, self._fair[name] / 20), HARD / 1e10)
 
     def score(self) -> tuple[int, float]:

@@ -25,6 +25,11 @@ def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
     return njit(forceinline=True, **_OPTIONS)(function)
 
 
+def pasted(function: Callable[..., Any]) -> Callable[..., Any]:
+    """For one high in the chain of calls. Compiled apart, it would compile all below it once more."""
+    return njit(inline="always", **_OPTIONS)(function)
+
+
 @inlined
 def chance(dials: Record) -> float:
     """Uniform on [0, 1), by a 64-bit linear congruence."""

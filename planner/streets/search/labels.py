@@ -28,22 +28,21 @@ def relabel(model: Model, state: State, number: int, edited: int) -> None:
     rules, trip, stops, ways = model.rules[0], state.trips[number], state.stops, state.ways
     home = np.uint32(len(model.tasks) + number)
     if rules.per_kg_m:
-        edited = home
-        stop, load = stops[home].next, 0.0 if rules.collect else trip.kg
-        stops[home].load = load
-        while stop != home:
-            load += model.tasks[stop].kg if rules.collect else -model.tasks[stop].kg
-            stops[stop].load, stop = load, stops[stop].next
+        edited, stops[home].load = home, 0.0 if rules.collect else trip.kg
     haste = rules.haste[trip.pace]
     stop = stops[home].next if edited == home else np.uint32(edited)
     while stop != home:
         before = stops[stop].previous
         a, b, x, y = ways[before, 0], ways[before, 1], ways[stop, 0], ways[stop, 1]
+        here, there = stops[stop], stops[before]
+        here.served, here.rank = there.served + model.tasks[stop].kg, there.rank + 1
+        here.oneways = there.oneways + (x.start == y.start)
         if rules.plain:
             x.ahead = min(a.ahead + rules.per_m * a.leg0_m, b.ahead + rules.per_m * b.leg0_m) + x.cost
             y.ahead = min(a.ahead + rules.per_m * a.leg1_m, b.ahead + rules.per_m * b.leg1_m) + y.cost
         else:
-            burden = rules.per_kg_m * stops[before].load
+            burden = rules.per_kg_m * there.load
+            here.load = here.served if rules.collect else trip.kg - here.served
             _arrive(x, a, b, (a.leg0_m, a.leg0_s, b.leg0_m, b.leg0_s), rules.per_m, burden, haste)
             _arrive(y, a, b, (a.leg1_m, a.leg1_s, b.leg1_m, b.leg1_s), rules.per_m, burden, haste)
         stop = stops[stop].next
@@ -103,21 +102,21 @@ def _leave(way: Record, x: Record, y: Record, rate: float, haste: float) -> tupl
 
 
 @inlined
-def plain_gap(
-    metres: np.ndarray, ways: np.ndarray, per_m: float, task: int, before: int, after: int
-) -> float:
-    """The trip's value with the task between two stops, where neither load nor time counts."""
+def untimed_gap(metres: np.ndarray, ways: np.ndarray, stops: tuple, rates: tuple) -> float:
+    """As `gap`, at the first pace and without the seconds, which is far quicker."""
+    (before, task, after), (per_m, burden, early, late) = stops, rates
     a, b, x, y = ways[before, 0], ways[before, 1], ways[after, 0], ways[after, 1]
+    by_a, by_b, by_x, by_y, inward, outward = a.ahead, b.ahead, x.behind, y.behind, per_m, per_m
+    if early or late or burden:
+        by_a, by_b = by_a + early * a.ahead_m, by_b + early * b.ahead_m
+        by_x, by_y = by_x + late * x.behind_m, by_y + late * y.behind_m
+        inward, outward = per_m + burden + early, per_m + burden + late
     best = np.inf
     for direction in range(2):
         way = ways[task, direction]
-        come = min(
-            a.ahead + per_m * metres[0, a.end, way.start], b.ahead + per_m * metres[0, b.end, way.start]
-        )
-        go = min(
-            x.behind + per_m * metres[0, way.end, x.start], y.behind + per_m * metres[0, way.end, y.start]
-        )
-        best = min(best, come + way.cost + go)
+        come = min(by_a + inward * metres[0, a.end, way.start], by_b + inward * metres[0, b.end, way.start])
+        go = min(by_x + outward * metres[0, way.end, x.start], by_y + outward * metres[0, way.end, y.start])
+        best = min(best, come + way.cost + (burden + early) * way.metres + go)
     return best
 
 

@@ -119,17 +119,21 @@ def base(model: Model, state: State, number: int, site: int) -> None:
         state.ways[home, direction].start = state.ways[home, direction].end = model.sites[site].node
 
 
-@inner
-def link(model: Model, state: State, task: int, after: int) -> None:
-    number, following = state.stops[after].trip, np.int64(state.stops[after].next)
-    trip = state.trips[number]
-    join(model, state, trip.pace, after, task)
-    join(model, state, trip.pace, task, following)
+@inlined
+def _admit(model: Model, state: State, task: int, number: int) -> None:
     state.stops[task].trip = number
-    trip.size += 1
-    trip.kg += model.tasks[task].kg
+    state.trips[number].size += 1
+    state.trips[number].kg += model.tasks[task].kg
     for good in range(model.needs.shape[1]):
         state.carried[number, good] += model.needs[task, good]
+
+
+@inner
+def link(model: Model, state: State, task: int, after: int) -> None:
+    number, following = np.int64(state.stops[after].trip), np.int64(state.stops[after].next)
+    join(model, state, state.trips[number].pace, after, task)
+    join(model, state, state.trips[number].pace, task, following)
+    _admit(model, state, task, number)
 
 
 @inner
@@ -143,6 +147,22 @@ def unlink(model: Model, state: State, task: int) -> None:
         left = state.carried[stop.trip, good] - model.needs[task, good]
         state.carried[stop.trip, good] = left if trip.size else 0.0
     stop.trip = -1
+
+
+@inner
+def recount(model: Model, state: State, number: int) -> None:
+    """Make a lifted trip whole again, after edits that set only `next`."""
+    trip, stop = state.trips[number], len(model.tasks) + number
+    trip.size, trip.kg = 0, 0.0
+    for good in range(model.needs.shape[1]):
+        state.carried[number, good] = 0.0
+    while True:
+        before, stop = stop, np.int64(state.stops[stop].next)
+        if state.stops[stop].previous != before or len(model.metres) > 1:
+            join(model, state, trip.pace, before, stop)
+        if stop >= len(model.tasks):
+            return
+        _admit(model, state, stop, number)
 
 
 @inner

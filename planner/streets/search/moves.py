@@ -5,14 +5,14 @@ import numpy as np
 from planner.streets.model import Model
 from planner.streets.search.inner import below, chance, inner
 from planner.streets.search.labels import join
-from planner.streets.search.ledger import base, lift, link, unlink
+from planner.streets.search.ledger import base, lift, recount
 from planner.streets.search.ruin import dissolve
 from planner.streets.search.state import State, Work
 
 
 @inner
 def opening(model: Model, state: State, number: int, site: int) -> tuple[float, int]:
-    """Seen as a ring without its depot, the least detour by which a trip visits a site, and after which stop."""
+    """The least detour by which a trip, as a ring with no depot, visits a site; and after which stop."""
     home, node = len(model.tasks) + number, model.sites[site].node
     best, chosen, before = np.inf, -1, np.int64(state.stops[home].previous)
     stop = np.int64(state.stops[home].next)
@@ -45,49 +45,18 @@ def rehome(model: Model, state: State, work: Work, number: int, site: int) -> No
 
 
 @inner
-def _cut(model: Model, state: State, work: Work, after: int, last: int, count: int) -> int:
-    """Move the stops that follow `after`, up to `last` or the depot, to the row, which holds `count`."""
-    lift(model, state, work, np.int64(state.stops[after].trip))
-    while state.stops[after].next < len(model.tasks) and (not count or work.row[count - 1] != last):
-        work.row[count] = state.stops[after].next
-        unlink(model, state, work.row[count])
-        count += 1
-    return count
-
-
-@inner
-def cross(model: Model, state: State, work: Work, task: int, other: int) -> None:
-    """Two trips swap their tails at two tasks. Within one trip, the stretch between them is reversed."""
-    one, two = state.stops[task].trip, state.stops[other].trip
-    if one < 0 or two < 0 or model.metres[0, state.ways[task, 0].end, state.ways[other, 0].start] > 1e20:
-        return
-    if model.metres[0, state.ways[other, 0].end, state.ways[task, 0].start] > 1e20:
-        return
-    dials, none = work.dials[0], np.int64(0)
-    count = _cut(model, state, work, task, other, none)
-    if one != two and chance(dials) < 0.5:
-        before = np.int64(state.stops[other].previous)
-        for at in range(_cut(model, state, work, before, none - 1, count) - 1, -1, -1):
-            link(model, state, work.row[at], before if at < count else task)
-    elif one != two:
-        home = len(model.tasks) + two
-        for at in range(_cut(model, state, work, home, other, count)):
-            link(model, state, work.row[at], home if at < count else task)
-    else:
-        for at in range(count):
-            link(model, state, work.row[at], task)
-
-
-@inner
 def turn(model: Model, state: State, work: Work, number: int) -> None:
-    """Drive a trip backwards, or at the other pace."""
-    trip, home = state.trips[number], len(model.tasks) + number
-    count = _cut(model, state, work, home, np.int64(-1), np.int64(0))
-    backwards = len(model.metres) == 1 or chance(work.dials[0]) < 0.6
-    if not backwards:
+    """Drive a trip backwards, or at the other pace if its vehicle is pressed for time."""
+    trip, stop = state.trips[number], len(model.tasks) + number
+    pressed = trip.pace or state.vehicles[trip.vehicle].seconds > 0.9 * model.rules[0].shift
+    lift(model, state, work, number)
+    if pressed and chance(work.dials[0]) < 0.4:
         trip.pace = 1 - trip.pace
-    for at in range(count):
-        link(model, state, work.row[at if backwards else count - 1 - at], home)
+    else:
+        for _ in range(trip.size + 1):
+            state.stops[stop].next = state.stops[stop].previous
+            stop = np.int64(state.stops[stop].next)
+    recount(model, state, number)
 
 
 @inner

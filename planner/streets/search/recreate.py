@@ -3,14 +3,16 @@
 import numpy as np
 
 from planner.streets.model import Model
-from planner.streets.search.inner import chance, inlined, inner
-from planner.streets.search.labels import alone, gap, plain_gap
+from planner.streets.search.inner import chance, inlined, inner, pasted
+from planner.streets.search.labels import alone, gap, untimed_gap
 from planner.streets.search.ledger import base, hire, lift, link, over, seat, settle, unlink, value
 from planner.streets.search.state import HARD, State, Work
 
 _BLINK = 0.01
 _SHORT = 40  # in a longer trip, only the gaps beside the depot and the task's neighbours are tried
-_FEW = 48  # with more trips, only those just edited and those of the task's neighbours are tried
+_FEW = (
+    48  # with more trips, or many tasks, only those just edited and those of the task's neighbours are tried
+)
 _BESIDE = 16
 
 
@@ -28,9 +30,11 @@ def goods(model: Model, state: State, task: int, site: int) -> float:
 
 @inlined
 def _gaps(model: Model, state: State, work: Work, task: int, number: int) -> int:
-    """List the stops of a long trip that the task may follow."""
+    """List the stops of a long trip that the task may follow. In a walk, that is only the last."""
     home = len(model.tasks) + number
-    work.row[0], work.row[1], count = home, state.stops[home].previous, 2
+    work.row[0], work.row[1], count = state.stops[home].previous, home, 2
+    if work.dials[0].walking:
+        return 1
     for rank in range(1, _BESIDE):
         other = model.near[task, rank]
         if state.stops[other].trip == number:
@@ -46,23 +50,24 @@ def _try_trip(model: Model, state: State, work: Work, task: int, number: int) ->
     fixed = dials.per_overload * excess + goods(model, state, task, trip.site)
     if fixed + model.tasks[task].floor >= place.cost:
         return
-    listed, vehicle = trip.size > _SHORT, state.vehicles[trip.vehicle]
-    following = np.uint32(len(model.tasks) + number)
+    listed, vehicle = trip.size > _SHORT or dials.walking, state.vehicles[trip.vehicle]
+    following, extra = np.uint32(len(model.tasks) + number), rules.per_kg_m * model.tasks[task].kg
+    early, late = (0.0, extra) if rules.collect else (extra, 0.0)
     for at in range(_gaps(model, state, work, task, number) if listed else trip.size + 1):
         stop = np.uint32(work.row[at]) if listed else following
         following = state.stops[stop].next
-        if rules.plain:
-            cost = fixed + (
-                plain_gap(model.metres, state.ways, rules.per_m, task, stop, following) - trip.value
-            )
-        else:
+        rates = rules.per_m, rules.per_kg_m * state.stops[stop].load, early, late
+        cost = fixed + (untimed_gap(model.metres, state.ways, (stop, task, following), rates) - trip.value)
+        if cost >= place.cost and not trip.pace:
+            continue
+        if rules.timed:
             total, seconds = gap(model, state, trip.pace, task, stop)
             longer = seconds - trip.seconds
             cost = fixed + (total - trip.value - rules.haste[trip.pace] * longer)
-            if vehicle.seconds + longer > rules.shift and cost < place.cost:
-                late = vehicle.seconds + longer - max(vehicle.seconds, rules.shift)
+            if vehicle.seconds + longer > rules.shift:
+                overtime = vehicle.seconds + longer - max(vehicle.seconds, rules.shift)
                 apart = hire(model, state, dials, trip.site, seconds) if vehicle.trips > 1 else np.inf
-                cost += min(dials.per_overtime * late, apart)
+                cost += min(dials.per_overtime * overtime, apart)
         if cost < place.cost and (not dials.heat or chance(dials) > _BLINK):
             place.cost, place.after = cost, stop
 
@@ -72,7 +77,7 @@ def _try_trips(model: Model, state: State, work: Work, task: int) -> None:
     """Trips just edited come first: they have room, so their price rules out most of the others."""
     dials, trips = work.dials[0], state.totals[0].trips
     dials.stamp += 1
-    everywhere = trips <= _FEW or not dials.heat
+    everywhere = (trips <= _FEW and len(model.tasks) <= 600) or not dials.heat
     for at in range(dials.touched + (trips if everywhere else model.near.shape[1] // 2)):
         rank = at - dials.touched
         if rank < 0:
@@ -148,7 +153,7 @@ def _serve(model: Model, state: State, work: Work, task: int, most: float) -> fl
     return np.inf
 
 
-@inner
+@pasted
 def _serve_street(model: Model, state: State, work: Work, number: int) -> bool:
     """Whole or by both its sides, whichever adds less."""
     street, dials, most = model.streets[number], work.dials[0], model.rules[0].skip
@@ -168,7 +173,7 @@ def _serve_street(model: Model, state: State, work: Work, number: int) -> bool:
     return street.whole >= 0 and _serve(model, state, work, street.whole, model.rules[0].skip) < np.inf
 
 
-@inner
+@pasted
 def recreate(model: Model, state: State, work: Work, limit: float) -> bool:
     """Whether the plan's value ends below `limit`. It gives up once that is out of reach."""
     rules, dials, totals = model.rules[0], work.dials[0], state.totals[0]

@@ -14,8 +14,9 @@ from planner.streets.search.siting import Sites, Siting
 from planner.streets.search.state import State
 from planner.streets.search.team import Team
 
-HOT, WARM, COLD = 1.0, 0.4, 0.04  # in the model's `unit`
+HOT, WARM, COLD = 1.2, 0.4, 0.06  # in the model's `unit`
 _TRIAL_STEPS = 20  # for each street
+_CYCLE_STEPS = 25  # times the streets squared: past that, starting again does more good than going on
 _MOST_FOR_TRIALS = 1500  # with more streets, a trial long enough to tell anything takes too long
 
 
@@ -32,7 +33,9 @@ def search(team: Team, able: NDArray[np.bool_]) -> State:
 
     def construct(chain: Chain, first: int) -> None:
         chain.adopt(chain.best, fees)
-        chain.fill(_walk(model, first))
+        order = _walk(model, first)
+        chain.fill(order, walking=True)
+        chain.fill(order)
 
     plan = team.each(construct, team.random.integers(len(model.tasks), size=len(team.chains)).tolist())[
         0
@@ -51,22 +54,20 @@ def _waived(model: Model, sites: Sites) -> np.ndarray:
     return fees
 
 
-def _walk(model: Model, first: int) -> NDArray[np.int64]:
-    """The streets in the order of a walk that goes on to the nearest new one, so that trips start compact."""
-    streets, near = model.tasks["street"].tolist(), model.near[:, :24].tolist()
-    left, order, task = np.ones(len(model.streets), bool), [], first
+def _walk(model: Model, task: int) -> NDArray[np.int64]:
+    """The streets in the order of a drive that always goes on to the nearest new one."""
+    streets, starts, ends = model.tasks["street"], model.passes["start"], model.passes["end"]
+    left, order, node = np.ones(len(model.streets), bool), [], ends[task, 0]
     while True:
         left[streets[task]] = False
         order.append(streets[task])
         if len(order) == len(left):
             return np.array(order)
-        onward = next((other for other in near[task] if left[streets[other]]), None)
-        if onward is None:
-            others = np.flatnonzero(left[model.tasks["street"]])
-            onward = others[
-                model.metres[0, model.passes[task, 0]["end"], model.passes["start"][others, 0]].argmin()
-            ]
-        task = onward
+        others = model.near[task][left[streets[model.near[task]]]]
+        if not len(others):
+            others = np.flatnonzero(left[streets])
+        row, direction = divmod(int(model.metres[0, node][starts[others]].argmin()), 2)
+        task, node = others[row], ends[others[row], direction]
 
 
 def _try_out(team: Team, plan: State, siting: Siting | None, until: float) -> list[State]:
@@ -138,8 +139,19 @@ def _run(team: Team, chain: Chain, plan: State, until: float) -> None:
 
 
 def _anneal(team: Team, plan: State) -> State:
+    """The workers cool apart, and then all polish the best plan. A large plan has less time to settle."""
+    streets = len(team.model.streets)
+    hot = HOT * min(1.0, max(0.25, (300 / streets) ** 0.4))
+
     def cool(chain: Chain, plan: State) -> None:
         chain.adopt(plan)
-        team.cool(chain, HOT, COLD)
+        while team.spent(chain) < 0.92 and not team.proved(chain):
+            team.cool(chain, hot, 1.3 * COLD, 0.92, max(1000, _CYCLE_STEPS * streets**2))
 
-    return team.each(cool, [plan] * len(team.chains))[0].best
+    def polish(chain: Chain, plan: State) -> None:
+        chain.adopt(plan)
+        team.cool(chain, 1.3 * COLD, COLD / 3)
+
+    for stage in (cool, polish):
+        plan = team.each(stage, [plan] * len(team.chains))[0].best
+    return plan

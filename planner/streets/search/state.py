@@ -17,8 +17,9 @@ def _record(**kinds: str) -> np.dtype:
     return np.dtype([(name, kind) for kind, names in kinds.items() for name in names.split()], align=True)
 
 
-# `load` is on board on leaving the stop. A task that is not served has trip -1.
-STOP = _record(f8="load", u4="next previous", i4="trip")
+# `load` is on board on leaving the stop. `served` kg, `rank` and `oneways` count the trip's tasks up to here.
+# A task that is not served has trip -1.
+STOP = _record(f8="load served", u4="next previous", i4="trip rank oneways")
 # One direction of a stop. `ahead` is the best value from the depot to its end, and `behind` from its start
 # to the depot, each with its metres and seconds. The legs lead to the next stop's directions, of which
 # `turn` is the best.
@@ -35,8 +36,9 @@ DEPOT = _record(i8="vehicles slot")
 TOTALS = _record(f8="cost overload overtime", i8="overloaded broken unserved trips vehicles fleet depots")
 DIALS = _record(
     f8="per_overload per_overtime heat",
-    i8="most_vehicles gift ban touched changed pending stamp rounds light punctual",
+    i8="most_vehicles seed gift ban touched changed pending stamp rounds light punctual",
     u8="random",
+    b1="walking",
 )
 PLACE = _record(f8="cost", i8="after site pace")  # after a stop, or else (-1) on a new trip
 

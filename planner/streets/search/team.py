@@ -52,7 +52,7 @@ class Team:
         while (spent := self.spent(chain)) < until and chain.steps - first < steps and not self.proved(chain):
             done = max((spent - began) / (until - began), (chain.steps - first) / steps)
             left = (self.stop.iterations or math.inf) - chain.steps
-            chain.burst(hot * (cold / hot) ** done, int(min(BURST, left)))
+            chain.burst(hot * (cold / hot) ** done, int(min(BURST, left)), 0.3 if done < 0.9 else 0.8)
             self.report(chain, spent)
 
     def report(self, chain: Chain, spent: float) -> None:

@@ -1,0 +1,60 @@
+"""The cases that the benchmarks of `plan streets` share."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.measure import DATA
+from planner import memory, registry
+from planner.streets.options import Options
+from planner.streets.problem import Problem
+
+KIND = registry.kind("streets")
+
+
+def path(name: str) -> Path:
+    return next((DATA / "carp").glob(f"{name}.*"))
+
+
+def classic(name: str) -> Problem:
+    return memory.problem(KIND, memory.network([path(name)]), Options())
+
+
+def located(name: str, method: str = "search") -> Problem:
+    """A classic graph with 25 candidate depots, and vehicle costs, load cost and a shift in scale with it."""
+    plain = classic(name)
+    metres = plain.lengths[plain.streets["arc"]].sum()
+    random = np.random.default_rng(0)
+    junctions = random.choice(plain.roads.junctions["junction"].to_numpy(), 25, replace=False)
+    depots = pd.DataFrame({"junction": junctions, "build_cost": (metres * random.uniform(1, 2, 25)).round()})
+    options = Options(
+        vehicle_cost=round(metres / 2),
+        repeats=10,
+        cost_per_kg_km=500 / plain.capacity,
+        speed_kmh=metres / 1000 / 24,  # so that one pass along every street takes three shifts
+        shift_hours=8,
+        method="ants" if method == "ants" else "search",
+    )
+    return memory.problem(KIND, memory.network([path(name), {"depots": depots}]), options)
+
+
+def town(streets: int) -> dict[str, pd.DataFrame]:
+    """A ragged grid, in which every sixth street is one-way, with 25 candidate depots."""
+    random = np.random.default_rng(0)
+    side = int(np.ceil(np.sqrt(streets / 1.7))) + 1
+    grid = np.arange(side * side).reshape(side, side)
+    x, y = (120 * axis + random.normal(0, 20, side * side) for axis in np.divmod(grid.ravel(), side))
+    ends = np.column_stack([np.append(grid[:-1], grid[:, :-1]), np.append(grid[1:], grid[:, 1:])])
+    ends = random.permuted(ends[np.sort(random.choice(len(ends), streets, replace=False))], axis=1)
+    roads = pd.DataFrame(ends, columns=["from", "to"]).assign(
+        oneway=random.random(streets) < 1 / 6, demand_kg=random.integers(10, 90, streets), service_minutes=1
+    )
+    depots = pd.DataFrame(
+        {"junction": random.choice(ends[:, 0], 25), "build_cost": 5000, "vehicle_cost": 1000}
+    )
+    return {
+        "junctions": pd.DataFrame({"junction": grid.ravel(), "x": x, "y": y}),
+        "roads": roads,
+        "depots": depots,
+    }
