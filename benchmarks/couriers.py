@@ -18,7 +18,7 @@ from planner.core.run import Run
 
 Rows = Iterator[dict[str, object]]
 
-_DAYS = {"day0": (10, 5), "day6": (10, 1), "day7": (20, 0)}  # our seconds, and VROOM's level
+_DAYS = {"day0": (10, 5), "day6": (10, 1), "day7": (20, 1)}  # our seconds, and VROOM's level
 
 
 def grubhub(cases: list[str], seeds: int, with_peers: bool) -> Rows:
@@ -69,16 +69,16 @@ def sartori(cases: list[str], seeds: int) -> Rows:
 def optimum(cases: list[str], seeds: int) -> Rows:
     """The paper's first table: no sharing, and few enough orders to prove the most that can be served."""
     for window in map(int, cases or (1, 3, 5)):
-        for orders in (100, 125, 150):
-            problem = small_world(orders, couriers=8, periods=36, window=window, capacity=1)
-            best, seconds = solved(problem, Run(3), "exact")
+        for orders in (60, 80, 100):
+            problem = small_world(orders, couriers=6, periods=28, window=window, capacity=1)
+            best, seconds = solved(problem, Run(8), "exact")
             row = {
                 "window": window,
                 "orders": orders,
                 "bound": best.bound,
                 "exact": _cell(best.planned, seconds),
             }
-            for method, run in (("search", Run(0.5)), ("split", Run()), ("flow", Run())):
+            for method, run in (("search", Run(3.5)), ("split", Run()), ("flow", Run())):
                 result, seconds = solved(problem, run, method)
                 row[method] = _cell(result.planned, seconds)
             yield row
@@ -90,7 +90,7 @@ def methods(cases: list[str], seeds: int) -> Rows:
         row: dict[str, object] = {"orders": orders}
         problem = small_world(orders, couriers=50, periods=96, window=3, capacity=2)
         for method, run in (
-            ("search", Run(orders / 2_000)),
+            ("search", Run(orders / 1_000)),
             ("share", Run()),
             ("split", Run()),
             ("flow", Run()),

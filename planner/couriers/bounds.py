@@ -19,7 +19,7 @@ def most(day: Day) -> int:
         return carried
     stops, shifts, (opens, closes) = day.stops, day.shifts, day.windows
     share = np.minimum(1, stops.size[pickups] / max(shifts.capacity.max() * SPARE, 1e-12))
-    if 2 * stops.size[pickups].min() > shifts.capacity.max() * SPARE + 1e-12:
+    if day.solo:
         share[:] = 1
     work = stops.service[pickups] + stops.service[pickups + 1] + share * day.rides[pickups // 2]
     pickups, work = pickups[np.argsort(work)], np.sort(work)

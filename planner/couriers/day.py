@@ -71,6 +71,12 @@ class Day:
         closes[::2] = np.minimum(closes[::2], closes[1::2] - between)
         return opens, closes
 
+    @property
+    def solo(self) -> bool:
+        """Whether no two deliveries can ever be on board together, and no courier has begun."""
+        least = self.stops.size[::2][self.wanted].min(initial=np.inf)
+        return bool(2 * least > self.shifts.capacity.max() * SPARE + 1e-12 and not self.busy.any())
+
     @cached_property
     def alike(self) -> Ints:
         """Couriers with the same number can stand in for each other."""

@@ -16,11 +16,16 @@ _SHOWN = 12
 
 def summary(problem: Problem, result: Result) -> list[Block]:
     tours, stops = export.tables(problem, result)["tours"], export.calls(problem, result)
-    idle = len(problem.couriers) - len(tours)
-    said = f"Travel times come from {problem.ground.source}."
-    blocks: list[Block] = [
-        f"{said} Couriers with no work: {idle:,} of {len(problem.couriers):,}." if idle else said
-    ]
+    said = (
+        f"{len(tours):,} of {len(problem.couriers):,} couriers serve {result.planned:,} of "
+        f"{result.planned + len(result.skipped):,} deliveries, "
+        f"driving {spell(tours['driving_seconds'].sum())}."
+    )
+    if result.bound is not None:
+        said += " No plan serves more" + (
+            f" than {result.bound:,.0f}." if result.bound > result.planned else "."
+        )
+    blocks: list[Block] = [f"{said} Travel times come from {problem.ground.source}."]
     if late := stops["delivery"][stops["late"].eq(True).fillna(False)].tolist():
         blocks.append(f"Already on board, and now delivered late: {', '.join(late[:_SHOWN])}.")
     if len(tours):

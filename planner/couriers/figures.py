@@ -1,5 +1,7 @@
 """The tours on a map and on a timeline, and what was served through the day."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -13,7 +15,7 @@ from planner.report.drawing import Positions
 
 _MOST_TOURS = 60
 _MOST_STOPS = 2_500
-_MAPPED_TOURS = 14  # more than this are a tangle until the reader picks some
+_MAPPED_TOURS = 8  # more than this are a tangle until the reader picks some
 
 
 def figures(problem: Problem, result: Result) -> list[go.Figure]:
@@ -50,18 +52,17 @@ def _map(problem: Problem, result: Result, stops: pd.DataFrame, note: str) -> go
             drawing.polylines(streets, line={"color": drawing.FAINT, "width": 3}, showlegend=False)
         )
     lines = dict(export.lines(problem, result, stops, np.column_stack([where.x, where.y]), bool(where.unit)))
-    longest = 12_000 // max(1, len(lines))
+    longest, shown = 12_000 // max(1, len(lines)), min(len(lines), _MAPPED_TOURS)
     for number, (courier, tour) in enumerate(stops.groupby("courier", sort=False)):
         colour, line = drawing.colour(number), np.array(lines.get(courier, []))
-        common = {
-            "legendgroup": str(number),
-            "name": drawing.text(courier),
-            "visible": number < _MAPPED_TOURS or "legendonly",
-        }
-        style = {"color": colour, "width": 1.8, "dash": ("solid", "dot")[number // len(drawing.PALETTE) % 2]}
-        drawn.add_trace(
-            drawing.polylines([line[drawing.sample(len(line), longest)]], line=style, opacity=0.8, **common)
-        )
+        visible = number < _MAPPED_TOURS or "legendonly"
+        common = {"legendgroup": str(number), "name": drawing.text(courier), "visible": visible}
+        # Tours that share a road lie side by side.
+        step = np.ptp(where.y[stops["site"]]) / 220
+        line = line[drawing.sample(len(line), longest)] + (
+            number % _MAPPED_TOURS - (shown - 1) / 2
+        ) * step * (roads is not None)
+        drawn.add_trace(drawing.polylines([line], line={"color": colour, "width": 1.8}, **common))
         marker = {
             "color": colour,
             "size": 9,
@@ -72,6 +73,7 @@ def _map(problem: Problem, result: Result, stops: pd.DataFrame, note: str) -> go
         drawn.add_scatter(
             x=x, y=y, mode="markers", marker=marker, showlegend=False, **_hover(problem, tour), **common
         )
+    _name_places(drawn, problem, where, stops)
     left = pd.Index(problem.deliveries["delivery"]).get_indexer(result.skipped["id"])
     left = np.sort(left[left >= 0])
     left = left[drawing.sample(len(left), 500)]
@@ -82,12 +84,28 @@ def _map(problem: Problem, result: Result, stops: pd.DataFrame, note: str) -> go
             y=where.y[ends],
             mode="markers",
             name="skipped",
-            marker={"symbol": "x-thin", "size": 7, "line": {"color": drawing.GREY, "width": 2}},
+            marker={
+                "symbol": "x-thin",
+                "size": 10 if len(left) < 30 else 5,
+                "line": {"color": drawing.RED, "width": 2},
+            },
             hovertext=drawing.texts("Skipped: " + problem.deliveries["delivery"].iloc[left]),
             hoverinfo="text",
             legendrank=1,
         )
     return drawn
+
+
+def _name_places(drawn: go.Figure, problem: Problem, where: Positions, stops: pd.DataFrame) -> None:
+    """All of them if they are few, else the busiest pickups. A place that is only a position has no name."""
+    places = stops["site"].unique()
+    if len(places) > 30:
+        busiest = stops["site"][stops["action"] == "pickup"].value_counts().head(6)
+        places = busiest.index[busiest > 1].to_numpy()
+    for place, label in zip(places, problem.ground.labels[places], strict=True):
+        if not re.fullmatch(r"[-\d.e]+,[-\d.e]+", label):
+            at = {"x": where.x[place], "y": where.y[place], "ax": 0, "ay": -22}
+            drawn.add_annotation(text=drawing.text(label), bgcolor="white", arrowcolor=drawing.INK, **at)
 
 
 def _timeline(problem: Problem, result: Result, stops: pd.DataFrame, note: str) -> go.Figure:
@@ -149,12 +167,13 @@ def _through_the_day(problem: Problem, result: Result) -> go.Figure:
         86_400 * (np.ptp(due) // 8_640_000 + 1),
     )
     colours = {"served": drawing.BLUE, "no room in this plan": drawing.ORANGE}
-    others = iter((drawing.GREY, drawing.PINK, drawing.RED))
+    others = iter((drawing.RED, drawing.PINK, drawing.GREY))
     for name in sorted(set(fate), key=lambda name: (name != "served", name not in colours, name)):
         bins, counts = np.unique(due[fate == name] // width, return_counts=True)
         colour = colours.get(name) or next(others, drawing.INK)
         middles = to_moments(bins * width + width // 2, problem.day)
         drawn.add_bar(x=middles, y=counts, width=width * 900, name=drawing.text(name), marker_color=colour)
+    drawn.update_yaxes(dtick=1 if len(due) < 30 else None)
     return drawn.update_layout(barmode="stack", showlegend=True, legend={"orientation": "h", "y": -0.25})
 
 

@@ -44,7 +44,7 @@ def result(problem: Problem, day: Day, past: Past, survey: Reach, outcome: Outco
     totals = {
         "couriers": len(driven),
         "driving_seconds": int(driven["driving_seconds"].sum()),
-        "impossible": sum(reason.startswith(reach.IMPOSSIBLE) for reason in reasons),
+        "beyond_any_courier": sum(reason.startswith(reach.IMPOSSIBLE) for reason in reasons),
         **dict(outcome.totals),
     }
     if stops["late"].any():

@@ -10,6 +10,7 @@ from planner.couriers.problem import Problem
 from planner.couriers.search import method as search
 
 _LONGEST = {"search": 10.0, "exact": 60.0}  # seconds, where the user sets no limit
+_FINISHING = 5e-5  # seconds for each delivery, to time the tours and make the tables
 _MOST_RETRIED = 200
 
 
@@ -28,6 +29,7 @@ def solve(problem: Problem, run: Run) -> Result:
     method = problem.options.method
     enough = 0.3 + len(problem.deliveries) / 20 if method == "search" else np.inf
     stop = run.stop(min(enough, max(_LONGEST.get(method, 120.0), len(problem.deliveries) / 1000)))
+    stop.seconds -= min(stop.seconds / 4, _FINISHING * len(problem.deliveries))
     for note in problem.ground.notes:
         run.progress.note(note)
     for warning in problem.ground.warnings:

@@ -21,6 +21,7 @@ class Lines:
 
     varies = False
     metric = True
+    grid = 1  # every time is a multiple of this
 
     def __init__(self, ground: Ground) -> None:
         pace = 3.6 / ground.speed_kmh
@@ -68,6 +69,7 @@ class Paths:
             assert ground.roads is not None and ground.junction is not None
             self.node, self.graph = ground.junction, ground.roads.graph
         self.varies = len(self.graph.starts) > len(self.graph.tail)
+        self.grid = int(np.gcd.reduce(self.graph.seconds))
         self._tree = new_tree(self.graph)
         self._known: dict[tuple[int, int, int], int] = {}
 

@@ -10,8 +10,10 @@ from benchmarks.couriers_days import metropolis, public, small_world
 from planner import memory
 from planner.core.run import Run
 from planner.couriers import replan, travel
+from planner.couriers.day import Outcome
+from planner.couriers.exact import method as exact
 from planner.couriers.reach import IMPOSSIBLE
-from planner.couriers.search import districts, insertion, model, parts
+from planner.couriers.search import districts, insertion, model, parts, schedule
 from planner.couriers.search.tours import put, retime
 from planner.examples import couriers, roads
 from tests import data
@@ -44,10 +46,7 @@ def test_search_and_exact_find_the_optimum_and_no_bound_or_reason_is_false(seed,
 
 @pytest.mark.parametrize("ground", GROUNDS)
 def test_exact_finds_the_optimum_with_no_help_from_the_search(ground, monkeypatch):
-    from planner.couriers.day import Outcome
-    from planner.couriers.exact import method
-
-    monkeypatch.setattr(method.search, "plan", lambda day, *_: Outcome(day.first))
+    monkeypatch.setattr(exact.search, "plan", lambda day, *_: Outcome(day.first))
     built = problem(random_day(7, ground), method="exact", links="one-way")
     assert score(built, solve(built, 20_000)) == days.optimum(built)
 
@@ -78,8 +77,25 @@ def test_the_least_fleet_is_that_of_hopcroft_and_karp_and_serves_everything():
     ] == [False, True]
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_the_model_for_coarse_times_finds_the_optimum(seed, monkeypatch):
+    monkeypatch.setattr(exact.search, "plan", lambda day, *_: Outcome(day.first))
+    monkeypatch.setattr(exact, "Model", None)
+    built = small_world(8, 2, periods=16, window=2, capacity=1, seed=seed)
+    built = replace(built, options=replace(built.options, fewest_couriers=bool(seed)))
+    result = by(built, "exact")
+    assert result.optimal and score(built, result) == days.optimum(built)
+
+
+def test_recombining_tours_gives_a_sound_plan_that_repeats(monkeypatch):
+    monkeypatch.setattr(schedule, "CYCLE", (1, 2_000))
+    built = small_world(60, 5, periods=24, window=2, capacity=2)
+    first, again = (solve(built, 8_000, workers=2) for _ in range(2))
+    assert first["stops"].equals(again["stops"]) and first.planned > solve(built, 0).planned
+
+
 def test_each_method_gains_on_the_one_before_in_the_papers_setting():
-    built = small_world(300, 8, periods=36, window=3, capacity=2)
+    built = small_world(150, 5, periods=24, window=3, capacity=2)
     flow, split, share = (by(built, method).planned for method in ("flow", "split", "share"))
     assert flow < split < share < solve(built, 30_000).planned
 
@@ -95,7 +111,7 @@ def test_every_insertion_costs_what_was_predicted(ground):
     for delivery in range(30):
         pair, work = arrays.stops[2 * delivery : 2 * delivery + 2], part.work
         cost, row, first, second = insertion.cheapest(
-            arrays.field, fleet, pair, work.everyone, 0, 0, work.tally
+            arrays.field, fleet, pair, work.everyone, insertion.Taste(0, 0, insertion.ANY, 0.0), work.tally
         )
         if row >= 0:
             before = fleet.crew["driving"][row]

@@ -1,1 +1,1 @@
-"""The optimum of a small day, by CP-SAT."""
+"""The optimum of a small day, by CP-SAT or, where times are coarse, by an integer flow."""

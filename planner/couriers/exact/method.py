@@ -9,6 +9,7 @@ from ortools.sat.python import cp_model
 
 from planner.core.run import Run, Stop
 from planner.couriers.day import Day, Outcome, Tours
+from planner.couriers.exact import timed
 from planner.couriers.exact.model import Model
 from planner.couriers.search import method as search
 
@@ -18,17 +19,21 @@ _WORK = 1e-3  # CP-SAT's deterministic seconds for each of --iterations
 
 def plan(day: Day, run: Run, stop: Stop, bound: int) -> Outcome:
     count = int((day.wanted | (day.carrier >= 0)).sum())
-    if count > MOST_DELIVERIES:
+    network = timed.network(day)
+    if network is None and count > MOST_DELIVERIES:
         run.progress.warn(
-            f"--method exact takes up to {MOST_DELIVERIES} deliveries, so this plan is the search's."
+            f"--method exact takes up to {MOST_DELIVERIES} such deliveries. This is the search's plan."
         )
         return search.plan(day, run, stop, bound)
     seconds = (
         math.inf if stop.iterations is not None and stop.seconds == math.inf else stop.seconds_left() / 4
     )
-    tours = search.plan(day, run, Stop(seconds, 40 * count**2, run.interrupt), bound).tours
+    tours = search.plan(day, run, Stop(seconds, min(40 * count**2, 150_000), run.interrupt), bound).tours
     if stop():
         return Outcome(tours)
+    if network:
+        with run.progress.task("Proving"):
+            return timed.plan(day, network, tours, run, stop)
     proof = _Proof(Model(day), tours, run, stop)
     model = proof.model
     with run.progress.task("Proving"):

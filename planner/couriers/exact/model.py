@@ -38,13 +38,9 @@ class Model:
         self.surcharges: list[Any] = []
         self.ends: dict[int, Any] = {}
         shifts = day.shifts
-        self.solo = len(self.pickups) == len(self.dropoffs) and (
-            2 * day.stops.size[self.pickups].min() > shifts.capacity.max() * SPARE + 1e-12
-        )
-        self.owners = (
-            not self.solo
-            or day.busy.any()
-            or any(np.ptp(each) for each in (shifts.ends, shifts.home, shifts.capacity))
+        self.solo = day.solo
+        self.owners = not day.solo or any(
+            np.ptp(each) for each in (shifts.ends, shifts.home, shifts.capacity)
         )
         self.owner = {stop // 2: self.sat.new_int_var(0, len(day.busy) - 1, "") for stop in self.dropoffs}
         self._shifts()

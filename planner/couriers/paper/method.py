@@ -1,14 +1,18 @@
 """`flow`, `split` and `share`. Each builds on the one before, and keeps the best plan that it has seen."""
 
+from collections import defaultdict
+from random import Random
+
 import numpy as np
 
 from planner.core.run import Run, Stop
-from planner.couriers.day import SPARE, Day, Outcome, Tours
+from planner.couriers.day import Day, Outcome, Tours
 from planner.couriers.ground import Ints
 from planner.couriers.paper.network import Network
-from planner.couriers.paper.rides import Maker, Ride
+from planner.couriers.paper.rides import Maker, Ride, kinds
 
-_MOST_ROUNDS = 8
+_MOST_ROUNDS = 12
+_RETIMED = 100_000  # deliveries times rounds
 
 
 def plan(day: Day, method: str, run: Run, stop: Stop) -> Outcome:
@@ -25,12 +29,13 @@ def plan(day: Day, method: str, run: Run, stop: Stop) -> Outcome:
         if method != "flow" and not exact and day.wanted.any():
             copies = maker.singles(maker.copies())
             if len(copies) > len(singles):
-                flows.untangle(copies)
+                flows.untangle(copies, 3)
+                flows.retime(copies, Random(run.seed))
             if method == "share" and copies and not stop():
                 # What is served keeps its time, and the rest take their latest.
                 singles = list({ride.stops: ride for ride in [*copies[::-1], *flows.rides]}.values())
                 if pairs := maker.pairs(singles):
-                    flows.untangle(singles + pairs)
+                    flows.untangle(singles + pairs, _MOST_ROUNDS)
     exact = exact and not flows.cut_short
     return Outcome(flows.tours, -day.score(flows.tours)[0] if exact else None, exact, totals)
 
@@ -38,9 +43,7 @@ def plan(day: Day, method: str, run: Run, stop: Stop) -> Outcome:
 def _fixed_and_solo(day: Day) -> bool:
     """Whether fixing the drop-offs and sharing nothing loses no plan at all."""
     pickups, (opens, closes) = 2 * np.flatnonzero(day.wanted), day.windows
-    solo = 2 * day.stops.size[pickups].min() > day.shifts.capacity.max() * SPARE + 1e-12
-    fixed = (opens[pickups + 1] == closes[pickups + 1]).all()
-    return bool(solo and fixed and not day.travel.varies and not day.busy.any())
+    return bool(day.solo and not day.travel.varies and (opens[pickups + 1] == closes[pickups + 1]).all())
 
 
 class _Flows:
@@ -53,12 +56,7 @@ class _Flows:
         self.rides: list[Ride] = []
         self.cut_short = False
         self.starts = [self._free(courier, tour) for courier, tour in enumerate(self.kept)]
-        shifts = day.shifts
-        ends = np.where(shifts.home < 0, np.minimum(shifts.ends, day.stops.closes[1::2].max()), shifts.ends)
-        kind = np.unique(np.column_stack([ends, shifts.capacity, shifts.home]), axis=0, return_inverse=True)[
-            1
-        ].ravel()
-        self.kinds: list[Ints] = [np.flatnonzero(kind == each) for each in range(kind.max() + 1)]
+        self.kinds = kinds(day)
 
     def _free(self, courier: int, tour: list[int]) -> tuple[int, int]:
         """Where and when, having dropped off what a re-plan found on board."""
@@ -70,8 +68,8 @@ class _Flows:
     def network(self, rides: list[Ride]) -> Network:
         return Network(self.day, rides, self.starts)
 
-    def solve(self, network: Network, allowed: list[bool]) -> tuple[list[Ride], bool]:
-        """The chosen rides, one for each delivery, pairs first; and whether any had to be dropped."""
+    def solve(self, network: Network, allowed: list[bool]) -> list[Ride]:
+        """Keeps one chosen ride for each delivery, pairs first. Gives those that clashed with another."""
         day, paths = self.day, {}
         for number, couriers in enumerate(self.kinds):
             if self.stop() and (number or self.rides):
@@ -99,9 +97,10 @@ class _Flows:
             )
             for courier, tour in enumerate(self.kept)
         ]
-        if day.score(tours) < day.score(self.tours):
+        if day.score(tours) <= day.score(self.tours):
             self.tours, self.rides = tours, sorted(kept)
-        return sorted(kept), len(kept) < len(chosen)
+        contested = {each for ride in chosen if ride not in kept for each in ride.deliveries}
+        return [ride for ride in sorted(kept) if not contested.isdisjoint(ride.deliveries)]
 
     def _apart(self, network: Network, couriers: Ints, allowed: list[bool]) -> list[list[Ride]]:
         """On a network of only the rides within these couriers' hours, which is far smaller."""
@@ -113,18 +112,45 @@ class _Flows:
         ]
         return self.network(rides).paths(couriers, [True] * len(rides)) if rides else [[] for _ in couriers]
 
-    def untangle(self, rides: list[Ride]) -> None:
-        """Solve with rides that may clash, keep one for each delivery, and repeat while that gains."""
+    def untangle(self, rides: list[Ride], rounds: int) -> None:
+        """Solve with rides that may clash, keep one for each delivery, and repeat until none clash."""
         if self.stop():
             return
         network = self.network(rides)
-        allowed, most = [True] * len(rides), -1
-        for _ in range(_MOST_ROUNDS):
-            kept, clashed = self.solve(network, allowed)
-            holder = {each: ride for ride in kept for each in ride.deliveries}
-            if not clashed or len(holder) <= most or self.stop():
+        allowed, holder = [True] * len(rides), dict[int, Ride]()
+        for _ in range(rounds):
+            winners = self.solve(network, allowed)
+            if not winners or self.stop():
                 return
-            most = len(holder)
-            allowed = [
-                all(holder.get(each, ride) == ride for each in ride.deliveries) for ride in network.rides
-            ]
+            holder |= {each: ride for ride in winners for each in ride.deliveries}
+            allowed = [all(holder.get(stop // 2, ride) is ride for stop in ride.stops) for ride in rides]
+
+    def retime(self, copies: list[Ride], random: Random) -> None:
+        """Draw each delivery's time afresh, such that the best plan still holds, and solve again."""
+        times = defaultdict(list)
+        for ride in copies:
+            times[ride.stops[0]].append(ride)
+        idle, most = 0, 0
+        for _ in range(max(3, _RETIMED // len(times))):
+            if idle == _MOST_ROUNDS or self.stop():
+                return
+            chosen = {pickup: random.choice(rides) for pickup, rides in times.items()}
+            chosen |= {ride.stops[0]: ride for ride in self.rides}
+            for start, tour in zip(self.starts, self.tours, strict=True):
+                pickups = [stop for stop in tour if stop in times]
+                for at in random.sample(range(len(pickups)), len(pickups)):
+                    before = chosen[pickups[at - 1]] if at else None
+                    place, free = (before.destination, before.free) if before else start
+                    after = [chosen[each] for each in pickups[at + 1 : at + 2]]
+                    fitting = [
+                        ride
+                        for ride in times[pickups[at]]
+                        if self._reaches(place, free, ride)
+                        and all(self._reaches(ride.destination, ride.free, each) for each in after)
+                    ]
+                    chosen[pickups[at]] = random.choice(fitting or [chosen[pickups[at]]])
+            self.solve(self.network(list(chosen.values())), [True] * len(chosen))
+            idle, most = (idle + 1) * (len(self.rides) <= most), max(most, len(self.rides))
+
+    def _reaches(self, place: int, free: int, ride: Ride) -> bool:
+        return free + self.day.travel.seconds(place, ride.origin, free) <= ride.begins

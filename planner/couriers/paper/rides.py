@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.couriers.day import SPARE, Day
+from planner.couriers.ground import Ints
 from planner.couriers.travel import FAR
 
 _COPIES = 6
@@ -27,6 +28,16 @@ class Ride(NamedTuple):
     @property
     def deliveries(self) -> frozenset[int]:
         return frozenset(stop // 2 for stop in self.stops)
+
+
+def kinds(day: Day) -> list[Ints]:
+    """The couriers in groups that differ only in where and when they start, the first to finish first."""
+    shifts = day.shifts
+    ends = np.where(shifts.home < 0, np.minimum(shifts.ends, day.stops.closes[1::2].max()), shifts.ends)
+    kind = np.unique(np.column_stack([ends, shifts.capacity, shifts.home]), axis=0, return_inverse=True)[
+        1
+    ].ravel()
+    return [np.flatnonzero(kind == each) for each in range(kind.max() + 1)]
 
 
 class Maker:

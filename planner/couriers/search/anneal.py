@@ -14,6 +14,7 @@ from planner.couriers.search.insertion import (
     POOLED,
     SAVED,
     SPARE_COURIERS,
+    Taste,
     cheapest,
     uniform,
 )
@@ -123,14 +124,14 @@ def burst(
 
 
 @kernel
-def fill(field: Field, fleet: Fleet, work: Work, opening: int, effort: int) -> None:
+def fill(field: Field, fleet: Fleet, work: Work, taste: Taste, effort: int) -> None:
     """Give each absent delivery in turn its cheapest place, if it has one."""
     tally = work.tally
     for delivery in work.mine[: tally[ABSENTEES]]:
         if tally[EFFORT] >= effort:
             return
         pair = work.stops[2 * delivery : 2 * delivery + 2]
-        _, courier, first, second = cheapest(field, fleet, pair, work.everyone, opening, np.int64(0), tally)
+        _, courier, first, second = cheapest(field, fleet, pair, work.everyone, taste, tally)
         if courier < 0:
             continue
         idle = 1 - used(fleet.crew[courier])

@@ -18,6 +18,7 @@ from planner.roads.travel import new_tree
 _MOST_CELLS = 1 << 26
 _MOST_ARCS = 60_000_000  # that the searches for all samples of the traffic may scan
 _SAMPLE_SECONDS = 120
+_AXES = 6
 
 # A kernel that is compiled into its callers, where a call would cost more than its body.
 inlined = njit(cache=True, nogil=True, _nrt=False, error_model="numpy", forceinline=True)
@@ -114,7 +115,7 @@ def _embedded(times: NDArray[np.int32]) -> NDArray[np.float64]:
     squares = apart**2
     centred = squares - squares.mean(0) - squares.mean(1, keepdims=True) + squares.mean()
     vectors, values, _ = np.linalg.svd(centred, full_matrices=False)
-    space = np.zeros((len(times), 3))
-    space[:, : len(values)] = (vectors * np.sqrt(values))[:, :3]
+    space = np.zeros((len(times), _AXES))
+    space[:, : len(values)] = (vectors * np.sqrt(values))[:, :_AXES]
     drawn = np.linalg.norm(space[:, None] - space[pivots], axis=2)
     return space * apart.mean() / max(drawn.mean(), 1e-9)

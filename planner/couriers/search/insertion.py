@@ -1,5 +1,7 @@
 """The cheapest way into a tour. Each pair of positions is tested in constant time."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,6 +14,17 @@ NONE = 1 << 60
 # The slots of a search's `tally`.
 RANDOM, EFFORT, SPARE_COURIERS, ABSENTEES, SAVED, POOLED = range(6)
 Tally = NDArray[np.int64]
+
+ANY = 1 << 30
+
+
+class Taste(NamedTuple):
+    """What an insertion weighs besides driving. Room that is held for long is lost to other deliveries."""
+
+    opening: int  # the cost of one more courier
+    blink: int  # each better position is overlooked this many times in 1,024
+    reach: int  # the most calls between a pickup and the first gap that its drop-off could take
+    hold: float  # the cost of each second for which other calls keep it on board, if it fills the courier
 
 
 @inlined
@@ -42,20 +55,24 @@ def _in_tour(
     field: Field,
     tour: Records,
     count: int,
-    room: float,
+    capacity: float,
     ends: int,
     pair: Records,
     least: int,
-    blink: int,
+    taste: Taste,
     tally: Tally,
 ) -> tuple[int, int, int]:
-    """The added driving, if below `least`, and the calls that the pickup and the drop-off would follow.
+    """The cost, if below `least`, and the calls that the pickup and the drop-off would follow.
 
     The calls between the two are pushed later one at a time; those beyond need only their `latest`.
     """
     pickup, dropoff = pair[0], pair[1]
     closes, first, second = min(dropoff.closes, ends), -1, -1
-    for at in range(_first_gap(tour, count, pickup.opens + pickup.service), count + 1):
+    room, hold = capacity - pickup.size, taste.hold * pickup.size / capacity
+    low = _first_gap(tour, count, pickup.opens + pickup.service)
+    if low + taste.reach < count and tour[low + taste.reach + 1].latest < dropoff.opens:
+        low = _first_gap(tour, count, np.int64(dropoff.opens)) - taste.reach
+    for at in range(low, count + 1):
         before = tour[at]
         if before.leaves > pickup.closes:
             break
@@ -79,12 +96,13 @@ def _in_tour(
                 if starts <= closes and starts + dropoff.service <= after.latest and added + there < least:
                     onward = drive(field, dropoff.site, after.site, starts + dropoff.service)
                     fits = starts + dropoff.service + onward <= after.latest
-                    if fits and added + there + onward < least and below(tally, 1024) >= blink:
+                    if fits and added + there + onward < least and below(tally, 1024) >= taste.blink:
                         least, first, second = added + there + onward, at, to
             if to == count or after.load > room or after.opens + after.service > closes:
                 break
             leg = drive(field, site, after.site, time) if to == at else np.int64(after.leg)
             time, site, added = max(time + leg, after.opens), after.site, added + leg
+            added += int(hold * (after.leaves - tour[to].leaves))
             if time > after.latest or added >= least:
                 break
             time += after.service
@@ -97,14 +115,10 @@ def cheapest(
     fleet: Fleet,
     pair: Records,
     among: NDArray[np.int32],
-    opening: int,
-    blink: int,
+    taste: Taste,
     tally: Tally,
 ) -> tuple[int, int, int, int]:
-    """The cost, courier and positions for a delivery's two stops; the courier is -1 if none has room.
-
-    Each better position is overlooked `blink` times in 1,024. An idle courier costs `opening` more.
-    """
+    """The cost, courier and positions for a delivery's two stops; the courier is -1 if none has room."""
     least, chosen, first, second, idle = NONE, -1, -1, -1, -1
     tally[EFFORT] += 4 + len(among) // 4
     for courier in among:
@@ -115,9 +129,11 @@ def cheapest(
         if not used(crew):
             if crew.alike == idle or tally[SPARE_COURIERS] <= 0:
                 continue
-            idle, extra = crew.alike, opening
-        tour, room = fleet.calls[courier], crew.capacity - pair[0].size
-        cost, at, to = _in_tour(field, tour, crew.count, room, crew.ends, pair, least - extra, blink, tally)
+            idle, extra = crew.alike, taste.opening
+        tour = fleet.calls[courier]
+        cost, at, to = _in_tour(
+            field, tour, crew.count, crew.capacity, crew.ends, pair, least - extra, taste, tally
+        )
         if at >= 0:
             least, chosen, first, second = cost + extra, courier, at, to
     return least, chosen, first, second

@@ -11,6 +11,7 @@ from planner.couriers.day import Day, Outcome, Tours
 from planner.couriers.ground import Ints
 from planner.couriers.search import model as models
 from planner.couriers.search.districts import districts
+from planner.couriers.search.insertion import ANY, Taste
 from planner.couriers.search.model import Model
 from planner.couriers.search.moves import Mood
 from planner.couriers.search.schedule import Schedule
@@ -52,7 +53,8 @@ def _search(model: Model, bound: int, run: Run, stop: Stop, pool: Executor, adva
     first = [day.first[courier] for courier in model.couriers]
     walk, opening = Walk(model, first, run, pool), _DEAR * day.fewest
     audit = Audit(model, first) if day.travel.varies else None
-    walk.fill(len(first) // 400 + 1, opening, 400 * EFFORT)
+    for taste in (Taste(opening, 0, 2, 1.0), Taste(opening, 0, ANY, 0.5)):
+        walk.fill(len(first) // 200 + 1, taste, 400 * EFFORT)
     # What is left once the first plan stands is the whole of the annealing's time.
     stop = Stop(stop.seconds_left(), stop.iterations, run.interrupt)
     audits, shown = [*_AUDITS, math.inf], 0.0
@@ -74,7 +76,7 @@ def _search(model: Model, bound: int, run: Run, stop: Stop, pool: Executor, adva
         return spent
 
     Schedule(walk, bound, stop, step).run()
-    walk.fill(1, opening, 20 * EFFORT)
+    walk.fill(1, Taste(opening, 0, ANY, 0.0), 20 * EFFORT)
     if audit is None:
         return model.tours(walk.best)
     audit(walk)

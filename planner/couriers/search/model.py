@@ -4,21 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from planner.core.run import Run
 from planner.couriers.day import SPARE, Day, Tours
 from planner.couriers.ground import Ints
-from planner.couriers.search import field
+from planner.couriers.search import field, likeness
 from planner.couriers.search.anneal import settle
 from planner.couriers.search.field import Field
 from planner.couriers.search.moves import Small
 from planner.couriers.search.tours import ABSENT, CALL, CREW, UNKNOWN, Fleet, Records
 from planner.couriers.travel import FAR
-
-NEIGHBOURS = 96
-TIME_WEIGHT = 1.0
-DROP_WEIGHT = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +25,7 @@ class Model:
     sites: Ints
     stops: Records
     carried: NDArray[np.bool_]
-    spots: NDArray[np.float64]  # where and when each stop is, all in seconds
-    neighbours: Small  # each delivery, then the others from the most alike
+    alike: likeness.Likeness
 
     def fleet(self, tours: Tours) -> Fleet:
         """From each of this model's couriers' stops, as the day numbers them."""
@@ -83,16 +77,9 @@ def build(day: Day, deliveries: Ints, couriers: Ints, run: Run) -> Model:
     stops["opens"], stops["closes"] = (each[rows].clip(-FAR, FAR) for each in day.windows)
     stops["service"], stops["size"] = day.stops.service[rows], day.stops.size[rows]
 
-    middles = (stops["opens"].astype(float) + stops["closes"]) / 2
-    spots = np.column_stack([travelled.space[stops["site"]], middles * TIME_WEIGHT])
     carried = day.carrier[deliveries] >= 0
-    spots[::2][carried] = spots[1::2][carried]
-    points = np.hstack([spots[::2], DROP_WEIGHT * spots[1::2]])
-    # Blurred, so that among many equals each has neighbours of its own.
-    points += np.random.default_rng(0).random(points.shape)
-    count = min(NEIGHBOURS, len(points))
-    near = KDTree(points).query(points, list(range(1, count + 1)), eps=1, workers=run.workers)[1]
-    return Model(day, deliveries, couriers, travelled, sites, stops, carried, spots, near.astype(np.int32))
+    alike = likeness.build(travelled.space, stops, day.rides[deliveries], carried, run.workers)
+    return Model(day, deliveries, couriers, travelled, sites, stops, carried, alike)
 
 
 def filled(fleet: Fleet) -> NDArray[np.bool_]:

@@ -12,11 +12,13 @@ from planner.core.kernel import kernel
 from planner.couriers.search.field import Field, inlined
 from planner.couriers.search.insertion import (
     ABSENTEES,
+    ANY,
     EFFORT,
     POOLED,
     SAVED,
     SPARE_COURIERS,
     Tally,
+    Taste,
     below,
     cheapest,
     uniform,
@@ -35,6 +37,7 @@ class Work(NamedTuple):
 
     stops: Records
     neighbours: Small
+    followers: Small
     carried: NDArray[np.bool_]  # on board from the start
     prize: NDArray[np.float64]  # what leaving each delivery out costs, in seconds of driving
     where: Small  # each delivery's courier, ABSENT or ELSEWHERE
@@ -54,6 +57,8 @@ class Mood(NamedTuple):
     tours: int  # a move ruins up to this many,
     string: int  # each by up to this many stops,
     guests: int  # and tries up to this many absent deliveries
+    followers: int  # and as many for each gap that it opens
+    hold: float  # as in `Taste`
     focus: float  # the share of moves that start at an absent delivery
     blink: int
     skip: int  # a move passes over up to this many in a hundred of the neighbours
@@ -83,8 +88,8 @@ def _pool(work: Work, delivery: int) -> None:
 
 
 @inlined
-def _cut(fleet: Fleet, work: Work, courier: int, delivery: int, longest: int) -> None:
-    """Pool a string of stops that holds one of this delivery's. Some strings spare their middle."""
+def _cut(fleet: Fleet, work: Work, courier: int, delivery: int, longest: int, guests: int) -> None:
+    """Pool a string of stops by this delivery, at times sparing its middle, and guests for the gap."""
     tour, count, tally = fleet.calls[courier], fleet.crew[courier].count, work.tally
     stop, at = 2 * delivery + max(below(tally, 2), work.carried[delivery]), 1
     while tour[at].stop != stop:
@@ -97,6 +102,14 @@ def _cut(fleet: Fleet, work: Work, courier: int, delivery: int, longest: int) ->
         taken = tour[start + step + spared * (step >= gap)].stop >> 1
         if work.where[taken] == courier:
             _pool(work, taken)
+    for side in range(2 * (tally[ABSENTEES] > 2)):
+        left = (guests + 1 - side) // 2
+        for follower in work.followers[tour[max(1, start - 1 + side * (1 + below(tally, length)))].stop]:
+            if left == 0:
+                break
+            if work.where[follower] == ABSENT and below(tally, 2):
+                left -= 1
+                _pool(work, np.int64(follower))
 
 
 @kernel
@@ -117,7 +130,7 @@ def ruin(field: Field, fleet: Fleet, undo: Fleet, work: Work, mood: Mood) -> boo
                 continue
             tours -= 1
             save(fleet, undo, work, courier)
-            _cut(fleet, work, courier, delivery, longest)
+            _cut(fleet, work, courier, delivery, longest, mood.followers)
             sweep(fleet, work.where, courier)
             sound &= retime(field, fleet, courier) == 0
             tally[SPARE_COURIERS] += 1 - used(fleet.crew[courier])
@@ -178,6 +191,10 @@ def recreate(field: Field, fleet: Fleet, undo: Fleet, work: Work, mood: Mood, al
     """Place the pool. Gives up once a tour breaks, or the prizes lost pass `allowance`."""
     tally = work.tally
     _shuffle(work)
+    thrifty = mood.hold > 0 and below(tally, 4) > 0
+    taste = Taste(
+        0, mood.blink, 1 + below(tally, 4) if thrifty else ANY, mood.hold * uniform(tally) * thrifty
+    )
     for entry in work.pool[: tally[POOLED]]:
         delivery = np.int64(entry.delivery)
         if work.carried[delivery]:
@@ -187,7 +204,7 @@ def recreate(field: Field, fleet: Fleet, undo: Fleet, work: Work, mood: Mood, al
         # What was absent before can seldom fit a tour that has not changed.
         among = work.saved[: tally[SAVED]] if entry.was == ABSENT and below(tally, 8) else work.everyone
         pair = work.stops[2 * delivery : 2 * delivery + 2]
-        _, courier, first, second = cheapest(field, fleet, pair, among, np.int64(0), mood.blink, tally)
+        _, courier, first, second = cheapest(field, fleet, pair, among, taste, tally)
         work.where[delivery] = courier
         if courier < 0:
             allowance -= work.prize[delivery]

@@ -24,9 +24,9 @@ class Cutter:
 
     def __init__(self, model: Model, fleet: Fleet, random: np.random.Generator) -> None:
         self.model, self.random = model, random
-        pickups, crew, sites = model.spots[::2], fleet.crew, fleet.calls["site"][:, 0]
+        pickups, crew, sites = model.alike.spots[::2], fleet.crew, fleet.calls["site"][:, 0]
         self.posts = pickups[random.integers(len(pickups), size=len(crew))]
-        self.posts[sites >= 0, :3] = model.field.space[sites[sites >= 0]]
+        self.posts[sites >= 0, :3] = model.field.space[sites[sites >= 0], :3]
         hours = np.clip([crew["starts"], crew["ends"]], pickups[:, 3].min(), pickups[:, 3].max())
         self.posts[:, 3] = hours.mean(axis=0)
         self.posts += random.random(self.posts.shape)
@@ -56,7 +56,7 @@ class Cutter:
         counts, centres = fleet.crew["count"], self.posts.copy()
         active = counts > 0
         if active.any():
-            spots = self.model.spots[fleet.calls["stop"][filled(fleet)]]
+            spots = self.model.alike.spots[fleet.calls["stop"][filled(fleet)]]
             centres[active] = (
                 np.add.reduceat(spots, (counts.cumsum() - counts)[active]) / counts[active, None]
             )
@@ -82,7 +82,7 @@ class Cutter:
         def pick(choices: NDArray[np.integer]) -> Ints:
             return choices[absent, self.random.integers(choices.shape[1], size=len(absent))]
 
-        neighbours, luck = where[pick(self.model.neighbours[:, :12])], self.random.random(len(absent))
+        neighbours, luck = where[pick(self.model.alike.neighbours[:, :12])], self.random.random(len(absent))
         hosts[absent] = np.where((neighbours >= 0) & (luck < 0.9), neighbours, pick(self.nearby))
         hosts[absent[luck > 0.98]] = self.random.integers(len(self.posts), size=(luck > 0.98).sum())
         return hosts
@@ -93,12 +93,16 @@ class Cutter:
         model, absent = self.model, where[mine] == ABSENT
         local, slot = np.full(len(where), ELSEWHERE, np.int32), np.zeros(len(where), np.int32)
         local[mine] = np.where(absent, ABSENT, np.searchsorted(rows, where[mine]))
-        mine = np.append(self.random.permutation(mine[absent]), mine[~absent]).astype(np.int32)
+        # A first plan takes them in this order: the shortest rides first, more or less.
+        rides = (model.day.rides[model.deliveries[mine[absent]]] + 1) * self.random.uniform(
+            1, 1.5, absent.sum()
+        )
+        mine = np.append(mine[absent][np.argsort(rides)], mine[~absent]).astype(np.int32)
         slot[mine] = np.arange(len(mine))
         tally = np.zeros(16, np.int64)  # wide enough to have a cache line to itself
         tally[[RANDOM, ABSENTEES, SPARE_COURIERS]] = self.random.integers(1 << 62), absent.sum(), spare
         everyone, pool = np.arange(len(rows), dtype=np.int32), np.zeros(MOST_POOLED, POOL)
-        shared = (model.stops, model.neighbours, model.carried, prize)
+        shared = (model.stops, model.alike.neighbours, model.alike.followers, model.carried, prize)
         return Work(*shared, local, mine, slot, everyone, everyone.copy(), pool, tally)
 
 

@@ -27,6 +27,8 @@ class Phase(NamedTuple):
     tours: int = 3
     string: int = 5
     guests: int = 8
+    followers: int = 4
+    hold: float = 0.0
     focus: float = 0.0
     blink: int = 10
     skip: int = 30
@@ -34,11 +36,20 @@ class Phase(NamedTuple):
     def mood(self, scale: float, done: float) -> Mood:
         heat = scale * self.hot * (self.cold / self.hot) ** done
         return Mood(
-            heat, self.growth * scale, self.tours, self.string, self.guests, self.focus, self.blink, self.skip
+            heat,
+            self.growth * scale,
+            self.tours,
+            self.string,
+            self.guests,
+            self.followers,
+            self.hold,
+            self.focus,
+            self.blink,
+            self.skip,
         )
 
 
-SERVE = Phase(hot=0.6, cold=0.05, prize=3.0)
+SERVE = Phase(hot=0.7, cold=0.06, prize=3.0, guests=5, hold=1.0)
 SHRINK = Phase(hot=0.1, cold=0.1, prize=2.0, growth=0.01, tours=4, string=10, focus=0.5)
 SHORTEN = Phase(
     hot=0.4, cold=0.05, prize=2.0, growth=0.003, memory=0.7, tours=4, string=10, focus=0.2, skip=90
@@ -48,7 +59,7 @@ POLISH = Phase(hot=0.03, cold=0.003, prize=1000.0)
 
 SHRINKING = 0.35  # the share of the time left that a try to save one more courier may take
 RECOMBINED = 300  # the most deliveries whose tours are recombined
-CYCLE = (2.0, 200_000)  # the least seconds, or moves, from one recombination to the next
+CYCLE = (1.5, 150_000)  # the least seconds, or moves, from one recombination to the next
 ARCHIVED = 1 << 16  # tours for each thread
 
 
@@ -69,7 +80,7 @@ class Schedule:
     def run(self) -> None:
         fewest = self.walk.model.day.fewest
         self.improve(
-            SERVE, SERVE._replace(hot=0.3), 0.6 if fewest else 0.96, lambda: self.served >= self.bound
+            SERVE, SERVE._replace(hot=0.5), 0.6 if fewest else 0.96, lambda: self.served >= self.bound
         )
         if fewest:
             self.shrink()

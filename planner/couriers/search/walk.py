@@ -11,6 +11,7 @@ from planner.core.run import Run
 from planner.couriers.day import Tours
 from planner.couriers.search.anneal import burst, fill
 from planner.couriers.search.archive import Archive, new_archive
+from planner.couriers.search.insertion import Taste
 from planner.couriers.search.model import Model, copied, in_use, roomy
 from planner.couriers.search.moves import Mood
 from planner.couriers.search.parts import Cutter, Part, joined
@@ -64,7 +65,7 @@ class Walk:
             chain.fleet = fleet
         self.limit = max(self.limit, int(in_use(fleet).sum()))
 
-    def fill(self, count: int, opening: int, effort: int) -> None:
+    def fill(self, count: int, taste: Taste, effort: int) -> None:
         """Add to the best plan whatever fits, in `count` parts."""
         prize = np.zeros(len(self.model.deliveries))
         while True:
@@ -72,7 +73,7 @@ class Walk:
             parts = self.cutter.cut(fleet, count, prize, len(fleet.crew))
             list(
                 self.pool.map(
-                    lambda part: fill(self.model.field, part.fleet, part.work, opening, effort), parts
+                    lambda part: fill(self.model.field, part.fleet, part.work, taste, effort), parts
                 )
             )
             self.best = joined(fleet, parts, [part.fleet for part in parts])
