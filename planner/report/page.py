@@ -2,7 +2,6 @@
 
 import base64
 import hashlib
-import re
 from collections.abc import Iterable, Mapping
 from datetime import date
 from functools import cache
@@ -13,17 +12,15 @@ from string import Template
 from typing import Any
 
 from plotly.graph_objects import Figure
-from plotly.offline import get_plotlyjs
 
 from planner.core.protocol import Kind
 from planner.core.result import Result
-from planner.report import packing, sections, wording
+from planner.report import library, packing, sections, wording
 from planner.report.sections import paragraph, section
 
 LIMIT = 9_800_000  # bytes; the tables give way to keep the file within it
 _FIGURE_BYTES = 3_000_000
 _FRAME_BYTES = 5_000  # the template, and the markup around the tables
-_ALL_TRACES = re.compile(r"\.register\(\[((?:[\w$]+\(\),){30,}[\w$]+\(\))\]\)")
 _STALE = "The network has changed since this plan was made, so its figures may no longer hold. Plan again."
 
 
@@ -38,7 +35,7 @@ def render(
     day: date | None = None,
 ) -> str:
     script = _asset("table.js") + _asset("page.js")
-    library, library_hash = _plotly()
+    plotly, plotly_hash = _plotly()
     blocks = list(kind.explainer.summary(problem, result))
     opening = list(takewhile(lambda block: isinstance(block, str), blocks))
     dated = f", {day.day} {day:%B %Y}" if day else ""
@@ -53,9 +50,9 @@ def render(
         "figures": _figures(kind.figures.figures(problem, result)),
         "settings": section("Options", sections.settings(kind, options)),
         "style": _asset("page.css"),
-        "library": sections.data("plotly", library),
+        "library": sections.data("plotly", plotly),
         "script": script,
-        "hashes": f"{_hash(script)} {library_hash}",
+        "hashes": f"{_hash(script)} {plotly_hash}",
     }
     causes = sections.causes(result.skipped)
     room = (
@@ -92,11 +89,7 @@ def _asset(name: str) -> str:
 
 @cache
 def _plotly() -> tuple[str, str]:
-    """Setting up its forty kinds of trace takes longer than all else, so page.js is left to pick from them.
-
-    A version that lists them in another way is used as it is.
-    """
-    source = _ALL_TRACES.sub(lambda found: f".optional=[{found[1].replace('()', '')}]", get_plotlyjs())
+    source = library.source()
     return packing.pack(source), _hash(source)
 
 

@@ -7,6 +7,12 @@ from playwright.sync_api import sync_playwright
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+# Playwright's own waiting would run a large script of its own on the page's thread, and count as the page's.
+_DRAWN = """new Promise((drawn, failed) => {
+  setInterval(() => document.body.dataset.ready && drawn(), 20);
+  addEventListener("unhandledrejection", (event) => failed(event.reason));
+  setTimeout(() => failed(Error("the page was never drawn")), 120000);
+})"""
 
 
 @contextmanager
@@ -29,7 +35,7 @@ def opened(browser, path):
     page.on("request", lambda request: request.url == path.as_uri() or troubles.append(request.url))
     try:
         page.goto(path.as_uri())
-        page.wait_for_selector("body[data-ready]")
+        page.evaluate(_DRAWN)
         yield page
     finally:
         page.close()

@@ -8,7 +8,7 @@ import pytest
 from planner.core.options import option
 from planner.core.result import Result, skipped_table
 from planner.core.views import Listing
-from planner.report import drawing, page, wording
+from planner.report import drawing, library, page, wording
 
 HOSTILE = '</script><img src=x onerror=alert(1)><a href="x">$name %{x}</a><!--'
 ITEMS = pd.DataFrame(
@@ -143,6 +143,7 @@ def test_any_kind_of_trace_is_drawn_though_plotly_sets_up_only_those_needed(show
     shown = show(render(figures=[drawing.figure("Modes", "", "").add_pie(values=[1, 2, 3])]))
     assert shown.locator(".slice").count() == 3
     assert shown.evaluate("Plotly.optional.length") > 30
+    assert "(function () {" in library.source()[:600]
 
 
 def test_a_table_gives_way_to_the_limit_on_size_and_says_so(show, monkeypatch):

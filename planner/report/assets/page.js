@@ -13,7 +13,7 @@ function unpack(parent, name) {
   return new Response(new Response(bytes).body.pipeThrough(new DecompressionStream("deflate")));
 }
 
-// Scatter is built in. See page._plotly for the rest.
+// Scatter is built in. See library.py for the rest.
 function registerTraces(data) {
   const lacking = new Set(data.map((trace) => trace.type));
   lacking.delete("scatter");
