@@ -1,6 +1,6 @@
 """`plan streets` beside the best known costs, PyVRP and the ant colony, and on whole towns.
 
-python -m benchmarks.streets [classic | optima | depots | osm | town]... [--seeds K...] [--only NAME...]
+python -m benchmarks.streets [classic | optima | located | osm | town]... [--seeds K...] [--only NAME...]
 """
 
 import argparse
@@ -71,7 +71,7 @@ def optima(name: str, seeds: list[int]) -> Row:
     }
 
 
-def depots(name: str, seeds: list[int]) -> Row:
+def located(name: str, seeds: list[int]) -> Row:
     ours, ants = (timed(cases.located(name, method), 10, seeds[0])[0] for method in ("search", "ants"))
     saving = percent(1 - ours.objective / ants.objective)
     return {"ants": ants.objective, "search": ours.objective, "saving": saving} | _layout(ours)
@@ -100,7 +100,13 @@ def _whole(result: Result, seconds: float) -> Row:
 
 
 def main() -> None:
-    parts = {classic: CLASSIC, optima: OPTIMA, depots: LOCATED, osm: ("monaco", "helsinki"), town: ("10000",)}
+    parts = {
+        classic: CLASSIC,
+        optima: OPTIMA,
+        located: LOCATED,
+        osm: ("monaco", "helsinki"),
+        town: ("10000",),
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*")
     parser.add_argument("--seeds", nargs="+", type=int, default=[0, 1])

@@ -91,11 +91,10 @@ class Reasons:
         problem = self._problem
         tasks = next(way for way in ways if self._reach.able[way].any(axis=1).all())
         able, needs = self._reach.able[tasks], problem.needs[street]
-        sites = able.all(axis=0) if able.all(axis=0).any() else able.any(axis=0)
-        stocked = sites & (self._drawn + needs <= problem.stock * (1 + 1e-10)).all(axis=1)
-        if not stocked.any():
-            return self._shortage(needs, sites)
-        site = np.where(stocked, self._most, np.inf).argmin()
+        stocked = able & (self._drawn + needs <= problem.stock * (1 + 1e-10)).all(axis=1)
+        if not stocked.any(axis=1).all():
+            return self._shortage(needs, able[stocked.any(axis=1).argmin()])
+        site = np.where(stocked.any(axis=0), self._most, np.inf).argmin()
         return (
             "too few vehicles: the depots that could serve it have all theirs out, with no time for it. "
             f"Raise max_vehicles at {self._depots[site]} to {self._most[site] + len(tasks):.0f}"

@@ -28,7 +28,7 @@ def solve(problem: Problem, run: Run) -> Result:
     return _solve(problem, run, ants.search)
 
 
-def _solve(problem: Problem, run: Run, method: Callable[[Team, reach.Flags], states.State]) -> Result:
+def _solve(problem: Problem, run: Run, method: Callable[..., states.State]) -> Result:
     stop = run.stop(default_seconds=min(60.0, max(1.0, len(problem.streets) / 20)))
     with run.progress.task("Measuring the drives"):
         between = legs.build(problem, run.workers)
@@ -48,7 +48,7 @@ def _solve(problem: Problem, run: Run, method: Callable[[Team, reach.Flags], sta
         trifles = arrays.rules["unit"][0] * 1.2e-4
         with run.progress.task("Searching", 1) as advance:
             team = Team(arrays, run, stop, advance, lowest * (1 + 1e-9) / problem.options.repeats + trifles)
-            plan = team.finish(method(team, within.able[within.usable]))
+            plan = team.finish(method(team, within.able[within.usable], least.sites))
         trips, drawn = states.trips(plan), plan.drawn
     served = tasks["street"].iloc[[task for trip in trips for task, _ in trip.passes]]
     everything = served.nunique() == tasks["street"].nunique()

@@ -114,6 +114,7 @@ def test_small_benchmarks_reach_their_optimum(name, best):
     assert 0.96 * best < result.bound <= best
 
 
+@pytest.mark.filterwarnings("ignore:.*osm.pbf")
 @pytest.mark.parametrize("name", ["monaco", "helsinki"])
 def test_a_real_town_skips_only_what_cannot_be_reached_and_left(name):
     options = {"demand_per_km": 100, "capacity_kg": 1000, "depot_cost": 50}

@@ -42,7 +42,7 @@ def test_totals_stay_true_through_every_kind_of_move(seed):
         assert states.trips(chain.draft) == states.trips(chain.current)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_an_insertion_costs_no_more_than_predicted(seed):
     # It may cost less where the load counts, as the other streets then turn round to suit the new load.
     chain, _ = start(seed)

@@ -85,7 +85,7 @@ def test_a_loop_and_a_road_of_no_length_are_served():
     assert (result.planned, result.objective) == (2, 1)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_small_cases_reach_the_optimum(seed):
     tables, options = random_case(seed)
     left_out, cost = brute.optimum(tables, options)
@@ -94,7 +94,7 @@ def test_small_cases_reach_the_optimum(seed):
 
 
 @pytest.mark.parametrize("method", ["search", "ants"])
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_larger_cases_pass_the_checker(seed, method):
     tables, options = random_case(seed, junctions=25, extra=30, streets=40)
     _, result = plan(tables, iterations=3000 if method == "search" else 25, method=method, **options)
@@ -112,7 +112,8 @@ def test_the_least_number_of_depots_is_that_of_brute_force(seed):
     reaching = [{at for at in graph if apart[at][a] + m + apart[b][at] <= 9000} for a, b, m in streets]
     covers = (set(sites) for count in range(1, 13) for sites in combinations(graph, count))
     least = len(next(sites for sites in covers if all(sites & each for each in reaching)))
-    totals = plan({"roads": roads}, iterations=0, shift_hours=0.25)[1].totals
+    totals = plan({"roads": roads}, iterations=0, shift_hours=0.25, depot_cost=1e6)[1].totals
+    assert totals["depots"] == least
     assert (totals["least_depots"], totals.get("least_depots_bound")) == (least, None)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from planner.core.kernel import kernel
 from planner.streets.model import Model
 from planner.streets.search import moves, ruin, splice
-from planner.streets.search.inner import Record, below, chance, pasted
+from planner.streets.search.inner import Record, below, chance, inner, pasted
 from planner.streets.search.ledger import mirror, value
 from planner.streets.search.pointer import pointer
 from planner.streets.search.recreate import recreate
@@ -16,7 +16,7 @@ from planner.streets.search.state import State, Work
 _TRIES = 20  # to find a promising splice
 
 
-@pasted
+@inner
 def _seed(model: Model, dials: Record) -> int:
     """In a large problem, most are close to the last one, which keeps the matrices' rows in the cache."""
     if len(model.tasks) > 1000 and chance(dials) < 0.995:

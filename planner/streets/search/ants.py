@@ -31,7 +31,7 @@ class Trail(NamedTuple):
     weights: NDArray[np.float64]
 
 
-def search(team: Team, able: NDArray[np.bool_]) -> State:
+def search(team: Team, able: NDArray[np.bool_], cover: list[int]) -> State:
     model, count = team.model, len(team.model.tasks)
     pheromone, blank = np.ones((count + 1, count), np.float32), states.empty(model)
     wanted = np.zeros(count, bool)
@@ -47,6 +47,8 @@ def search(team: Team, able: NDArray[np.bool_]) -> State:
         chain.steps += 1
 
     sets = [_cover(team.random, able) for _ in range(_SETS)]
+    if able[:, cover].any(axis=1).all():
+        sets[0] = np.array(cover, np.int64)
     while best[2] is blank or team.spent() < 1:
         sent = [sets[(len(colony) + at) % _SETS] for at in range(len(team.chains))]
         team.each(send, sent)

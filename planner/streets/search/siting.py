@@ -36,11 +36,17 @@ class Siting:
         costs *= len(model.tasks) / len(tasks)
         return np.where(self._able[np.ix_(tasks, sites)], costs, rules["skip"])
 
-    def best(self) -> Sites:
-        """A local optimum of the model."""
-        fixed = self._fixed(self._sites)
-        chosen = frozenset({int(self._sites[np.argmin(self._costs.sum(axis=0) + fixed)])})
-        for _ in range(60):
+    def best(self, cover: Sites) -> Sites:
+        """The better local optimum of the model: from its best single depot, or from a least cover."""
+        single = self._sites[np.argmin(self._costs.sum(axis=0) + self._fixed(self._sites))]
+        return min(map(self._descend, (frozenset({int(single)}), cover)), key=self._total)
+
+    def _total(self, chosen: Sites) -> float:
+        held = np.array(sorted(chosen))
+        return self._charges(held).min(axis=1).sum() + self._fixed(held).sum()
+
+    def _descend(self, chosen: Sites) -> Sites:
+        for _ in range(40):
             change, sites = min(
                 (each for kind in self.neighbours(chosen, 1) for each in kind), default=(0, chosen)
             )

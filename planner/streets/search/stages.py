@@ -26,10 +26,10 @@ class Trial(NamedTuple):
     vehicle: int = -1  # one to do without
 
 
-def search(team: Team, able: NDArray[np.bool_]) -> State:
+def search(team: Team, able: NDArray[np.bool_], cover: list[int]) -> State:
     model = team.model
     siting = Siting(model, able) if len(model.sites) > 1 else None
-    fees = _waived(model, siting.best() if siting else frozenset({0}))
+    fees = _waived(model, siting.best(frozenset(cover)) if siting else frozenset({0}))
 
     def construct(chain: Chain, first: int) -> None:
         chain.adopt(chain.best, fees)
