@@ -114,7 +114,7 @@ def from_values(values: Iterable[Any], change: Callable[[Any], Any] = lambda eac
     given = list(values)
     # Some values make no key: True equals 1, and a list has no hash.
     if odd := {
-        kind for kind in set(map(type, given)) if kind in (bool, np.bool_, tuple) or not kind.__hash__
+        kind for kind in set(map(type, given)) if kind in (bool, np.bool_, tuple) or kind.__hash__ is None
     }:
         given = [spell(each) if type(each) in odd else each for each in given]
     known = dict(zip(dict.fromkeys(given), count()))

@@ -21,7 +21,7 @@ PALETTE = BLUE, ORANGE, GREEN, RED, SKY, PINK, INK = (
     "#cc79a7",
     "#1f2933",
 )
-_FURTHER = ("#7b3294", "#8c6d31", "#999933", "#882255", "#44aa99")  # for more tours than those seven
+COLOURS = (*PALETTE, "#7b3294", "#8c6d31", "#999933", "#882255", "#44aa99")  # for more than seven tours
 GREY = "#9aa5b1"
 FAINT = "#e4e7eb"
 
@@ -59,8 +59,7 @@ class Positions(NamedTuple):
 
 
 def colour(number: int) -> str:
-    colours = PALETTE + _FURTHER
-    return colours[number % len(colours)]
+    return COLOURS[number % len(COLOURS)]
 
 
 def text(value: object) -> str:

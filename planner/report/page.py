@@ -38,7 +38,7 @@ def render(
     plotly, plotly_hash = _plotly()
     blocks = list(kind.explainer.summary(problem, result))
     opening = list(takewhile(lambda block: isinstance(block, str), blocks))
-    dated = f", {day.day} {day:%B %Y}" if day else ""
+    dated = f" of {day.day} {day:%B %Y}" if day else ""
     parts = {
         "name": escape(name),
         "about": escape(f"{wording.capital(kind.name)} plan on the network {network}{dated}"),
