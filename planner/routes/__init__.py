@@ -12,7 +12,7 @@ KINDS = (
         reads=("junctions", "roads", "appointments"),
         needs=("roads",),
         items="appointments",
-        objective="travel seconds (toll, if cheapest)",
+        objective="travel seconds (or toll)",
         measure="allowed_seconds",
         distributed=True,
     ),

@@ -24,11 +24,14 @@ def fastest(driver: Driver, order: Order, stop: Stopped) -> tuple[list[Route], b
     assert best
     least = _least_between(driver, order)
     # Every day is the same, so whatever ends over a day before all deadlines could be a day later.
-    spans = [(0, -order[-1].due, min(call.due for call in order) - DAY + 1)]
-    while spans and spans[0][:2] < _rank(best):
+    spans = [(0, 0, -order[-1].due, min(call.due for call in order) - DAY + 1)]
+    while spans:
+        # Of equal bounds the widest comes first. The latest would creep down a slope, second by second.
+        bound, _, minus_last, first = heappop(spans)
+        if (bound, minus_last) >= _rank(best):
+            continue
         if stop():
             return best, False
-        _, minus_last, first = heappop(spans)
         routes = driver.backward(order, -minus_last)
         if routes is None:
             continue
@@ -38,7 +41,7 @@ def fastest(driver: Driver, order: Order, stop: Stopped) -> tuple[list[Route], b
         middle = (first + last) // 2
         for low, high in ((first, middle), (middle + 1, last)):
             if low <= high and driver.floor <= high:
-                heappush(spans, (least(max(driver.floor, low - seconds), high), -high, low))
+                heappush(spans, (least(max(driver.floor, low - seconds), high), low - high, -high, low))
     return best, True
 
 

@@ -2,7 +2,7 @@
 
 import random
 import threading
-from itertools import permutations
+from itertools import count, permutations
 
 import pandas as pd
 import pytest
@@ -10,7 +10,7 @@ import pytest
 from planner.core.errors import InputError
 from planner.core.run import Run
 from planner.examples import roads as town
-from planner.routes import order
+from planner.routes import order, prefer
 from planner.routes.recall import recall
 from tests.routes.cases import FIGURE_1, LINE, clocks, journeys, moment, network, plan
 
@@ -18,11 +18,11 @@ ROUND = "appointment,journey,from,to,arrive_by,depart_at,stay_minutes\n"
 
 
 @pytest.mark.parametrize(
-    ("prefer", "departs", "via", "objective"),
+    ("choice", "departs", "via", "objective"),
     [("latest", "09:05:00", "3", 1500), ("fastest", "09:00:59", "1", 1200), ("cheapest", "09:00:00", "2", 2)],
 )
-def test_figure_1(prefer, departs, via, objective):
-    result = plan(FIGURE_1, prefer=prefer)[1]
+def test_figure_1(choice, departs, via, objective):
+    result = plan(FIGURE_1, prefer=choice)[1]
     assert clocks(result["journeys"]["departs"]) == [departs]
     assert result["drives"]["to"].tolist() == [via, "d"]
     assert result.objective == result.bound == objective
@@ -47,8 +47,8 @@ def test_roads_of_days_and_a_departure_before_the_networks_day():
 
 
 def test_a_trip_to_where_it_starts_takes_no_time():
-    for prefer in ("latest", "fastest", "cheapest"):
-        result = plan(LINE, origin="a", destination="a", arrive_by="9:00", prefer=prefer)[1]
+    for choice in ("latest", "fastest", "cheapest"):
+        result = plan(LINE, origin="a", destination="a", arrive_by="9:00", prefer=choice)[1]
         assert clocks(result["journeys"]["departs"]) == ["09:00:00"] and result["drives"].empty
 
 
@@ -114,6 +114,21 @@ def test_local_search_says_so_and_comes_near_the_exact_order(monkeypatch):
         "local search",
     )
     assert exact.objective <= searched.objective <= 1.02 * exact.objective
+
+
+def test_the_fastest_is_not_sought_second_by_second():
+    # The whole trip is in the rush hour, and each second sooner takes a little more of it out.
+    tables = {
+        "roads": pd.DataFrame({"from": range(600), "to": range(1, 601), "oneway": "yes"}),
+        "traffic": pd.concat(
+            pd.DataFrame({"road": range(1, 601), "starts": starts, "seconds": seconds})
+            for starts, seconds in (("0:00", 2), ("7:00", 3))
+        ),
+    }
+    driver, kept, _ = recall(*plan(tables, origin="0", destination="600", arrive_by="7:30"), 0)
+    steps = count()
+    (route,), finished = prefer.fastest(driver, kept, lambda: next(steps) > 100)
+    assert finished and (route.departs, route.arrives) == (7 * 3600 - 1199, 7 * 3600 + 1)
 
 
 def test_workers_do_not_change_the_plan():
