@@ -109,12 +109,12 @@ def _daily_runs(one: str, other: str, km: float) -> dict[str, int]:
 
 
 def _services(random: np.random.Generator) -> pd.DataFrame:
-    rows = []
+    rows: list[tuple[object, ...]] = []
     for one, other in permutations(CITIES, 2):
         km = _km(one, other)
         for mode, runs in _daily_runs(one, other, km).items():
             speed, handling, price = _MODES[mode]
-            way, first = km * (1 if mode == "Plane" else 1.2), random.integers(288) * 300
+            way, first = km * (1 if mode == "Plane" else 1.2), int(random.integers(288)) * 300
             for run in range(runs):
                 minutes = 5 * round((handling + 60 * way / speed * random.uniform(0.95, 1.1)) / 5)
                 cost = round((80 + way) / 1000 * price * random.uniform(0.85, 1.2), 2)

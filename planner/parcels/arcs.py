@@ -41,6 +41,11 @@ class Timetable(NamedTuple):
     group: Ints  # by category
     arrival: Ints  # by city, the state in which an order to it ends
 
+    @property
+    def anything(self) -> Flags:
+        """The rules that any group may take. Bounds over these hold for all."""
+        return np.asarray(self.allowed.any(axis=0))
+
 
 def timetable(problem: Problem, lanes: Ints | None = None) -> Timetable:
     """Parcels are gathered onto the services in `lanes`, as if every hub had room."""
@@ -80,7 +85,7 @@ def _rides(problem: Problem, lanes: Ints | None) -> tuple[Ints, Floats, Ints, Fl
     cost[lanes] *= hubs.discount
     rule[lanes] = modes + pair
     # What a hub refuses still rides, at the full price.
-    again = refused.any(axis=0)[pair]
+    again = refused[:, pair].any(axis=0)
     return (
         np.concatenate([ride, 2 * lanes[again]]),
         np.concatenate([cost, services.price[lanes[again]]]),

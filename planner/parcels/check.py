@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from planner.core.result import Result, Violation, violations
 from planner.core.times import DAY, to_seconds
@@ -84,7 +85,7 @@ def check_totals(result: Result, objective: float) -> list[Violation]:
     return found
 
 
-def differs(said: Floats | float, real: Floats | float) -> Flags:
+def differs(said: ArrayLike, real: ArrayLike) -> Flags:
     return ~np.isclose(said, real, rtol=1e-8, atol=1e-12)
 
 
@@ -143,7 +144,7 @@ def _stages(problem: Problem, legs: Legs) -> Iterator[Fault]:
     leaves, lands = (
         problem.big[ends[legs.service]] for ends in (problem.services.tail, problem.services.head)
     )
-    before = np.cumsum(leaves) - leaves
+    before: Ints = np.cumsum(leaves) - leaves
     passed = before + leaves > np.maximum.accumulate(np.where(legs.first, before, 0))
     yield "substations", legs.order[legs.last & ~passed & ~lands], "passes no substation"
     yield "substations", legs.order[passed & ~leaves & lands], "returns to a substation after a delivery leg"

@@ -85,7 +85,7 @@ def _schematic(problem: Problem) -> drawing.Positions:
 
 
 def _add_cities(figure: go.Figure, problem: Problem, loads: pd.DataFrame, where: drawing.Positions) -> None:
-    kg = sum(np.bincount(loads[end], loads["kg"], problem.cities) for end in ("tail", "head"))
+    kg = np.bincount(loads[["tail", "head"]].to_numpy().ravel(), loads["kg"].repeat(2), problem.cities)
     hub = np.isin(np.arange(problem.cities), problem.services.tail[problem.lanes] if problem.hubs else ())
     busiest, names = np.lexsort((-kg, ~hub))[:_CITIES], np.array(drawing.texts(problem.names()))
     named = np.isin(np.arange(problem.cities), _apart(where, busiest[:_NAMED]))

@@ -82,7 +82,7 @@ class Itineraries:
 
     def scores_by_order(self, problem: Problem) -> Floats:
         """By order of the problem; 0 for one with no itinerary."""
-        return np.bincount(self.order, self.scores(problem), len(problem.orders.source)).astype(float)
+        return sums(self.order, self.scores(problem), len(problem.orders.source))
 
     def leg_discounts(self, problem: Problem) -> Floats:
         """What gathering takes off the score."""
@@ -92,7 +92,7 @@ class Itineraries:
 
     def discounts(self, problem: Problem) -> Floats:
         """The same by city."""
-        return np.bincount(problem.services.tail[self.service], self.leg_discounts(problem), problem.cities)
+        return sums(problem.services.tail[self.service], self.leg_discounts(problem), problem.cities)
 
     def overfills(self, problem: Problem) -> bool:
         if not problem.hubs or not np.isfinite(problem.hubs.capacity).any():
@@ -111,6 +111,10 @@ class Itineraries:
         category = problem.orders.category[self.order][self.owner]
         refused = problem.hubs.refuses[category, problem.services.tail[self.service]]
         return replace(self, gathered=np.isin(self.service, services, kind="table") & ~refused)
+
+
+def sums(keys: Ints, values: Floats, count: int) -> Floats:
+    return np.bincount(keys, values, count).astype(float, copy=False)
 
 
 def runs(first: Ints, count: Ints) -> Ints:

@@ -91,7 +91,7 @@ class Problem:
 
     def only(self, order: int) -> "Problem":
         """For routing one order, which becomes row 0 of `orders`."""
-        return replace(self, orders=Orders(*(column[[order]] for column in self.orders)))
+        return replace(self, orders=Orders._make(column[[order]] for column in self.orders))
 
     def rows(self, table: str, ids: pd.Series) -> Ints:
         """-1 for an id that the table lacks."""

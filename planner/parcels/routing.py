@@ -47,7 +47,7 @@ def route(
     answers = spread(_route_piece, table, parts, run, stop)
     done = [(part.order, answer) for part, answer in zip(parts, answers, strict=True) if answer]
     order = np.concatenate([orders[~moves], *(order for order, _ in done)])
-    count = np.concatenate([np.zeros((~moves).sum(), np.int32), *(found.count for _, found in done)])
+    count = np.concatenate([np.zeros((~moves).sum(), np.int32), *(found.legs for _, found in done)])
     rides = np.concatenate([np.empty(0, np.int32), *(found.rides for _, found in done)])
     found = Itineraries.riding(problem, order[count >= 0], count[count >= 0], rides)
     left = [part.order for part, answer in zip(parts, answers, strict=True) if not answer]
@@ -76,14 +76,14 @@ def pieces(problem: Problem, table: Timetable, orders: Ints, ceilings: Floats | 
     effort = starts + _AIMING * np.arange(len(starts))
     cuts = starts[np.diff(effort // _PIECE, prepend=-1) > 0]
     return [
-        Piece(orders[a:b], target[a:b], group[a:b], search.Wanted(*(column[a:b] for column in wanted)))
+        Piece(orders[a:b], target[a:b], group[a:b], search.Wanted._make(column[a:b] for column in wanted))
         for a, b in pairwise([*cuts, len(orders)])
     ]
 
 
 def _route_piece(table: Timetable, piece: Piece) -> search.Found:
     """Bounds that ignore bans hold for everyone. A group gets its own once it has searched for as long."""
-    graph, anything = table.graph, table.allowed.any(axis=0)
+    graph, anything = table.graph, table.anything
     shared, own, work = bounds.blank(graph), bounds.blank(graph), search.space(graph, _LABELS)
     found = search.Found(np.empty(len(piece.order), np.int32), np.empty(len(graph.stage) + _PIECE, np.int32))
     rides, aimed, rate = [], -1, float(piece.wanted.rate.mean())
@@ -107,4 +107,4 @@ def _route_piece(table: Timetable, piece: Piece) -> search.Found:
                         f"One order has over {ITEM:,} itineraries worth comparing. Set --max-legs."
                     )
                 work = search.space(graph, 4 * len(work.labels))
-    return search.Found(found.count, np.concatenate(rides))
+    return search.Found(found.legs, np.concatenate(rides))

@@ -45,7 +45,7 @@ class Space(NamedTuple):
 
 
 class Found(NamedTuple):
-    count: Ints  # by order, its legs, or NONE
+    legs: Ints  # by order, how many, or NONE
     rides: Ints  # of one order after another
 
 
@@ -88,8 +88,8 @@ def route(
                 break
         if last == FULL:
             return order, written, True
-        found.count[order] = NONE if last == NONE else _trace(graph, work.labels, last, found.rides[written:])
-        written += max(0, found.count[order])
+        found.legs[order] = NONE if last == NONE else _trace(graph, work.labels, last, found.rides[written:])
+        written += max(0, found.legs[order])
     return span[1], written, False
 
 

@@ -10,6 +10,8 @@ from planner.parcels.gathering.repricing import LEG, Book, Lanes
 from planner.parcels.itineraries import runs
 from planner.parcels.problem import Flags, Floats, Ints, Problem
 
+City = int | np.integer
+
 SWEEPS = 4  # of pricing each hub in turn, after which prices have all but settled
 
 
@@ -95,7 +97,7 @@ class Ledger:
         for hub in np.flatnonzero(changed & choice.opened):
             self.toggle(hub)
 
-    def toggle(self, hub: int) -> float:
+    def toggle(self, hub: City) -> float:
         """Open or close it, with the lanes and prices that it last had. Returns the change in the total."""
         self.opened[hub] = not self.opened[hub]
         fixed = self.hubs.build_cost[hub] - self._rent(hub)
@@ -105,13 +107,13 @@ class Ledger:
         self.total += change
         return float(change)
 
-    def tune(self, hub: int) -> None:
+    def tune(self, hub: City) -> None:
         """Pick an open hub's services and price its room, each to suit the other."""
         self.reprice(hub)
         self.total += repricing.pick(self.pool.columns, self.book, hub)
         self.reprice(hub)
 
-    def reprice(self, hub: int) -> None:
+    def reprice(self, hub: City) -> None:
         """Set each day's price where the orders that bid more just fill the hub."""
         columns, book = self.pool.columns, self.book
         if not (slots := range(self._first_slot[hub], self._first_slot[hub + 1])):
@@ -134,6 +136,6 @@ class Ledger:
     def _offers(self) -> Ints:
         return self.book.picked[np.repeat(self.opened, np.diff(self.lanes.first_lane))]
 
-    def _rent(self, hub: int) -> float:
+    def _rent(self, hub: City) -> float:
         slots = slice(self._first_slot[hub], self._first_slot[hub + 1])
         return float(self.book.price[slots] @ self.pool.columns.capacity[slots])

@@ -30,7 +30,7 @@ class Listed(NamedTuple):
     reach: Floats  # by order: every itinerary that scores less is listed
     kept: Ints  # by order, its itineraries
     made: Ints  # by order, its labels
-    count: Ints  # by itinerary, its legs
+    legs: Ints  # by itinerary, how many
     rides: Ints  # by leg, like `ready`
     ready: Ints  # when the parcel can leave again
 
@@ -73,7 +73,7 @@ def list_orders(
                 out.reach[order] = min(out.reach[order], bound)
                 break
             else:
-                out.count[written] = labels[last].legs
+                out.legs[written] = labels[last].legs
                 out.kept[order] += 1
                 written, legs = written + 1, legs + labels[last].legs
                 _write(graph, labels, last, legs, out)

@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.core.kernel import kernel
 from planner.core.times import DAY
-from planner.parcels.itineraries import SLACK, Itineraries
+from planner.parcels.itineraries import SLACK, Itineraries, sums
 from planner.parcels.problem import Flags, Floats, Ints, Problem
 
 FREE = 0  # the slot of every leg whose hub has no limit
@@ -55,7 +55,7 @@ class Pool:
             plain.scores_by_order(problem),
             orders.weight.copy(),
             np.searchsorted(options.order, np.arange(len(reach) + 1)),
-            np.bincount(options.owner, scores, count).astype(float),
+            sums(options.owner, scores, count),
             np.append(0, np.cumsum(np.bincount(options.owner[legs], minlength=count))),
             options.service[legs].astype(np.int32),
             scores[legs] * (1 - hubs.discount),

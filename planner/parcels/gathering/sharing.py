@@ -22,7 +22,8 @@ def share_room(problem: Problem, wished: Itineraries, run: Run, stop: Stop) -> t
     """Itineraries that fit, and a bound, from those that would be best if every hub had room."""
     assert problem.hubs and problem.lanes is not None
     given = problem.hubs._replace(built=problem.hubs.candidate, build_cost=np.zeros(problem.cities))
-    problem, lanes = replace(problem, hubs=given), problem.lanes
+    lanes = problem.lanes
+    problem = replace(problem, hubs=given)
     plain = replace(wished, gathered=np.zeros_like(wished.gathered))
     gathered = np.unique(wished.order[wished.owner[wished.gathered]])
     plain = plain.updated(route(problem, timetable(problem), gathered, run, stop).itineraries)

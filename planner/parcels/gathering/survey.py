@@ -77,7 +77,7 @@ def _list(
             reach[piece.order] = np.where(whole, base[piece.order], listed.reach * worth[piece.order])
             service, order = listed.rides >> 1, np.repeat(piece.order, listed.kept)
             departs = listed.ready - problem.services.seconds[service] - problem.transfer
-            found.append(Itineraries(order, listed.count, service, (listed.rides & 1).astype(bool), departs))
+            found.append(Itineraries(order, listed.legs, service, (listed.rides & 1).astype(bool), departs))
     return found, np.clip(reach, floor, base)
 
 
@@ -112,10 +112,10 @@ def _growth(stakes: Floats, trial: list[_Job], answers: list[Listed | None]) -> 
 def _list_piece(shared: tuple[Timetable, Flags], job: _Job) -> Listed:
     (table, scarce), (piece, keep) = shared, job
     graph, labels, orders = table.graph, _labels(keep), len(keep)
-    aimed, anything, found = -1, table.allowed.any(axis=0), bounds.blank(graph)
+    aimed, anything, found = -1, table.anything, bounds.blank(graph)
     work = Space(np.empty(labels.max(), LABEL), np.empty(labels.max(), np.int64), np.empty(0, np.int64))
-    by_order = (np.empty(orders), *np.empty((2, orders), np.int64))
-    out = Listed(*by_order, *np.empty((2, _LEGS), np.int32), np.empty(_LEGS, np.int64))
+    (kept, made), (legs_of, rides) = np.empty((2, orders), np.int64), np.empty((2, _LEGS), np.int32)
+    out = Listed(np.empty(orders), kept, made, legs_of, rides, np.empty(_LEGS, np.int64))
     parts = []
     for at, end in piece.spans():
         target, terms = int(piece.target[at]), Terms(table.allowed[piece.group[at]], scarce, labels, keep)
@@ -124,5 +124,5 @@ def _list_piece(shared: tuple[Timetable, Flags], job: _Job) -> Listed:
             aimed = target
         while at < end:
             at, written, legs = list_orders(graph, found, target, piece.wanted, terms, (at, end), work, out)
-            parts.append((out.count[:written].copy(), out.rides[:legs].copy(), out.ready[:legs].copy()))
-    return Listed(*by_order, *map(np.concatenate, zip(*parts, strict=True)))
+            parts.append((out.legs[:written].copy(), out.rides[:legs].copy(), out.ready[:legs].copy()))
+    return Listed(out.reach, kept, made, *map(np.concatenate, zip(*parts, strict=True)))

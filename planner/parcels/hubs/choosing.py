@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from planner.core.run import Stop
-from planner.parcels.gathering.ledger import Ledger
+from planner.parcels.gathering.ledger import City, Ledger
 from planner.parcels.problem import Ints
 
 _ROUNDS = 6
@@ -61,7 +61,7 @@ class Search:
         ledger.restore(saved)
         return False
 
-    def measure(self, hub: int) -> float:
+    def measure(self, hub: City) -> float:
         self.gain[hub] = self.ledger.toggle(hub)
         self.ledger.toggle(hub)
         return float(self.gain[hub])
@@ -71,7 +71,7 @@ class Search:
         hubs = np.flatnonzero(self.ledger.opened & ~self.ledger.hubs.built)
         return hubs[np.argsort(self.gain[hubs], kind="stable")]
 
-    def _open(self, hub: int) -> None:
+    def _open(self, hub: City) -> None:
         before = self.ledger.total
         self.ledger.toggle(hub)
         self.ledger.tune(hub)

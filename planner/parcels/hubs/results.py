@@ -8,7 +8,7 @@ import pandas as pd
 
 from planner.core.result import Result
 from planner.parcels import results
-from planner.parcels.itineraries import Itineraries
+from planner.parcels.itineraries import Itineraries, sums
 from planner.parcels.problem import Flags, Floats, Ints, Problem
 from planner.parcels.routing import Routed
 
@@ -60,4 +60,4 @@ def _saves(problem: Problem, found: Itineraries, before: Floats) -> Floats:
     off = found.leg_discounts(problem)
     given = np.bincount(found.owner, off, len(before))
     share = np.divide(before - found.scores(problem), given, out=np.zeros(len(before)), where=given > 0)
-    return np.bincount(problem.services.tail[found.service], off * share[found.owner], problem.cities)
+    return sums(problem.services.tail[found.service], off * share[found.owner], problem.cities)
