@@ -8,7 +8,7 @@ _READS = ("cities", "commodities", "services", "orders", "hubs", "bans")
 KINDS = (
     Kind(
         name="parcels",
-        summary="Give every order the itinerary of least cost * days ** rate. Exact.",
+        summary="Give every order the itinerary with the best balance of cost and time, exactly.",
         package=__name__,
         options=Options,
         reads=_READS,

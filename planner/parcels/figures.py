@@ -6,12 +6,12 @@ import plotly.graph_objects as go
 
 from planner.core.result import Result
 from planner.parcels.export import flows, items
-from planner.parcels.problem import Ints, Problem
+from planner.parcels.problem import Flags, Ints, Problem
 from planner.report import drawing
 
-_FLOWS = 250
+_FLOWS = 160
 _OF_A_MODE = 12  # so that a light mode shows too
-_ORDERS = 4000
+_ORDERS = 1500
 _CITIES = 2000
 _NAMED = 40
 _WIDTHS = (0.7, 1.6, 3, 5.5)
@@ -29,16 +29,20 @@ def figures(problem: Problem, result: Result) -> list[go.Figure]:
 
 def _map(problem: Problem, result: Result) -> go.Figure:
     loads = flows(problem, result)
-    where = drawing.positions(problem.network["cities"]) or _schematic(problem)
-    ranked = loads.sort_values("kg", ascending=False, kind="stable")
+    kg = np.bincount(loads[["tail", "head"]].to_numpy().ravel(), loads["kg"].repeat(2), problem.cities)
+    hub = np.isin(
+        np.arange(problem.cities), () if problem.lanes is None else problem.services.tail[problem.lanes]
+    )
+    busiest = np.lexsort((-kg, ~hub))
+    where = drawing.positions(problem.network["cities"]) or _schematic(problem, busiest)
+    placed = np.isfinite(where.x)
+    drawable = loads[placed[loads["tail"]] & placed[loads["head"]]]
+    ranked = drawable.sort_values("kg", ascending=False, kind="stable")
     shown = ranked[(np.arange(len(ranked)) < _FLOWS) | (ranked.groupby("mode").cumcount() < _OF_A_MODE)][
         : 2 * _FLOWS
     ]
-    title = (
-        "Flows between cities"
-        if len(shown) == len(loads)
-        else f"The main {len(shown)} of {len(loads):,} flows"
-    )
+    title = "Flows" if len(shown) == len(drawable) else f"The {len(shown)} main flows"
+    title += " between cities" if placed.all() else f" between {placed.sum():,} of {len(placed):,} cities"
     figure, names = (
         drawing.map_figure(f"{title}, by weight", where, 700),
         np.array(drawing.texts(problem.names())),
@@ -69,28 +73,27 @@ def _map(problem: Problem, result: Result) -> go.Figure:
                     lines, hover=hover, line=line, opacity=0.6, name=drawing.text(mode), **legend
                 )
             )
-    _add_cities(figure, problem, loads, where)
+    _add_cities(figure, problem, busiest[placed[busiest]][:_CITIES], kg, hub, where)
     return figure
 
 
-def _schematic(problem: Problem) -> drawing.Positions:
-    """Cities lie near those that are cheap to reach. A crowd of them is spread evenly over a disc."""
+def _schematic(problem: Problem, busiest: Ints) -> drawing.Positions:
+    """Cities lie near those that are cheap to reach. Of a crowd, only the hubs and the busiest, in a ring."""
     services = problem.services
-    where = drawing.arranged(problem.cities, services.tail, services.head, services.price)
     if problem.cities <= _NAMED:
-        return where
-    points = where.x - np.median(where.x) + 1j * (where.y - np.median(where.y))
-    points = np.sqrt(abs(points).argsort().argsort()) * np.exp(1j * np.angle(points))
-    return where._replace(x=points.real, y=points.imag)
+        return drawing.arranged(problem.cities, services.tail, services.head, services.price)
+    angle = np.full(problem.cities, np.nan)
+    angle[busiest[:_NAMED]] = np.linspace(0, 2 * np.pi, _NAMED, endpoint=False)
+    return drawing.Positions(1.4 * np.sin(angle), np.cos(angle), "")
 
 
-def _add_cities(figure: go.Figure, problem: Problem, loads: pd.DataFrame, where: drawing.Positions) -> None:
-    kg = np.bincount(loads[["tail", "head"]].to_numpy().ravel(), loads["kg"].repeat(2), problem.cities)
-    hub = np.isin(np.arange(problem.cities), problem.services.tail[problem.lanes] if problem.hubs else ())
-    busiest, names = np.lexsort((-kg, ~hub))[:_CITIES], np.array(drawing.texts(problem.names()))
+def _add_cities(
+    figure: go.Figure, problem: Problem, busiest: Ints, kg: Ints, hub: Flags, where: drawing.Positions
+) -> None:
+    names = np.array(drawing.texts(problem.names()))
     named = np.isin(np.arange(problem.cities), _apart(where, busiest[:_NAMED]))
     kinds = {
-        "City": (~hub, {"color": drawing.INK, "size": 4 + 2 * (problem.cities <= _NAMED)}),
+        "City": (~hub, {"color": drawing.INK, "size": 4 + 2 * (len(busiest) <= _NAMED)}),
         "Hub": (hub, {"color": drawing.PINK, "size": 15, "symbol": "diamond", "line": {"width": 1.5}}),
     }
     for name, (among, marker) in kinds.items():
@@ -103,7 +106,7 @@ def _add_cities(figure: go.Figure, problem: Problem, loads: pd.DataFrame, where:
                 marker=marker,
                 text=np.where(named[rows], names[rows], ""),
                 textposition="top center",
-                textfont={"size": 12, "shadow": "0 0 2px white, 0 0 2px white, 0 0 4px white"},
+                textfont={"size": 12},
                 hoverinfo="text",
                 hovertext=[f"{names[row]}<br>{kg[row]:,.0f} kg in and out" for row in rows],
             )
@@ -115,7 +118,8 @@ def _apart(where: drawing.Positions, rows: Ints) -> list[int]:
     kept: list[int] = []
     for row in rows:
         if not (
-            (abs(where.x[kept] - where.x[row]) < span / 12) & (abs(where.y[kept] - where.y[row]) < span / 50)
+            (abs(where.x[kept] - where.x[row]) < span / (12 if where.unit else 20))
+            & (abs(where.y[kept] - where.y[row]) < span / 50)
         ).any():
             kept.append(row)
     return kept

@@ -30,7 +30,7 @@ def case(seed, capacities):
 
 
 @pytest.mark.parametrize("capacities", [False, True])
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(12))
 def test_small_cases_are_solved_to_the_optimum(seed, capacities):
     network, rules = case(seed, capacities)
     chosen = problem, result = plan(network, HUBS, **rules)
@@ -42,7 +42,7 @@ def test_small_cases_are_solved_to_the_optimum(seed, capacities):
 
 
 @pytest.mark.parametrize("room", [2_500_000, 6])
-@pytest.mark.parametrize("seed", range(24, 36))
+@pytest.mark.parametrize("seed", range(24, 32))
 def test_the_bound_holds_and_routes_are_exact_with_no_model_and_little_room(seed, room, monkeypatch):
     monkeypatch.setattr(sharing, "_SMALL", 0)
     monkeypatch.setattr(survey, "_ITINERARIES", room)

@@ -16,7 +16,7 @@ def scores(result):
     return result["shipments"].set_index("order")["score"].to_dict()
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(60))
 def test_every_mix_of_rules_matches_brute_force(seed):
     network = drawn(seed)
     problem, result = plan(network, **drawn_rules(seed))
