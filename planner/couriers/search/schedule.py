@@ -95,7 +95,9 @@ class Schedule:
         self.walk.restart(starts, phase.prize * scale)
         while self.spent < until and not reached():
             for chain in self.walk.chains:
-                chain.prize += (phase.prize * scale - chain.prize) * (1 - phase.memory)
+                # Prizes fall back only once they have brought every delivery in again.
+                if phase.memory < 1 and -self.walk.model.score(chain.fleet)[0] >= self.served:
+                    chain.prize += (phase.prize * scale - chain.prize) * (1 - phase.memory)
             self.spent = self.step(phase.mood(scale, (self.spent - began) / (until - began)))
 
     def improve(self, first: Phase, later: Phase, until: float, reached: Callable[[], bool] = bool) -> None:
@@ -123,16 +125,22 @@ class Schedule:
 
     def shrink(self) -> None:
         """Empty the shortest tour, and search until as many are served without it. Then the next."""
-        walk, goal = self.walk, (0, 0)
+        walk, score = self.walk, self.walk.model.score
+        goal, review, nearest = (0, 0), 0.0, 0
 
-        def reached() -> bool:
-            return walk.model.score(walk.best)[:2] < goal
+        def settled() -> bool:
+            """Won, or still far from it after a quarter of the try."""
+            nonlocal nearest
+            nearest = min(nearest, *(score(chain.fleet)[0] for chain in walk.chains))
+            return score(walk.best)[:2] < goal or (
+                self.spent > review and nearest - goal[0] > 2 + self.served // 200
+            )
 
         while self.spent < 0.85 and (fewer := self._without_one(walk.best)):
-            goal = walk.model.score(walk.best)[:2]
-            walk.limit = goal[1] - 1
-            self.anneal(SHRINK, [fewer], self.spent + (1 - self.spent) * SHRINKING, reached)
-            if not reached():
+            goal, share, nearest = score(walk.best)[:2], (1 - self.spent) * SHRINKING, 0
+            walk.limit, review = goal[1] - 1, self.spent + share / 4
+            self.anneal(SHRINK, [fewer], self.spent + share, settled)
+            if score(walk.best)[:2] == goal:
                 break
         walk.limit = int(in_use(walk.best).sum())
 
