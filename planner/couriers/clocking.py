@@ -32,7 +32,10 @@ def needed(ground: Ground, drives: list[Drive]) -> list[float]:
 
 
 def _on_lines(ground: Ground, drives: list[Drive]) -> list[float]:
-    here, there = (ground.points[[drive[side] for drive in drives]].T for side in (0, 1))
+    here, there = (
+        ground.points[[each.start for each in drives]].T,
+        ground.points[[each.end for each in drives]].T,
+    )
     if ground.geographic:
         (east, north), lats = np.radians(there - here), np.radians([here[1], there[1]])
         haversine = np.sin(north / 2) ** 2 + np.cos(lats).prod(axis=0) * np.sin(east / 2) ** 2

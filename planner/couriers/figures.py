@@ -34,7 +34,9 @@ def figures(problem: Problem, result: Result) -> list[go.Figure]:
 def _where(problem: Problem) -> Positions:
     ground, places = problem.ground, problem.stops.place
     if np.isfinite(ground.points[places]).all():
-        return Positions(*ground.points.T, "degrees" if ground.geographic else "metres")
+        return Positions(
+            ground.points[:, 0], ground.points[:, 1], "degrees" if ground.geographic else "metres"
+        )
     if ground.roads is not None and ground.junction is not None:
         graph = ground.roads.graph
         x, y, _ = drawing.arranged(len(ground.roads.ids), graph.tail, graph.head, ground.roads.least_seconds)
@@ -47,7 +49,7 @@ def _map(problem: Problem, result: Result, stops: pd.DataFrame, note: str) -> go
     where, roads = _where(problem), problem.ground.roads
     drawn = drawing.map_figure(f"Tours{note}: ▲ pickup, ● drop-off", where)
     if roads is not None and where.unit and len(roads.arcs) <= 3_000:
-        streets = (roads.line([arc]) for arc in np.flatnonzero(roads.arcs["forward"]))
+        streets = (roads.line([arc]) for arc in np.flatnonzero(roads.arcs["forward"]).tolist())
         drawn.add_trace(
             drawing.polylines(streets, line={"color": drawing.FAINT, "width": 3}, showlegend=False)
         )

@@ -1,20 +1,20 @@
 """Splits a problem into what is past changing and the Day that is left."""
 
+from copy import deepcopy
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from planner.couriers.day import Day, Tours
-from planner.couriers.problem import OPEN, Problem, Shifts, Stops
+from planner.couriers.problem import OPEN, Problem, Shifts
 from planner.couriers.travel import Travel
 
 Past = list[list[Any]]  # for each courier, the rows of `Replan.stops` that stay
 
 
 def remainder(problem: Problem, travel: Travel) -> tuple[Day, Past]:
-    stops = Stops(*(column.copy() for column in problem.stops))
-    shifts = Shifts(*(column.copy() for column in problem.shifts))
+    stops, shifts = deepcopy((problem.stops, problem.shifts))
     count = len(problem.couriers)
     wanted, carrier = np.ones(len(problem.deliveries), bool), np.full(len(problem.deliveries), -1)
     wanted[list(problem.blocked)] = False

@@ -21,9 +21,9 @@ def result(problem: Problem, day: Day, past: Past, survey: Reach, outcome: Outco
     rows, tours = [], []
     for courier, tour in enumerate(outcome.tours):
         if tour or past[courier]:
-            calls, totals = _driven(problem, day, courier, past[courier], tour)
+            calls, whole = _driven(problem, day, courier, past[courier], tour)
             rows += calls
-            tours.append((courier, *totals))
+            tours.append((courier, *whole))
     ids = problem.couriers["courier"]
     stops = pd.DataFrame(rows, columns=_COLUMNS).astype(dict.fromkeys(("owner", "stop", *_TIMES), np.int64))
     stop = stops["stop"].to_numpy()

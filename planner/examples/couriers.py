@@ -21,7 +21,7 @@ def demo() -> dict[str, pd.DataFrame]:
     def at(minutes: float) -> str:
         return f"{_EVENING + pd.Timedelta(minutes=minutes):%Y-%m-%d %H:%M}"
 
-    rows = []
+    rows: list[dict[str, object]] = []
     for order in range(1, 41):
         opens = 60 + 30 * int(random.integers(4))
         window = {"ready": at(0), "earliest": at(opens), "latest": at(opens + 60)}

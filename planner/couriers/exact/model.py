@@ -128,8 +128,8 @@ class Model:
                     self.sat.add(self.time[stop] >= arrives).only_enforce_if(literal)
                     if self.owners:
                         self.sat.add(self.owner[stop // 2] == courier).only_enforce_if(literal)
-            if day.busy[courier] and (seconds := day.driving(courier, [])) is not None:
-                self._arc(("start", courier), ("home", home), seconds)
+            if day.busy[courier] and (homeward := day.driving(courier, [])) is not None:
+                self._arc(("start", courier), ("home", home), homeward)
 
     def _drives_between_stops(self) -> None:
         stops, sat = self.day.stops, self.sat

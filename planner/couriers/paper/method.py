@@ -70,7 +70,7 @@ class _Flows:
 
     def solve(self, network: Network, allowed: list[bool]) -> list[Ride]:
         """Keeps one chosen ride for each delivery, pairs first. Gives those that clashed with another."""
-        day, paths = self.day, {}
+        day, paths = self.day, dict[int, list[Ride]]()
         for number, couriers in enumerate(self.kinds):
             if self.stop() and (number or self.rides):
                 self.cut_short = True

@@ -140,7 +140,8 @@ class Network:
 
     def follow(self, couriers: Ints, arcs: Arcs, units: Ints) -> list[list[Ride]]:
         """Each courier's rides, in a flow of these units along the arcs."""
-        onward, paths = defaultdict(list), []
+        onward: dict[int, list[int]] = defaultdict(list)
+        paths = []
         for arc in np.flatnonzero(units).tolist():
             onward[arcs.tail[arc]] += [arc] * units[arc]
         for first in range(len(couriers)):

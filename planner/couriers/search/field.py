@@ -1,8 +1,9 @@
 """Travel times as the kernels see them: worked out from positions, or looked up in a matrix."""
 
 import math
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
@@ -21,7 +22,8 @@ _SAMPLE_SECONDS = 120
 _AXES = 6
 
 # A kernel that is compiled into its callers, where a call would cost more than its body.
-inlined = njit(cache=True, nogil=True, _nrt=False, error_model="numpy", forceinline=True)
+_OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "_nrt": False, "error_model": "numpy"}
+inlined: Callable[..., Callable[..., Any]] = njit(**_OPTIONS, forceinline=True)
 
 
 class Field(NamedTuple):
@@ -34,7 +36,7 @@ class Field(NamedTuple):
 
 
 @inlined
-def drive(field: Field, start: int, end: int, leaves: int) -> int:
+def drive(field: Field, start: int, end: int, leaves: int) -> int | np.int64:
     if start < 0 or end < 0:
         return 0
     last = field.matrix.shape[2] - 1

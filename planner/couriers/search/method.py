@@ -43,7 +43,7 @@ def plan(day: Day, run: Run, stop: Stop, bound: int) -> Outcome:
 
 def _needed(day: Day, deliveries: int) -> Ints:
     """The couriers, but no more of any one kind than there are deliveries."""
-    order = np.lexsort(([not tour for tour in day.first], day.alike))
+    order = np.lexsort((np.array([not tour for tour in day.first]), day.alike))
     kinds = day.alike[order]
     return order[np.arange(len(order)) - np.searchsorted(kinds, kinds) < deliveries]
 

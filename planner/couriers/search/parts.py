@@ -79,7 +79,7 @@ class Cutter:
         """Each delivery's courier. An absent one goes with a neighbour's, one that starts nearby, or any."""
         hosts, absent = where.astype(np.int64), np.flatnonzero(where == ABSENT)
 
-        def pick(choices: NDArray[np.integer]) -> Ints:
+        def pick(choices: NDArray[np.integer]) -> NDArray[np.integer]:
             return choices[absent, self.random.integers(choices.shape[1], size=len(absent))]
 
         neighbours, luck = where[pick(self.model.alike.neighbours[:, :12])], self.random.random(len(absent))
@@ -97,13 +97,13 @@ class Cutter:
         rides = (model.day.rides[model.deliveries[mine[absent]]] + 1) * self.random.uniform(
             1, 1.5, absent.sum()
         )
-        mine = np.append(mine[absent][np.argsort(rides)], mine[~absent]).astype(np.int32)
-        slot[mine] = np.arange(len(mine))
+        ordered = np.append(mine[absent][np.argsort(rides)], mine[~absent]).astype(np.int32)
+        slot[ordered] = np.arange(len(mine))
         tally = np.zeros(16, np.int64)  # wide enough to have a cache line to itself
         tally[[RANDOM, ABSENTEES, SPARE_COURIERS]] = self.random.integers(1 << 62), absent.sum(), spare
         everyone, pool = np.arange(len(rows), dtype=np.int32), np.zeros(MOST_POOLED, POOL)
         shared = (model.stops, model.alike.neighbours, model.alike.followers, model.carried, prize)
-        return Work(*shared, local, mine, slot, everyone, everyone.copy(), pool, tally)
+        return Work(*shared, local, ordered, slot, everyone, everyone.copy(), pool, tally)
 
 
 def joined(fleet: Fleet, parts: list[Part], pieces: list[Fleet]) -> Fleet:

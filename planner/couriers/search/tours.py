@@ -46,6 +46,7 @@ def retime(field: Field, fleet: Fleet, courier: int) -> int:
     Taking a stop out can make a tour late too, where the way by that stop was the quicker one.
     """
     tour, crew = fleet.calls[courier], fleet.crew[courier]
+    time: Any
     time, load, driving, late = np.int64(tour[0].leaves), tour[0].load, 0, 0
     traffic = field.matrix.shape[2] > 1
     for at in range(1, crew.count + 2):
@@ -60,7 +61,7 @@ def retime(field: Field, fleet: Fleet, courier: int) -> int:
         driving += call.leg
         call.leaves, call.load = time, load
     crew.driving = driving
-    latest = np.int64(tour[crew.count + 1].closes)
+    latest: Any = np.int64(tour[crew.count + 1].closes)
     for at in range(crew.count, 0, -1):
         call = tour[at]
         latest = max(min(call.closes, latest - tour[at + 1].leg - call.service), -FAR)
