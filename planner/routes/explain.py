@@ -34,10 +34,11 @@ def summary(problem: Problem, result: Result) -> list[Block]:
         return [_headline(problem, result)]
     several = result["visits"]["journey"][result["visits"]["seq"] == 2]
     methods = result["journeys"].set_index("journey")["method"].reindex(several).value_counts()
-    return [_headline(problem, result)] + [
+    notes = (
         f"The order of {count:,} {'journey' if count == 1 else 'journeys'} {_METHODS.get(method, method)}."
         for method, count in sorted(methods.items())
-    ]
+    )
+    return [_headline(problem, result), *notes]
 
 
 def _headline(problem: Problem, result: Result) -> str:

@@ -54,11 +54,13 @@ def _profiles(problem: Problem, result: Result) -> list[go.Figure]:
     ends = " to ".join(problem.roads.labels[[origin, call.junction]])
     arrival = drawing.figure(f"Arrival against departure: {ends}", "Ready to leave", "Arrives")
     duration = drawing.figure(f"Time to get there: {ends}", "Ready to leave", "Minutes", 360)
-    for name, x, y, style in (
+    planned = np.array([route.departs]), np.array([route.arrives])
+    curves: tuple[tuple[str, Ints, Ints, dict[str, object]], ...] = (
         ("earliest, by any route", leaves, best, {"line_color": BLUE}),
         ("this route, no waiting", leaves, same, {"line": {"color": ORANGE, "dash": "dot"}}),
-        ("the plan", *np.array([[route.departs], [route.arrives]]), {"marker": {"color": INK, "size": 11}}),
-    ):
+        ("the plan", *planned, {"marker": {"color": INK, "size": 11}}),
+    )
+    for name, x, y, style in curves:
         shown = {"x": moments(x), "name": name, "mode": "lines" if len(x) > 1 else "markers", **style}
         arrival.add_scatter(y=moments(y), **shown)
         duration.add_scatter(y=((y - x) / 60).round(2), **shown)

@@ -5,7 +5,7 @@ needs a stop, `intervals` searches a corridor: the states from which an answer w
 can still be met. The slack grows until the corridor holds an answer, which is then the best of all.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +22,8 @@ from planner.routes.sweep import CLOCK, NOWHERE, TOLLS, Sweep, Tree, sweep
 
 DRIVEN, ENTERS, LEAVES = range(3)  # a drive: its arc and its seconds
 DRIVES, DEPARTS, ARRIVES = range(3)  # an answer. DRIVES is how many, or NONE, or FULL
+
+_int: Any = np.int64  # numba would compile a callee once more for each bare constant that it is given
 
 Rows = NDArray[np.int64]
 Answer = tuple[int, int, int]
@@ -66,21 +68,21 @@ def answer_all(atlas: Atlas, room: Room, legs: Rows, answers: Rows) -> tuple[int
 @kernel
 def _answer(atlas: Atlas, room: Room, leg: Leg, drives: Rows) -> Answer:
     """The latest departure or the earliest arrival; then, if asked, the cheapest that leaves latest."""
-    graph, tree, zero = atlas.graph, room.tree, np.int64(0)
-    ask = Sweep(leg.side, leg.source, leg.start, leg.goal, leg.limit, np.int64(CLOCK), zero, zero)
+    graph, tree, zero = atlas.graph, room.tree, _int(0)
+    ask = Sweep(leg.side, leg.source, leg.start, leg.goal, leg.limit, _int(CLOCK), zero, zero)
     sweep(atlas, tree, ask, tree, np.bool_(False))
     bound = tree.ticks[leg.goal]
     if bound > leg.limit:
-        return np.int64(NONE), zero, zero
+        return _int(NONE), zero, zero
     found = _follow(graph, tree, leg, drives)
     if found[ARRIVES] > (bound if leg.side == FORWARD else -leg.start):
-        found, slack, horizon = (np.int64(NONE), zero, zero), 16, bound - 1
+        found, slack, horizon = (_int(NONE), zero, zero), 16, bound - 1
         while found[DRIVES] == NONE and horizon < leg.limit:
             horizon, slack = min(leg.limit, bound + slack), 4 * slack
             found = _within(atlas, room, leg, horizon, zero, drives)
     toll = _toll(atlas, drives, found[DRIVES]) if leg.cheapest else 0
     if toll:
-        ask = Sweep(1 - leg.side, leg.goal, zero, np.int64(NOWHERE), toll - 1, np.int64(TOLLS), zero, zero)
+        ask = Sweep(1 - leg.side, leg.goal, zero, _int(NOWHERE), toll - 1, _int(TOLLS), zero, zero)
         sweep(atlas, room.to_go, ask, room.to_go, np.bool_(False))
         slack, horizon = 256, bound - 1
         while room.to_go.ticks[leg.source] < toll and horizon < leg.limit:
@@ -102,8 +104,8 @@ def _toll(atlas: Atlas, drives: Rows, count: int) -> int:
 @kernel
 def _within(atlas: Atlas, room: Room, leg: Leg, horizon: int, below: int, drives: Rows) -> Answer:
     """The best that meets the goal by the tick `horizon`, and for less toll than `below` unless that is 0."""
-    zero = np.int64(0)
-    back = Sweep(1 - leg.side, leg.goal, -horizon, np.int64(NOWHERE), -leg.start, np.int64(CLOCK), zero, zero)
+    zero = _int(0)
+    back = Sweep(1 - leg.side, leg.goal, -horizon, _int(NOWHERE), -leg.start, _int(CLOCK), zero, zero)
     sweep(atlas, room.corridor, back, room.tree, np.bool_(True))
     ask = Search(
         leg.side, leg.source, leg.start, leg.goal, leg.anywhere, below, room.corridor.ticks, room.to_go.ticks
@@ -115,22 +117,22 @@ def _within(atlas: Atlas, room: Room, leg: Leg, horizon: int, below: int, drives
 @kernel
 def _follow(graph: Graph, tree: Tree, leg: Leg, drives: Rows) -> Answer:
     leaves = leg.start if leg.side == FORWARD else -tree.ticks[leg.goal]
-    junction, count = leg.goal, np.int64(0)
+    junction, count = leg.goal, _int(0)
     while junction != leg.source:
         if count == len(drives):
-            return np.int64(FULL), leaves, np.int64(-FAR)
+            return _int(FULL), leaves, _int(-FAR)
         arc = drives[count, DRIVEN] = tree.via[junction]
-        junction, count = np.int64(graph.tail[arc] if leg.side == FORWARD else graph.head[arc]), count + 1
+        junction, count = _int(graph.tail[arc] if leg.side == FORWARD else graph.head[arc]), count + 1
     return _drive(graph, leg, drives, count, leaves)
 
 
 @kernel
 def _trace(graph: Graph, labels: Labels, leg: Leg, label: int, drives: Rows) -> Answer:
-    tick, count = labels.rows[label, LOW], np.int64(0)
+    tick, count = labels.rows[label, LOW], _int(0)
     leaves = tick - labels.rows[label, SPENT] if leg.side == FORWARD else -tick
     while labels.rows[label, PARENT] != NONE:
         if count == len(drives):
-            return np.int64(FULL), leaves, leaves
+            return _int(FULL), leaves, leaves
         drives[count, DRIVEN] = labels.rows[label, VIA]
         label, count = labels.rows[label, PARENT], count + 1
     return _drive(graph, leg, drives, count, leaves)

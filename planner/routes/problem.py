@@ -71,7 +71,7 @@ class Problem:
 def build(network: Network, options: Options, earlier: Mapping[str, Earlier]) -> Problem:
     roads = road_network.build(network.tables, options.speed_kmh)
     roads.require_times()
-    rows, warnings = network["appointments"], []
+    rows, warnings = network["appointments"], list[str]()
     if {options.origin, options.destination, options.arrive_by, options.depart_at} != {None}:
         rows, warnings = _trip(roads, options, network.day)
     elif rows.empty:

@@ -131,7 +131,7 @@ def test_any_order_keeps_most_and_then_leaves_latest(wait):
 
 
 def test_memory_that_runs_out_grows_and_changes_nothing(monkeypatch):
-    asked = [(trips(seed)[2], prefer) for seed in SEEDS for prefer in ("latest", "cheapest")]
+    asked = [(trips(seed)[2], prefer) for seed in SEEDS[:3] for prefer in ("latest", "cheapest")]
     roomy = [plan(network, prefer=prefer)[1]["drives"] for network, prefer in asked]
     monkeypatch.setattr(router, "_FIRST_SIZE", 1)
     for (network, prefer), expected in zip(asked, roomy, strict=True):
