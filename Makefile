@@ -7,7 +7,8 @@ demo: .venv/.planner
 	$(BIN)/planner demo
 
 test: .venv/.dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m tests.warm
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup --durations 15
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

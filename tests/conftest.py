@@ -10,6 +10,14 @@ from tests.commands import Commands
 from tests.graph import looking
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One worker takes all that needs the shared server. Other files go whole to either."""
+    for item in items:
+        group = "server" if "server" in item.fixturenames else f"{item.path.parent.name}.{item.path.stem}"
+        item.add_marker(pytest.mark.xdist_group(group))
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _away_from_the_user(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:

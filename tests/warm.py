@@ -1,0 +1,10 @@
+"""Compiles the solvers and downloads Neo4j side by side, so that test workers do not each do it."""
+
+from planner.cli.progress import Console
+from planner.graph.server import jars
+from planner.operations.examples import compiling
+
+if __name__ == "__main__":
+    progress = Console()
+    with compiling(progress):
+        jars.ensure(progress)
