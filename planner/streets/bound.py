@@ -91,7 +91,7 @@ def _ascent(costs: Floats, builds: Floats) -> float:
 def _rounded_up(problem: Problem, bound: float) -> float:
     """Where every cost is a whole number, so is the optimum."""
     repeats = problem.options.repeats
-    terms = [problem.lengths * problem.cost_per_km / 1000, [problem.trip_cost]]
+    terms: list = [problem.lengths * problem.cost_per_km / 1000, [problem.trip_cost]]
     terms += [
         problem.streets["service_cost"].dropna() / (1 + problem.streets["service"].isin(["sides", "choose"]))
     ]

@@ -10,7 +10,7 @@ from planner.report.drawing import Positions
 from planner.streets import export
 from planner.streets.problem import Problem
 
-_GROUPS = len(drawing.PALETTE)
+_GROUPS = len(drawing.COLOURS)
 _DETAILED = 4000  # drives up to which the map shows bends, passing and each road's own label
 _VEHICLES = 30
 
@@ -52,7 +52,7 @@ def _map(problem: Problem, result: Result, drives: pd.DataFrame) -> go.Figure:
     )
     for number, (name, rows) in enumerate(_groups(drives)):
         served, colour = rows.dropna(subset="service"), drawing.colour(number)
-        style = {"name": name, "legendgroup": name}
+        style: dict[str, object] = {"name": name, "legendgroup": name}
         if detailed:
             dotted = {"color": colour, "width": 1.5, "dash": "dot"}
             add(rows[rows["service"].isna()], line=dotted, showlegend=False, **style)

@@ -76,7 +76,7 @@ class Passing:
         """Add the cuts that `driven` breaks, round each set of junctions with one label. Returns how many."""
         count = labels.max() + 1
 
-        def total(one: np.ndarray, other: np.ndarray, weights: Floats, inside: bool = False) -> Floats:
+        def total(one: np.ndarray, other: np.ndarray, weights: Floats, inside: bool = False) -> np.ndarray:
             crossing = one != other
             return np.bincount(one, weights * (crossing | inside), count) + np.bincount(
                 other, weights * crossing, count

@@ -59,7 +59,7 @@ def build(problem: Problem, legs: Legs) -> Reach:
     return Reach(tasks, starts, ends, sites, timely, able, homes, far, complete(tasks, able.any(axis=1)))
 
 
-def complete(tasks: pd.DataFrame, possible: Flags) -> Flags:
+def complete(tasks: pd.DataFrame, possible: Flags | np.bool_) -> Flags:
     """The possible tasks, but for a side whose other side is not."""
     return pd.Series(possible).groupby([tasks["street"], tasks["service"]]).transform("all").to_numpy(bool)
 

@@ -121,7 +121,7 @@ def _trip(model: Model, state: State, work: Work, trail: Trail, site: int) -> bo
             break
         trail.left[task], last = False, task
         task = _pick(model, state, work, trail, site, last)
-    return last >= 0
+    return bool(last >= 0)
 
 
 @kernel

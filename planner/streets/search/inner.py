@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numba import njit
 
+Index = Any  # a number whose exact integer type is spelt out for the compiler
 Record = Any  # one element of a structured array
 
 _OPTIONS: dict[str, Any] = {

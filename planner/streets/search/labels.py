@@ -7,7 +7,7 @@ constant time, and lets every other street of the trip turn round.
 import numpy as np
 
 from planner.streets.model import Model
-from planner.streets.search.inner import Record, inlined, inner
+from planner.streets.search.inner import Index, Record, inlined, inner
 from planner.streets.search.state import State
 
 
@@ -23,7 +23,7 @@ def join(model: Model, state: State, pace: int, first: int, second: int) -> None
 
 
 @inner
-def relabel(model: Model, state: State, number: int, edited: int) -> None:
+def relabel(model: Model, state: State, number: int, edited: Index) -> None:
     """After an edit at one stop. If that is the depot's, the edits may have been anywhere."""
     rules, trip, stops, ways = model.rules[0], state.trips[number], state.stops, state.ways
     home = np.uint32(len(model.tasks) + number)

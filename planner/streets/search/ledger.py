@@ -3,7 +3,7 @@
 import numpy as np
 
 from planner.streets.model import Model
-from planner.streets.search.inner import Record, inlined, inner
+from planner.streets.search.inner import Index, Record, inlined, inner
 from planner.streets.search.labels import join, relabel
 from planner.streets.search.state import HARD, State, Work
 
@@ -152,7 +152,8 @@ def unlink(model: Model, state: State, task: int) -> None:
 @inner
 def recount(model: Model, state: State, number: int) -> None:
     """Make a lifted trip whole again, after edits that set only `next`."""
-    trip, stop = state.trips[number], len(model.tasks) + number
+    trip = state.trips[number]
+    stop: Index = len(model.tasks) + number
     trip.size, trip.kg = 0, 0.0
     for good in range(model.needs.shape[1]):
         state.carried[number, good] = 0.0

@@ -3,7 +3,7 @@
 import numpy as np
 
 from planner.streets.model import Model
-from planner.streets.search.inner import below, chance, inner
+from planner.streets.search.inner import Index, below, chance, inner
 from planner.streets.search.labels import join
 from planner.streets.search.ledger import base, lift, recount
 from planner.streets.search.ruin import dissolve
@@ -14,6 +14,7 @@ from planner.streets.search.state import State, Work
 def opening(model: Model, state: State, number: int, site: int) -> tuple[float, int]:
     """The least detour by which a trip, as a ring with no depot, visits a site; and after which stop."""
     home, node = len(model.tasks) + number, model.sites[site].node
+    chosen: Index
     best, chosen, before = np.inf, -1, np.int64(state.stops[home].previous)
     stop = np.int64(state.stops[home].next)
     while stop != home:
@@ -47,7 +48,8 @@ def rehome(model: Model, state: State, work: Work, number: int, site: int) -> No
 @inner
 def turn(model: Model, state: State, work: Work, number: int) -> None:
     """Drive a trip backwards, or at the other pace if its vehicle is pressed for time."""
-    trip, stop = state.trips[number], len(model.tasks) + number
+    trip = state.trips[number]
+    stop: Index = len(model.tasks) + number
     pressed = trip.pace or state.vehicles[trip.vehicle].seconds > 0.9 * model.rules[0].shift
     lift(model, state, work, number)
     if pressed and chance(work.dials[0]) < 0.4:

@@ -32,7 +32,7 @@ class _Layout(models.PrimitiveModel):
 class _Fields(AttributeTemplate):
     key = _Pointer
 
-    def generic_resolve(self, kind: _Pointer, name: str) -> Any:
+    def generic_resolve(self, kind: Any, name: Any) -> Any:  # type: ignore[override]
         return kind.target[kind.target.fields.index(name)]
 
 
@@ -41,9 +41,11 @@ def _read_field(context: Any, builder: Any, kind: _Pointer, address: Any, name: 
     return builder.load(cgutils.gep_inbounds(builder, address, 0, kind.target.fields.index(name)))
 
 
-@intrinsic
-def pointer(typing: Any, target: Any) -> Any:
+def _address(typing: Any, target: Any) -> Any:
     """Reads like the tuple itself, until the kernel that made it returns."""
     return _Pointer(target)(target), lambda _, builder, __, given: cgutils.alloca_once_value(
         builder, given[0]
     )
+
+
+pointer: Any = intrinsic(_address)

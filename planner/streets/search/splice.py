@@ -6,7 +6,7 @@ Each move is first priced from a few drives, with all directions as they are, an
 import numpy as np
 
 from planner.streets.model import Model
-from planner.streets.search.inner import below, chance, inlined, inner
+from planner.streets.search.inner import Index, below, chance, inlined, inner
 from planner.streets.search.ledger import lift, over, recount
 from planner.streets.search.state import State, Work
 
@@ -30,7 +30,7 @@ def _swap_metres(model: Model, one: tuple[int, int], two: tuple[int, int]) -> fl
 
 
 @inlined
-def _partner(model: Model, state: State, work: Work, task: int, rank: int) -> int:
+def _partner(model: Model, state: State, work: Work, task: int, rank: int) -> Index:
     """The stop before or after which a trip passes one of the task's neighbours, or -1."""
     other = np.int64(model.near[task, min(rank, model.near.shape[1] - 1)])
     if state.stops[other].trip < 0:
@@ -47,7 +47,7 @@ def _excess(model: Model, state: State, work: Work, giver: int, taker: int, kg: 
 
 
 @inner
-def exchange(model: Model, state: State, work: Work, task: int, slack: float) -> None:
+def exchange(model: Model, state: State, work: Work, task: Index, slack: float) -> None:
     """Two pairs of stops swap successors. Between two trips, that exchanges a stretch of each.
 
     Within one trip the first swap cuts out a loop, which the second hangs in wherever it touches a trip.
@@ -106,7 +106,7 @@ def exchange(model: Model, state: State, work: Work, task: int, slack: float) ->
 
 
 @inner
-def reverse(model: Model, state: State, work: Work, task: int, slack: float) -> None:
+def reverse(model: Model, state: State, work: Work, task: Index, slack: float) -> None:
     """Drive the stretch between two stops backwards.
 
     If they are on two trips, one takes the other's head for its tail, and that one the tail for its head.
@@ -139,7 +139,7 @@ def reverse(model: Model, state: State, work: Work, task: int, slack: float) -> 
 
 
 @inner
-def _unwind(state: State, anchor: int, stop: int, until: int, onward: int) -> None:
+def _unwind(state: State, anchor: int, stop: Index, until: int, onward: int) -> None:
     """Let `anchor` be followed by `stop`, those before it back to but not `until`, and then `onward`."""
     while stop != until:
         before = np.int64(state.stops[stop].previous)

@@ -100,7 +100,7 @@ def empty(model: Model) -> State:
 
 def copy(state: State) -> State:
     # As bytes, since numpy copies records field by field.
-    return State(*(each.view(np.uint8).copy().view(each.dtype) if each.size else each for each in state))
+    return State._make(each.view(np.uint8).copy().view(each.dtype) if each.size else each for each in state)
 
 
 def room(model: Model, seed: int) -> Work:
