@@ -1,5 +1,7 @@
 """A layout's table in pandas: its columns and their types."""
 
+from typing import Any
+
 import pandas as pd
 
 from planner.core.layout import End, Layout, Nodes, Property, Value
@@ -50,6 +52,10 @@ def conform(layout: Layout, table: pd.DataFrame | None) -> pd.DataFrame:
         if name in defaults and column.hasnans:
             column = column.fillna(defaults[name])
         if kind == "object":
-            column = pd.Series([list(cell) if pd.api.types.is_list_like(cell) else None for cell in column])
+            column = pd.Series([cell if type(cell) is list else _listed(cell) for cell in column.to_numpy()])
         columns[name] = column.astype(kind)
     return pd.DataFrame(columns, copy=False)
+
+
+def _listed(cell: Any) -> list[Any] | None:
+    return list(cell) if cell is not None and pd.api.types.is_list_like(cell) else None

@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.core.kernel import kernel
+from planner.core.kernel import inlined, kernel
 from planner.couriers.search.archive import Archive, note
-from planner.couriers.search.field import Field, inlined
+from planner.couriers.search.field import Field
 from planner.couriers.search.insertion import (
     ABSENTEES,
     EFFORT,

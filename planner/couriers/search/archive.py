@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.couriers.search.field import inlined
+from planner.core.kernel import inlined
 from planner.couriers.search.tours import Fleet, Records
 
 LONGEST = 40  # stops

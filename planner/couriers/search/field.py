@@ -1,14 +1,13 @@
 """Travel times as the kernels see them: worked out from positions, or looked up in a matrix."""
 
 import math
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from planner.core.kernel import inlined
 from planner.core.run import Run
 from planner.core.times import DAY
 from planner.couriers.day import Day
@@ -20,10 +19,6 @@ _MOST_CELLS = 1 << 26
 _MOST_ARCS = 60_000_000  # that the searches for all samples of the traffic may scan
 _SAMPLE_SECONDS = 120
 _AXES = 6
-
-# A kernel that is compiled into its callers, where a call would cost more than its body.
-_OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "_nrt": False, "error_model": "numpy"}
-inlined: Callable[..., Callable[..., Any]] = njit(**_OPTIONS, forceinline=True)
 
 
 class Field(NamedTuple):

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.core.kernel import kernel
-from planner.couriers.search.field import Field, drive, inlined
+from planner.core.kernel import inlined, kernel
+from planner.couriers.search.field import Field, drive
 from planner.couriers.search.tours import Fleet, Records, used
 
 NONE = 1 << 60

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.core.kernel import kernel
-from planner.couriers.search.field import Field, inlined
+from planner.core.kernel import inlined, kernel
+from planner.couriers.search.field import Field
 from planner.couriers.search.insertion import (
     ABSENTEES,
     ANY,
