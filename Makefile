@@ -8,7 +8,7 @@ demo: .venv/.planner
 
 test: .venv/.dev
 	$(BIN)/python -m tests.warm
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup --durations 15
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder --durations 15
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -12,7 +12,8 @@ from tests.graph import looking
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """One worker takes all that needs the shared server. Other files go whole to either."""
+    """One worker takes all that needs the shared server. Other files go whole to either, slowest first."""
+    items.sort(key=lambda item: ("server" not in item.fixturenames, item.path.name != "test_server.py"))
     for item in items:
         group = "server" if "server" in item.fixturenames else f"{item.path.parent.name}.{item.path.stem}"
         item.add_marker(pytest.mark.xdist_group(group))
