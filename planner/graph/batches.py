@@ -1,5 +1,6 @@
 """The one way that many rows go to or come from Neo4j: in batches, a few at once."""
 
+import gc
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -29,7 +30,9 @@ def each(send: Callable[[Batch], Answer], batches: Iterable[Batch], threads: int
     pool = ThreadPoolExecutor(threads)
     with no_collections():
         try:
-            for batch in batches:
+            for count, batch in enumerate(batches, 1):
+                if count % 50 == 0:
+                    gc.collect(1)  # the driver leaves what it sent in a cycle
                 flying.append(pool.submit(send, batch))
                 if len(flying) > 4 * threads:
                     answers.append(flying.popleft().result())
