@@ -18,8 +18,7 @@ def connect(progress: Progress, where: Address | Home | None = None) -> Graph:
         return _open(Address.of(where), progress)
     except HaltedError:
         progress.note("Neo4j had halted after a fault. Restarting it.")
-        control.stop(where, progress)
-        control.start(where, progress)
+        control.restart_halted(where, progress)
         return _open(Address.of(where), progress)
 
 

@@ -43,7 +43,17 @@ def stop(home: Home, progress: Progress) -> bool:
         return stop_locked(home, progress)
 
 
-def start_locked(home: Home, progress: Progress) -> None:
+def restart_halted(home: Home, progress: Progress) -> None:
+    """A write to a full disk can tear the end of the log of transactions, and Neo4j then refuses to recover.
+
+    Nothing in that end was ever confirmed to a client, so this one start may cut it off. Neo4j keeps a copy.
+    """
+    with home.lock(progress):
+        stop_locked(home, progress)
+        start_locked(home, progress, cut_torn_log=True)
+
+
+def start_locked(home: Home, progress: Progress, cut_torn_log: bool = False) -> None:
     process = find(home)
     if process and home.password_file.exists() and _ready(home):
         return
@@ -57,7 +67,7 @@ def start_locked(home: Home, progress: Progress) -> None:
         _ensure_password(home, folder)
         wanted: tuple[int, int] = home.ports()
         for _ in range(3):
-            home.configure(_free(wanted))
+            home.configure(_free(wanted), cut_torn_log)
             with warnings.catch_warnings(action="ignore", category=ResourceWarning):
                 process = psutil.Process(java.launch(home, folder).pid)
             if _await(home, process):

@@ -70,7 +70,7 @@ class Home:
         except (OSError, ValueError, TypeError):
             return Ports()
 
-    def configure(self, ports: Ports) -> None:
+    def configure(self, ports: Ports, cut_torn_log: bool = False) -> None:
         settings = {
             "server.default_listen_address": "127.0.0.1",
             "server.bolt.enabled": "true",
@@ -88,6 +88,7 @@ class Home:
             "db.tx_log.preallocate": "false",
             "db.tx_log.rotation.size": "32m",
             "db.tx_log.rotation.retention_policy": "keep_none",
+            "internal.dbms.tx_log.fail_on_corrupted_log_files": str(not cut_torn_log).lower(),
         } | self._overrides()
         settings = {name: value for name, value in settings.items() if name not in (_HEAP, _FLAGS)}
         (self.server / "conf").mkdir(exist_ok=True)
