@@ -11,11 +11,12 @@ import pandas as pd
 
 from planner.core.errors import InputError
 from planner.core.progress import Progress
-from planner.loaders import clock, joined, labels, others, positions, references, times
 from planner.loaders.faults import Faults, listed, quoted
-from planner.loaders.gather import Gathering
-from planner.loaders.joined import Joined
+from planner.loaders.headers import others
+from planner.loaders.read.gather import Gathering
 from planner.loaders.spec import Hints, Loaded, Schema, Source, Stored, Table
+from planner.loaders.tables import clock, joined, labels, positions, references, times
+from planner.loaders.tables.joined import Joined
 
 
 def read(

@@ -9,7 +9,7 @@ from planner.core.times import DAY, clock, spell, to_moments
 from planner.core.views import Block, Listing
 from planner.couriers import export, remedies
 from planner.couriers.problem import OPEN, Problem
-from planner.loaders.values import fold
+from planner.loaders.cells.values import fold
 
 _SHOWN = 12
 

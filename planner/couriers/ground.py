@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from planner.core.errors import InputError
 from planner.core.network import Network
 from planner.couriers.options import SPEED_KMH, Options
-from planner.loaders.values import fold
+from planner.loaders.cells.values import fold
 from planner.roads import geometry, snap
 from planner.roads import network as road_network
 from planner.roads.network import Roads

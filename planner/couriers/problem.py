@@ -16,7 +16,7 @@ from planner.core.times import DAY, to_seconds
 from planner.couriers import ground
 from planner.couriers.ground import Ground, Ints
 from planner.couriers.options import CAPACITY, Options
-from planner.loaders.values import moment
+from planner.loaders.cells.values import moment
 
 ACTIONS = ("pickup", "dropoff")
 OPEN = 1 << 29  # the close of a window that has none

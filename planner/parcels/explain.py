@@ -6,7 +6,7 @@ import pandas as pd
 from planner.core.result import Result
 from planner.core.times import DAY, spell, to_moments, to_seconds
 from planner.core.views import Block, Listing
-from planner.loaders.values import find
+from planner.loaders.cells.values import find
 from planner.parcels import alternatives
 from planner.parcels.export import flows
 from planner.parcels.itineraries import Itineraries

@@ -14,7 +14,7 @@ from planner.core.errors import InputError
 from planner.core.network import Network
 from planner.core.result import Earlier
 from planner.core.times import DAY, to_seconds
-from planner.loaders.values import fold
+from planner.loaders.cells.values import fold
 from planner.parcels.options import HubOptions, Options, Rules
 
 Ints = NDArray[np.integer]

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from planner.core.errors import InputError
 from planner.core.network import Network
 from planner.core.result import Earlier, skipped_table
-from planner.loaders.values import moment
+from planner.loaders.cells.values import moment
 from planner.pipeline import paths
 from planner.pipeline.options import Options
 from planner.pipeline.paths import Paths, Ties

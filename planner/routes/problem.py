@@ -15,7 +15,8 @@ from planner.core.errors import InputError
 from planner.core.network import Network
 from planner.core.result import Earlier
 from planner.core.times import to_moments, to_seconds
-from planner.loaders import clock, stamps
+from planner.loaders.cells import stamps
+from planner.loaders.tables import clock
 from planner.roads import network as road_network
 from planner.roads import snap
 from planner.roads.network import Roads

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from planner.core.errors import InputError
 from planner.core.network import Network
-from planner.loaders import values
+from planner.loaders.cells import values
 from planner.roads.network import Roads
 from planner.streets.options import Options
 

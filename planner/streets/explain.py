@@ -6,7 +6,7 @@ import pandas as pd
 from planner.core.result import Result
 from planner.core.times import spell
 from planner.core.views import Block, Listing
-from planner.loaders import values
+from planner.loaders.cells import values
 from planner.streets import export
 from planner.streets.problem import Problem
 

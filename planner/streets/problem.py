@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from planner.core.errors import InputError
 from planner.core.network import Network
 from planner.core.result import Earlier
-from planner.loaders import values
+from planner.loaders.cells import values
 from planner.roads import network as road_network
 from planner.roads.network import Roads
 from planner.streets import demand, depots

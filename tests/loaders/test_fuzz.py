@@ -11,7 +11,9 @@ from hypothesis import strategies as st
 from planner import exports, registry
 from planner.core import frames
 from planner.core.errors import InputError
-from planner.loaders import headers, numbers, sheet, stamps, values, vocabulary
+from planner.loaders.cells import numbers, stamps, values
+from planner.loaders.headers import matching, vocabulary
+from planner.loaders.read import sheet
 from tests.loaders.loading import DAY, ORDERS, load, read
 from tests.loaders.test_files import RECORDS, ROWS, workbook, zipped
 
@@ -78,7 +80,7 @@ def test_a_moment_reads_back(moment, day, time):
 @quick
 @given(st.data(), st.sampled_from(TABLES), st.sampled_from([TEXTS | SOUND, SOUND]))
 def test_no_cells_break_a_table(data, table, cells):
-    names = [each.name for each in headers.columns(table) if each.required or data.draw(st.booleans())]
+    names = [each.name for each in matching.columns(table) if each.required or data.draw(st.booleans())]
     rows = data.draw(st.lists(st.tuples(*[cells] * len(names)), max_size=3))
     survives(read, {table.name: pd.DataFrame(rows, columns=names)})
 

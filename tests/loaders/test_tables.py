@@ -7,7 +7,7 @@ import pytest
 from planner import registry
 from planner.core import frames
 from planner.core.errors import InputError
-from planner.loaders import values
+from planner.loaders.cells import values
 from planner.loaders.spec import Stored
 from tests.loaders.loading import DAY, ORDERS, Heard, load, orders, read, refusal
 

@@ -6,7 +6,7 @@ from importlib import import_module
 import pandas as pd
 import pytest
 
-from planner.loaders.cells import NUMERIC
+from planner.loaders.cells.columns import NUMERIC
 from planner.loaders.spec import Cell
 from planner.registry import PACKAGES
 from tests.loaders import variants

@@ -11,8 +11,8 @@ from datetime import datetime, timedelta
 import pandas as pd
 
 from planner import registry
-from planner.loaders.cells import NUMERIC, TIMES
-from planner.loaders.headers import Glossary
+from planner.loaders.cells.columns import NUMERIC, TIMES
+from planner.loaders.headers.matching import Glossary
 from planner.loaders.spec import Cell
 from tests.loaders.test_files import workbook
 

@@ -5,8 +5,8 @@ import pytest
 
 from planner import memory
 from planner.core.errors import InputError
-from planner.loaders import osm
-from planner.loaders.osm_tags import street
+from planner.loaders.formats import osm
+from planner.loaders.formats.osm_tags import street
 from planner.roads.network import build
 from tests.data import public
 

@@ -5,7 +5,7 @@ import pandas as pd
 from planner.core.errors import InputError
 from planner.core.result import Result
 from planner.core.views import Block, Listing
-from planner.loaders.values import find
+from planner.loaders.cells.values import find
 from planner.parcels import explain as parcels
 from planner.parcels.hubs.problem import as_chosen, most_hubs, options_of
 from planner.parcels.problem import Problem

@@ -11,9 +11,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from planner.core.progress import Progress
-from planner.loaders import delimited, formats, limits, records, workbooks
+from planner.loaders import formats, limits
 from planner.loaders.faults import Unreadable, listed, plain
-from planner.loaders.sheet import Sheet
+from planner.loaders.read import delimited, records, workbooks
+from planner.loaders.read.sheet import Sheet
 from planner.loaders.spec import Converted
 
 KINDS = "CSV, TSV, xlsx, xls, Parquet or JSON"

@@ -11,10 +11,11 @@ import pyarrow.compute as pc
 from planner.core import frames
 from planner.core.layout import Layout
 from planner.core.progress import Progress
-from planner.loaders import headers, limits
+from planner.loaders import limits
+from planner.loaders.cells.parts import Part
 from planner.loaders.faults import quoted
-from planner.loaders.parts import Part
-from planner.loaders.sheet import Cells, concatenate, constant, matches
+from planner.loaders.headers import matching
+from planner.loaders.read.sheet import Cells, concatenate, constant, matches
 from planner.loaders.spec import Table
 
 _ALWAYS_TAKEN = ("id", "network", "position", "duration")
@@ -24,7 +25,7 @@ _FRACTION = r"^-?(0|[1-9]\d{0,14})(\.\d{1,20})?([eE]-\d\d?)?$"
 
 
 def taken_names(table: Table, layouts: Iterable[Layout]) -> set[str]:
-    taken = {*_ALWAYS_TAKEN, *(column.name for column in headers.columns(table))}
+    taken = {*_ALWAYS_TAKEN, *(column.name for column in matching.columns(table))}
     for layout in layouts:
         if layout.table == table.name:
             taken |= {*frames.dtypes(layout), *(prop.name for prop in layout.properties)}

@@ -16,5 +16,5 @@ FORMATS: tuple[str, ...] = (
 
 
 def reader(path: Path) -> ModuleType | None:
-    modules = (import_module(f"planner.loaders.{name}") for name in FORMATS)
+    modules = (import_module(f"{__name__}.{name}") for name in FORMATS)
     return next((module for module in modules if module.accepts(path)), None)

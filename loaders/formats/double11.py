@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 
 from planner.core.times import DAY
-from planner.loaders import limits, numbers
+from planner.loaders import limits
+from planner.loaders.cells import numbers
+from planner.loaders.cells.numbers import Floats
+from planner.loaders.cells.parts import Part
 from planner.loaders.faults import Faults, quoted
-from planner.loaders.headers import Glossary, Rank
-from planner.loaders.numbers import Floats
-from planner.loaders.parts import Part
-from planner.loaders.sheet import Sheet, concatenate
+from planner.loaders.headers.matching import Glossary, Rank
+from planner.loaders.headers.vocabulary import key
+from planner.loaders.read.sheet import Sheet, concatenate
 from planner.loaders.spec import Cell, Column, Table
-from planner.loaders.vocabulary import key
 
 RATE_KM = 50
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.loaders import vocabulary
-from planner.loaders.headers import Glossary
-from planner.loaders.numbers import CURRENCY
-from planner.loaders.sheet import Sheet
-from planner.loaders.vocabulary import UNITS
+from planner.loaders.cells.numbers import CURRENCY
+from planner.loaders.headers import vocabulary
+from planner.loaders.headers.matching import Glossary
+from planner.loaders.headers.vocabulary import UNITS
+from planner.loaders.read.sheet import Sheet
 
 _UNIT = re.compile(rf"{vocabulary.REMARKS}|(?:{CURRENCY}) ?(?:/|per ) ?kg|pcs|units?|-")
 

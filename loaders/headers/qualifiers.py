@@ -7,9 +7,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from planner.loaders import sheet, vocabulary
-from planner.loaders.sheet import Cells
-from planner.loaders.vocabulary import key
+from planner.loaders.headers import vocabulary
+from planner.loaders.headers.vocabulary import key
+from planner.loaders.read import sheet
+from planner.loaders.read.sheet import Cells
 
 _SPACE = pa.scalar(" ", sheet.TEXT)
 _UNDATED = r"^\D{0,3}\d{1,2}([:：h时点]| ?[aApP])"

@@ -9,10 +9,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from planner.core.progress import Progress
-from planner.loaders import headers, values
+from planner.loaders.cells import values
 from planner.loaders.faults import listed, plain, quoted
-from planner.loaders.joined import Joined
+from planner.loaders.headers import matching
 from planner.loaders.spec import Column, Table
+from planner.loaders.tables.joined import Joined
 
 Held = Callable[[str], pd.DataFrame | None]  # a stored table, if it has rows
 
@@ -40,7 +41,7 @@ def check_keys(joined: Joined, held: Held, implied_before: bool) -> None:
 
 def referring(tables: Mapping[str, Joined], target: str) -> Iterator[tuple[Joined, Column]]:
     for joined in tables.values():
-        for column in headers.columns(joined.table):
+        for column in matching.columns(joined.table):
             if column.refers == target and joined.frame[column.name].notna().any():
                 yield joined, column
 

@@ -12,9 +12,9 @@ import pandas as pd
 from planner.core.errors import InputError
 from planner.core.progress import Progress
 from planner.core.times import DAY
+from planner.loaders.cells.numbers import Floats
+from planner.loaders.cells.stamps import EPOCH, Stamps
 from planner.loaders.faults import quoted
-from planner.loaders.numbers import Floats
-from planner.loaders.stamps import EPOCH, Stamps
 
 
 def zone(name: str) -> tzinfo:

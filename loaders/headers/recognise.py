@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.loaders import tiers, vocabulary
 from planner.loaders.faults import Unreadable, listed, plain
-from planner.loaders.headers import Glossary, Matched, Rank
-from planner.loaders.sheet import Sheet
+from planner.loaders.headers import multirow, vocabulary
+from planner.loaders.headers.matching import Glossary, Matched, Rank
+from planner.loaders.headers.vocabulary import key, singular
+from planner.loaders.read.sheet import Sheet
 from planner.loaders.spec import Table
-from planner.loaders.vocabulary import key, singular
 
 TITLE_ROWS = 50
 
@@ -146,7 +146,7 @@ def _cut(sheet: Sheet, fit: _Fit, mode: str | None, by_header: bool) -> Recognis
             )
             sheet = replace(sheet, warnings=(*sheet.warnings, warning))
         sheet = replace(sheet.take(np.arange(fit.row + 1, len(sheet.rows))), header=sheet.row(fit.row))
-        sheet = tiers.join(sheet, fit.glossary)
+        sheet = multirow.join(sheet, fit.glossary)
     header = sheet.header or []
     if mode and _takes_mode(fit.glossary.table, fit.glossary.match(header)):
         sheet = replace(sheet, given={"mode": mode})

@@ -6,10 +6,11 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from planner.core.errors import InputError
-from planner.loaders import limits, vocabulary
+from planner.loaders import limits
 from planner.loaders.faults import quoted
+from planner.loaders.headers import vocabulary
+from planner.loaders.headers.vocabulary import key
 from planner.loaders.spec import Cell, Column, Table
-from planner.loaders.vocabulary import key
 
 UNITS = {Cell.SECONDS: vocabulary.SECONDS, Cell.METRES: vocabulary.METRES}
 _OTHER_UNITS = {"kg": vocabulary.KILOGRAMS, "kmh": vocabulary.SPEEDS}

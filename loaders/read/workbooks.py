@@ -12,9 +12,10 @@ from xml.etree import ElementTree
 import numpy as np
 import pyarrow as pa
 
-from planner.loaders import limits, sheet
+from planner.loaders import limits
 from planner.loaders.faults import Unreadable, plain
-from planner.loaders.sheet import Sheet
+from planner.loaders.read import sheet
+from planner.loaders.read.sheet import Sheet
 
 ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError)
 

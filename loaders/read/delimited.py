@@ -13,9 +13,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from planner.loaders import encoding, limits, sheet
+from planner.loaders import limits
 from planner.loaders.faults import Unreadable
-from planner.loaders.sheet import Sheet
+from planner.loaders.read import encoding, sheet
+from planner.loaders.read.sheet import Sheet
 
 _DELIMITERS = "\t;,|，"
 _BATCH = 20_000

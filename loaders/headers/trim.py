@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.loaders import numbers, vocabulary
+from planner.loaders.cells import numbers
 from planner.loaders.faults import Faults, Mask, Rows, quoted, runs
-from planner.loaders.headers import Matched
-from planner.loaders.sheet import Cells, Sheet
+from planner.loaders.headers import vocabulary
+from planner.loaders.headers.matching import Matched
+from planner.loaders.read.sheet import Cells, Sheet
 from planner.loaders.spec import Cell
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from planner.core.errors import InputError
-from planner.loaders.osm_tags import Street, street
+from planner.loaders.formats.osm_tags import Street, street
 from planner.loaders.spec import Converted
 
 _SUFFIXES = (".osm", ".pbf", ".osm.gz", ".osm.bz2", ".osm.xml")

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from planner.core.progress import Progress
-from planner.loaders import cells as readers
-from planner.loaders import companions, margins, numbers
-from planner.loaders.cells import Read
+from planner.loaders.cells import columns as readers
+from planner.loaders.cells import numbers
+from planner.loaders.cells.columns import Read
+from planner.loaders.cells.numbers import Numbers
 from planner.loaders.faults import Faults, Mask, listed, plain, quoted
-from planner.loaders.headers import Glossary, Matched, Meaning, shown
-from planner.loaders.numbers import Numbers
-from planner.loaders.sheet import Cells, Sheet, constant
+from planner.loaders.headers import qualifiers, trim
+from planner.loaders.headers.matching import Glossary, Matched, Meaning, shown
+from planner.loaders.read.sheet import Cells, Sheet, constant
 from planner.loaders.spec import Cell, Hints, Table
 
 
@@ -53,7 +54,7 @@ def read(glossary: Glossary, sheet: Sheet, hints: Hints, faults: Faults, progres
     header = [*(sheet.header or []), *sheet.given]
     if sheet.faults or not _check_header(glossary, sheet, header, faults):
         return None
-    sheet = margins.trim(sheet, glossary.match(sheet.header or []), faults)
+    sheet = trim.trim(sheet, glossary.match(sheet.header or []), faults)
     for warning in sheet.warnings:
         progress.warn(f"{sheet.place}: {warning}")
     columns = sheet.columns + [constant(text, len(sheet.rows)) for text in sheet.given.values()]
@@ -104,14 +105,14 @@ def _complete(part: Part, meaning: Meaning, progress: Progress) -> None:
     name, cell = meaning.column.name, meaning.column.cell
     header, cells = part.cells[name]
     place = f"{part.sheet.place}, column {plain(header)}"
-    if cell in readers.NUMERIC and (units := companions.unit_of(header, readers.units(meaning), part.others)):
-        part.cells[name] = header, companions.with_units(cells, part.others[units])
+    if cell in readers.NUMERIC and (units := qualifiers.unit_of(header, readers.units(meaning), part.others)):
+        part.cells[name] = header, qualifiers.with_units(cells, part.others[units])
         progress.note(f"{place}: its units are those in {quoted(units)}.")
     elif (
-        cell is Cell.MOMENT and (dated := companions.date_headers(part.others)) and companions.undated(cells)
+        cell is Cell.MOMENT and (dated := qualifiers.date_headers(part.others)) and qualifiers.undated(cells)
     ):
-        if dates := companions.date_of(header, part.others):
-            part.cells[name] = header, companions.with_dates(cells, part.others[dates])
+        if dates := qualifiers.date_of(header, part.others):
+            part.cells[name] = header, qualifiers.with_dates(cells, part.others[dates])
             progress.note(f"{place}: its dates are those in {quoted(dates)}.")
         else:
             progress.warn(

@@ -13,9 +13,9 @@ import pyarrow.compute as pc
 
 from planner.core.times import DAY
 from planner.loaders import limits
+from planner.loaders.cells.numbers import Floats
 from planner.loaders.faults import Mask
-from planner.loaders.numbers import Floats
-from planner.loaders.sheet import matches
+from planner.loaders.read.sheet import matches
 
 EPOCH = date(1970, 1, 1)
 _SERIAL_ZERO = (date(1899, 12, 30) - EPOCH).days

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from planner.loaders import headers
-from planner.loaders.cells import DTYPES
+from planner.loaders.cells.columns import DTYPES
+from planner.loaders.cells.parts import Part
 from planner.loaders.faults import Mask
-from planner.loaders.parts import Part
+from planner.loaders.headers import matching
 from planner.loaders.spec import Table
 
 
@@ -43,7 +43,7 @@ class Joined:
 def frame(table: Table, values: Mapping[str, Any], rows: int) -> pd.DataFrame:
     """Every declared column, in its type and with its default."""
     columns = {}
-    for column in headers.columns(table):
+    for column in matching.columns(table):
         dtype = DTYPES[column.cell]
         if column.name in values:
             series = pd.Series(values[column.name], dtype=dtype, copy=False)

@@ -11,9 +11,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from planner.loaders import encoding, limits, sheet
+from planner.loaders import limits
 from planner.loaders.faults import Unreadable, plain, quoted
-from planner.loaders.sheet import Cells, Sheet
+from planner.loaders.read import encoding, sheet
+from planner.loaders.read.sheet import Cells, Sheet
 
 
 def from_frame(frame: pd.DataFrame, place: str, name: str) -> Sheet:

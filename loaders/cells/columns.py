@@ -10,13 +10,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from planner.core.times import DAY
-from planner.loaders import limits, numbers, stamps, vocabulary
+from planner.loaders import limits
+from planner.loaders.cells import numbers, stamps
+from planner.loaders.cells.numbers import Numbers
+from planner.loaders.cells.values import fold
 from planner.loaders.faults import Mask, listed, quoted
-from planner.loaders.headers import UNITS, Meaning
-from planner.loaders.numbers import Numbers
-from planner.loaders.sheet import TEXT, Cells, matches, rewrite
+from planner.loaders.headers import vocabulary
+from planner.loaders.headers.matching import UNITS, Meaning
+from planner.loaders.read.sheet import TEXT, Cells, matches, rewrite
 from planner.loaders.spec import Cell, Column
-from planner.loaders.values import fold
 
 NUMERIC = (Cell.NUMBER, Cell.INTEGER, Cell.SECONDS, Cell.METRES)
 TIMES = (Cell.MOMENT, Cell.CLOCK)

@@ -6,14 +6,17 @@ from pathlib import Path
 
 from planner.core.errors import InputError
 from planner.core.progress import Progress
-from planner.loaders import double11, files, headers, parts, recognise, records
+from planner.loaders.cells import parts
+from planner.loaders.cells.parts import Part
 from planner.loaders.faults import Faults, Unreadable, plain, quoted
-from planner.loaders.files import File
-from planner.loaders.headers import Glossary
-from planner.loaders.parts import Part
-from planner.loaders.sheet import Sheet
+from planner.loaders.formats import double11
+from planner.loaders.headers import matching, recognise
+from planner.loaders.headers.matching import Glossary
+from planner.loaders.headers.vocabulary import key
+from planner.loaders.read import files, records
+from planner.loaders.read.files import File
+from planner.loaders.read.sheet import Sheet
 from planner.loaders.spec import Converted, Hints, Source, Table
-from planner.loaders.vocabulary import key
 
 
 class Gathering:
@@ -21,7 +24,7 @@ class Gathering:
         self.hints, self.faults, self.progress = hints, faults, progress
         self.tables = {table.name: table for table in tables}
         self.glossaries = double11.extend([Glossary(table) for table in tables])
-        self.unseen = headers.tell(self.glossaries, hints.columns)
+        self.unseen = matching.tell(self.glossaries, hints.columns)
         self.parts: list[Part] = []
         self.defaults: dict[str, float | str] = {}
         self.broken: set[str] = set()  # tables with a part that could not be read

@@ -10,8 +10,11 @@ from difflib import get_close_matches
 import numpy as np
 
 from planner.core.errors import InputError
-from planner.loaders import clock, limits, sheet, stamps
+from planner.loaders import limits
+from planner.loaders.cells import stamps
 from planner.loaders.faults import listed, plain, quoted
+from planner.loaders.read import sheet
+from planner.loaders.tables import clock
 
 _NUMBER = r"([-+]?(?:\d+\.?\d*|\.\d+))"
 _COMPARED = 20_000  # difflib takes some 10 µs for each candidate

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from planner.core.times import DAY
 from planner.loaders.faults import Mask
-from planner.loaders.sheet import Cells, matches
+from planner.loaders.read.sheet import Cells, matches
 
 Floats = NDArray[np.float64]
 

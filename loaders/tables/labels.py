@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import pandas as pd
 
 from planner.core.progress import Progress
+from planner.loaders.cells.values import fold
 from planner.loaders.faults import quoted
-from planner.loaders.joined import Joined
 from planner.loaders.spec import Cell
-from planner.loaders.values import fold
+from planner.loaders.tables.joined import Joined
 
 _FAMILIES = (("mode",), ("category", "refuses"), ("good",))
 

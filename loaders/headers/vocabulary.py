@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from planner.loaders.numbers import CURRENCY
+from planner.loaders.cells.numbers import CURRENCY
 
 
 def _each(words: str, value: float) -> dict[str, float]:

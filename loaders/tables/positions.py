@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from planner.core.progress import Progress
+from planner.loaders.cells.numbers import Floats
 from planner.loaders.faults import Mask
-from planner.loaders.joined import Joined
-from planner.loaders.numbers import Floats
+from planner.loaders.tables.joined import Joined
 
 _TOWN = 2.0  # degrees across. Among places spread wider, a far one may be real
 _FAR = 3.0

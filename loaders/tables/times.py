@@ -8,11 +8,12 @@ import pandas as pd
 
 from planner.core.progress import Progress
 from planner.core.times import DAY
-from planner.loaders import clock, limits
+from planner.loaders import limits
+from planner.loaders.cells.parts import Part
+from planner.loaders.cells.stamps import EPOCH
 from planner.loaders.faults import plain
-from planner.loaders.parts import Part
 from planner.loaders.spec import Cell, Hints
-from planner.loaders.stamps import EPOCH
+from planner.loaders.tables import clock
 
 
 def settle(

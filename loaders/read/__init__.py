@@ -1,0 +1,1 @@
+"""From paths and DataFrames to sheets of text."""
