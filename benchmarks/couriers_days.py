@@ -12,8 +12,8 @@ from benchmarks.measure import DATA
 from planner import memory, registry
 from planner.core.result import Result
 from planner.core.run import Run
-from planner.couriers.options import Options
-from planner.couriers.problem import Problem
+from planner.planners.couriers.options import Options
+from planner.planners.couriers.problem import Problem
 
 KIND = registry.kind("couriers")
 _MIDNIGHT = pd.Timestamp("2026-01-05")

@@ -3,9 +3,9 @@
 import numpy as np
 
 from planner.core.result import Result
-from planner.couriers import reach, replan, results, travel
-from planner.couriers.day import Outcome, Tours
-from planner.couriers.problem import Problem
+from planner.planners.couriers.problem import Problem
+from planner.planners.couriers.solve import reach, replan, results, travel
+from planner.planners.couriers.solve.data import Outcome, Tours
 
 
 def _matrix(problem: Problem) -> np.ndarray:

@@ -12,9 +12,9 @@ from benchmarks.parcels import double11, measure
 from planner import memory, registry
 from planner.core.network import Network
 from planner.core.run import Run
-from planner.parcels import solve
-from planner.parcels.arcs import timetable
-from planner.parcels.routing import route
+from planner.planners.parcels import solve
+from planner.planners.parcels.solve.arcs import timetable
+from planner.planners.parcels.solve.routing import route
 
 CASES: dict[str, dict[str, Any]] = {
     "thirty": {"max_hubs": 30},

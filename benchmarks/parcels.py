@@ -14,9 +14,9 @@ from benchmarks.measure import DATA, peak_mb, table
 from planner import memory, registry
 from planner.core.network import Network
 from planner.core.run import Run
-from planner.parcels.gathering.ledger import lanes_of
-from planner.parcels.itineraries import Itineraries
-from planner.parcels.problem import Problem
+from planner.planners.parcels.problem import Problem
+from planner.planners.parcels.solve.gathering.evaluator import lanes_of
+from planner.planners.parcels.solve.itineraries import Itineraries
 
 CASES: dict[str, dict[str, Any]] = {
     "plain": {},

@@ -26,7 +26,7 @@ from planner.core.result import Result
 from planner.core.run import Run
 from planner.core.times import DAY, to_moments
 from planner.loaders.spec import Hints
-from planner.routes.problem import Problem
+from planner.planners.routes.problem import Problem
 
 KIND = registry.kind("routes")
 TODAY = date(2026, 11, 11)

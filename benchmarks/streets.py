@@ -16,8 +16,8 @@ from benchmarks.measure import DATA, peak_mb, table
 from planner import memory
 from planner.core.result import Result
 from planner.core.run import Run
-from planner.streets.options import Options
-from planner.streets.problem import Problem
+from planner.planners.streets.options import Options
+from planner.planners.streets.problem import Problem
 
 CLASSIC = (
     *("val10D", "mval10D", "egl-e4-C", "egl-s2-B", "egl-s4-C"),

@@ -7,8 +7,8 @@ import pandas as pd
 
 from benchmarks.measure import DATA
 from planner import memory, registry
-from planner.streets.options import Options
-from planner.streets.problem import Problem
+from planner.planners.streets.options import Options
+from planner.planners.streets.problem import Problem
 
 KIND = registry.kind("streets")
 

@@ -5,7 +5,7 @@ import pyvrp
 from pyvrp.stop import MaxRuntime
 from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 
-from planner.streets.problem import Problem
+from planner.planners.streets.problem import Problem
 
 
 def cost(problem: Problem, seconds: float, seed: int) -> float:

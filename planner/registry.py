@@ -6,6 +6,7 @@ A package has `KINDS` in its `__init__`, `TABLES` and `prepare` in `tables.py`, 
 from __future__ import annotations
 
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 from planner.core.errors import InputError
@@ -16,18 +17,18 @@ if TYPE_CHECKING:
     from planner.loaders.spec import Schema
 
 # A package comes after those whose tables it refers to.
-PACKAGES = (
-    "parcels",
-    "roads",
-    "routes",
-    "streets",
-    "pipeline",
-    "couriers",
-)  # fmt: skip
+PACKAGES = {
+    "parcels": "planner.planners.parcels",
+    "roads": "planner.roads",
+    "routes": "planner.planners.routes",
+    "streets": "planner.planners.streets",
+    "pipeline": "planner.planners.pipeline",
+    "couriers": "planner.planners.couriers",
+}
 
 
 def kinds() -> dict[str, Kind]:
-    return {each.name: each for name in PACKAGES for each in import_module(f"planner.{name}").KINDS}
+    return {each.name: each for path in PACKAGES.values() for each in import_module(path).KINDS}
 
 
 def kind(name: str) -> Kind:
@@ -37,20 +38,24 @@ def kind(name: str) -> Kind:
 
 
 def package_of(name: str) -> str:
-    """The entry of PACKAGES that brings this planner."""
-    return kind(name).package.split(".")[1]
+    """The key of PACKAGES that brings this planner."""
+    return next(short for short, path in PACKAGES.items() if kind(name).package.startswith(path))
 
 
 def schemas() -> list[Schema]:
     from planner.loaders.spec import Schema
 
-    rooms = [[import_module(f"planner.{name}.{room}") for room in ("tables", "store")] for name in PACKAGES]
+    rooms = zip(_rooms("tables"), _rooms("store"), strict=True)
     return [Schema(tables.TABLES, tables.prepare, store.NETWORK) for tables, store in rooms]
 
 
 def layouts() -> dict[str, Layout]:
     """Every table that a network can hold, nodes before whatever refers to them."""
-    return {each.table: each for name in PACKAGES for each in import_module(f"planner.{name}.store").NETWORK}
+    return {each.table: each for store in _rooms("store") for each in store.NETWORK}
+
+
+def _rooms(name: str) -> list[ModuleType]:
+    return [import_module(f"{path}.{name}") for path in PACKAGES.values()]
 
 
 def source_label(edges: Edges) -> str:

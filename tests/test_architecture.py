@@ -60,7 +60,7 @@ def test_help_waits_for_no_heavy_library():
 
 def test_no_checker_loads_a_solver():
     loaded = loaded_by("from planner import registry\nfor kind in registry.kinds().values(): kind.checker")
-    assert "planner.parcels.check" in loaded
+    assert "planner.planners.parcels.check" in loaded
     assert not [
         name for name in loaded if name.startswith("planner.") and {"solve", "search"} & set(name.split("."))
     ]

@@ -50,11 +50,11 @@ def compiling(progress: Progress) -> Iterator[None]:
     In processes, as numba compiles one function at a time in each. One that fails is compiled when needed.
     """
     root = Path(examples.__file__).parents[1]
-    cold = [name for name in registry.PACKAGES if not any((root / name).rglob("*.nbi"))]
+    cold = [name for name in registry.PACKAGES if not any((root / "planners" / name).rglob("*.nbi"))]
     script = "import {0}\nfor kind in {0}.KINDS: kind.solver.warm()"
 
     def compile_one(name: str) -> None:
-        command = [sys.executable, "-c", script.format(f"planner.{name}")]
+        command = [sys.executable, "-c", script.format(registry.PACKAGES[name])]
         subprocess.run(command, cwd=root.parent, stdin=subprocess.DEVNULL, capture_output=True, check=False)
 
     pool = ThreadPoolExecutor(cores())

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.core.kernel import kernel
 from planner.core.times import DAY
-from planner.roads.heap import ITEM, ITEM_BITS, pop, push
+from planner.kit.heap import ITEM, ITEM_BITS, pop, push
+from planner.kit.kernel import kernel
 from planner.roads.network import Graph, Ints
 
 NEVER = 1 << 38

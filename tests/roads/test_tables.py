@@ -5,7 +5,7 @@ import pytest
 from planner.core.errors import InputError
 from planner.roads import snap
 from planner.roads.network import build
-from tests.routes.cases import network
+from tests.planners.routes.cases import network
 
 HOUR = 3600
 PLACED = "junction,name,x,y\na,Mill,0,0\nb,Ford,3000,4000\nc,Ford,3000,0\nd,Island,90000,0"

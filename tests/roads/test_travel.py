@@ -3,10 +3,11 @@ import random
 import numpy as np
 import pytest
 
-from planner.roads import heap, travel
+from planner.kit import heap
+from planner.roads import travel
 from planner.roads.network import build
-from tests.routes import brute
-from tests.routes.cases import network
+from tests.planners.routes import brute
+from tests.planners.routes.cases import network
 
 
 @pytest.mark.parametrize("seed", range(3))

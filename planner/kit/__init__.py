@@ -1,0 +1,1 @@
+"""What the solvers are built from: compiled kernels, heaps, random numbers, cooling, CP-SAT and threads."""

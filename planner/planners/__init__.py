@@ -1,0 +1,1 @@
+"""The five planners. Each has the rooms that `planner.core.protocol` specifies."""

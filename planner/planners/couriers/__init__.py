@@ -1,0 +1,19 @@
+"""Pickups and deliveries with time windows, shared among couriers."""
+
+from planner.core.protocol import Kind
+from planner.planners.couriers.options import Options
+
+KINDS = (
+    Kind(
+        name="couriers",
+        summary="Serve the most deliveries within their windows, then drive the least.",
+        package=__name__,
+        options=Options,
+        reads=("places", "travel_times", "deliveries", "couriers", "junctions", "roads"),
+        needs=("deliveries",),
+        items="deliveries",
+        objective="deliveries served",
+        measure="dropoff",
+        maximise=True,
+    ),
+)

@@ -1,0 +1,113 @@
+"""What couriers travel on: links between places, else roads, else straight lines."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from planner.core.errors import InputError
+from planner.core.network import Network
+from planner.loaders.cells.values import fold
+from planner.planners.couriers.options import SPEED_KMH, Options
+from planner.roads import geometry, snap
+from planner.roads import network as road_network
+from planner.roads.network import Roads
+
+Ints = NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False)
+class Ground:
+    """Places are numbered by their rows. With neither `links` nor `roads`, travel is on straight lines."""
+
+    places: pd.DataFrame
+    points: geometry.Points
+    geographic: bool
+    speed_kmh: float
+    links: pd.DataFrame | None = None  # tail, head and seconds, one row for a pair, sorted
+    roads: Roads | None = None
+    junction: Ints | None = None  # each place's, or -1
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def source(self) -> str:
+        return "travel_times" if self.links is not None else "roads" if self.roads else "straight lines"
+
+    @property
+    def labels(self) -> NDArray[np.object_]:
+        return self.places["name"].fillna(self.places["place"]).to_numpy(object)
+
+
+def build(network: Network, options: Options, used: Ints) -> Ground:
+    """`used` are the places that a delivery or a courier names: only those must be found."""
+    places = network["places"]
+    points, geographic = geometry.positions(places)
+    speed = options.speed_kmh or SPEED_KMH
+    if len(network["travel_times"]):
+        links, notes = _links(network["travel_times"], pd.Index(places["place"]), options.links)
+        return Ground(places, points, geographic, speed, links=links, notes=notes)
+    if places["lon"].iloc[used].notna().any() and places["x"].iloc[used].notna().any():
+        raise InputError("Some places have lon and lat, and others x and y. Give all one kind of position.")
+    if len(network["roads"]):
+        return _on_roads(places, road_network.build(network.tables, options.speed_kmh), used, speed)
+    lacking = used[np.isnan(points[used, 0])]
+    if len(lacking):
+        raise InputError(
+            f"There is no way to time a drive to the place {places['place'].iloc[lacking[0]]!r}. "
+            "Give the places positions, or load travel_times or roads."
+        )
+    notes = (
+        () if options.speed_kmh else (f"Couriers go in straight lines at {speed:g} km/h: see --speed-kmh.",)
+    )
+    return Ground(places, points, geographic, speed, notes=notes)
+
+
+def _links(table: pd.DataFrame, ids: pd.Index, way: str) -> tuple[pd.DataFrame, tuple[str, ...]]:
+    tail, head = ids.get_indexer(table["from"]), ids.get_indexer(table["to"])
+    links = pd.DataFrame({"tail": tail, "head": head, "seconds": table["seconds"]})
+    lone = ~np.isin(head * len(ids) + tail, tail * len(ids) + head)
+    guessed = way == "auto" and 2 * lone.sum() >= (tail != head).sum() > 0 and _strands(tail, head, len(ids))
+    if guessed or way == "two-way":
+        links = pd.concat([links, links[lone].rename(columns={"tail": "head", "head": "tail"})])
+    links = links.sort_values(["tail", "head", "seconds"]).drop_duplicates(
+        ["tail", "head"], ignore_index=True
+    )
+    return links, ("travel_times lists pairs once, so each holds both ways: see --links.",) * bool(guessed)
+
+
+def _strands(tail: NDArray[np.intp], head: NDArray[np.intp], count: int) -> bool:
+    """Whether some link, taken as written, leaves no way back."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components
+
+    graph = csr_array((np.ones(len(tail), bool), (tail, head)), (count, count))
+    part = connected_components(graph, connection="strong")[1]
+    return bool((part[tail] != part[head]).any())
+
+
+def _on_roads(places: pd.DataFrame, roads: Roads, used: Ints, speed: float) -> Ground:
+    """A place lies at the junction nearest its position; with none, at the junction that it names."""
+    roads.require_times()
+    points, geographic = geometry.positions(places)
+    junction = roads.ids.get_indexer(places["place"]).astype(np.int64)
+    located = used[~np.isnan(points[used, 0])]
+    if np.isnan(roads.points).all():
+        located = located[junction[located] < 0]
+    warnings = []
+    if len(located):
+        junction[located], metres = snap.nearest(roads, points[located], geographic)
+        warnings = snap.far_warning("The place", places["place"].to_numpy(object)[located], metres)
+    unnamed = used[junction[used] < 0]
+    if len(unnamed):
+        names = pd.Series([fold(label) for label in roads.labels]).drop_duplicates(keep=False)
+        by_name = dict(zip(names, names.index, strict=True))
+        for place, text in zip(unnamed, places["place"].iloc[unnamed], strict=True):
+            known = by_name.get(fold(text))
+            junction[place] = (
+                snap.find(roads, text, "A place with no position")[0] if known is None else known
+            )
+    points = np.where(np.isnan(points) & (junction >= 0)[:, None], roads.points[junction], points)
+    geographic = geographic or roads.geographic
+    return Ground(places, points, geographic, speed, roads=roads, junction=junction, warnings=tuple(warnings))

@@ -1,0 +1,39 @@
+"""How many deliveries at most a plan can serve."""
+
+import numpy as np
+
+from planner.planners.couriers.solve.data import SPARE, Day
+
+_MARKS = 48  # the moments at which a stretch of the day may begin or end
+
+
+def most(day: Day) -> int:
+    """A bound on the drop-offs left: what anyone could make, less what the couriers' hours cannot hold.
+
+    A delivery takes its time at both stops and, of its ride, the share of a courier's room that it fills.
+    Of those whose windows lie within some stretch of the day, no more can be served than the lightest that
+    fit the hours worked in it. Stretches that do not overlap lose different deliveries, so losses add up.
+    """
+    pickups, carried = 2 * np.flatnonzero(day.wanted), int((day.carrier >= 0).sum())
+    if not len(pickups):
+        return carried
+    stops, shifts, (opens, closes) = day.stops, day.shifts, day.windows
+    share = np.minimum(1, stops.size[pickups] / max(shifts.capacity.max() * SPARE, 1e-12))
+    if day.solo:
+        share[:] = 1
+    work = stops.service[pickups] + stops.service[pickups + 1] + share * day.rides[pickups // 2]
+    pickups, work = pickups[np.argsort(work)], np.sort(work)
+    begins, ends = opens[pickups], closes[pickups + 1] + stops.service[pickups + 1]
+    leaves = shifts.ends + stops.service[pickups + 1].max()
+    marks = np.unique(np.quantile(np.append(begins, ends), np.linspace(0, 1, _MARKS), method="nearest"))
+    lost = np.zeros(len(marks), np.int64)
+    for last, end in enumerate(marks):
+        ended = ends <= end
+        before, weights = begins[ended], work[ended]
+        for first, begin in enumerate(marks[:last]):
+            hours = (np.minimum(leaves, end) - np.maximum(shifts.starts, begin)).clip(min=0).sum()
+            inside = weights[before >= begin].cumsum()
+            lost[last] = max(
+                lost[last], lost[first] + len(inside) - np.searchsorted(inside, hours + 1e-6, "right")
+            )
+    return carried + len(pickups) - int(lost[-1])

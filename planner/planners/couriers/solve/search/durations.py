@@ -1,0 +1,118 @@
+"""Travel times as the kernels see them: worked out from positions, or looked up in a matrix."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.core.run import Run
+from planner.core.times import DAY
+from planner.kit.kernel import inlined
+from planner.planners.couriers.problem.travel_network import Ints
+from planner.planners.couriers.solve.data import Day
+from planner.planners.couriers.solve.travel import FAR, ROUNDING, Lines, Paths
+from planner.roads.travel import new_tree
+
+_MOST_CELLS = 1 << 26
+_MOST_ARCS = 60_000_000  # that the searches for all samples of the traffic may scan
+_SAMPLE_SECONDS = 120
+_AXES = 6
+
+
+class Field(NamedTuple):
+    """A site is a place, or all the places at one junction. In traffic the matrix is only an estimate."""
+
+    space: NDArray[np.float64]  # each site's position in seconds: the times themselves if there is no matrix
+    diameter: float
+    matrix: NDArray[np.int32]  # by origin, destination and sample
+    samples: Ints  # for each origin, when its first sample leaves and the seconds between samples
+
+
+@inlined
+def drive(field: Field, start: int, end: int, leaves: int) -> int | np.int64:
+    if start < 0 or end < 0:
+        return 0
+    last = field.matrix.shape[2] - 1
+    if last == 0:
+        return np.int64(field.matrix[start, end, 0])
+    if last < 0:
+        x = field.space[start, 0] - field.space[end, 0]
+        y = field.space[start, 1] - field.space[end, 1]
+        z = field.space[start, 2] - field.space[end, 2]
+        line = math.sqrt(x * x + y * y + z * z)
+        if field.diameter:
+            line = field.diameter * math.asin(min(1.0, line / field.diameter))
+        return min(FAR, math.ceil(line - ROUNDING))
+    at = min(max(leaves - field.samples[start, 0], 0) % DAY / field.samples[start, 1], last)
+    before = min(int(at), last - 1)
+    first, second = field.matrix[start, end, before], field.matrix[start, end, before + 1]
+    return math.ceil(first + (second - first) * (at - before))
+
+
+def build(day: Day, deliveries: Ints, couriers: Ints, run: Run) -> tuple[Field, Ints]:
+    """The field of these deliveries and couriers, and each place's site. Place -1 has site -1."""
+    travel = day.travel
+    if isinstance(travel, Lines):
+        none = np.zeros((0, 0, 0), np.int32)
+        sites = np.append(np.arange(len(travel.space)), -1)
+        return Field(travel.space, travel.diameter, none, np.zeros((0, 2), np.int64)), sites
+    stops = np.append(2 * deliveries, 2 * deliveries + 1)
+    places = np.concatenate([day.stops.place[stops], day.shifts.at[couriers], day.shifts.home[couriers]])
+    nodes = np.unique(travel.node[places[places >= 0]])
+    sites = np.append(np.searchsorted(nodes, travel.node), -1)
+
+    opens, closes = (each[stops] + day.stops.service[stops] for each in day.windows)
+    origins, starts = sites[places[: len(stops) + len(couriers)]], day.shifts.starts[couriers]
+    first, last = np.full(len(nodes) + 1, FAR), np.full(len(nodes) + 1, -FAR)
+    np.minimum.at(first, origins, np.append(opens, starts))
+    np.maximum.at(last, origins, np.append(closes, starts))
+    spans = (last - first)[:-1].clip(1, DAY)
+    count = _sample_count(travel, len(nodes), int(spans.max()))
+    samples = np.column_stack([first[:-1] + spans // 2 * (count == 1), -(-spans // max(1, count - 1))])
+    matrix = _matrix(travel, nodes, samples, count, run)
+    return Field(_embedded(matrix[:, :, count // 2]), 0.0, matrix, samples), sites
+
+
+def _sample_count(travel: Paths, sites: int, span: int) -> int:
+    if not travel.varies:
+        return 1
+    affordable = max(2, _MOST_ARCS // (sites * len(travel.graph.tail)))
+    return max(1, min(span // _SAMPLE_SECONDS + 2, affordable, _MOST_CELLS // sites**2, 50_000 // sites))
+
+
+def _matrix(travel: Paths, nodes: Ints, samples: Ints, count: int, run: Run) -> NDArray[np.int32]:
+    matrix = np.full((len(nodes), len(nodes), count), FAR, np.int32)
+
+    def fill(worker: int) -> None:
+        tree = new_tree(travel.graph)
+        for row in range(worker, len(nodes), run.workers):
+            if run.interrupt.is_set():
+                return
+            for sample in range(count):
+                leaves = (samples[row, 0] + sample * samples[row, 1]) % DAY
+                matrix[row, :, sample] = travel.between(travel.graph, tree, nodes[row], nodes, leaves)
+            advance(1)
+
+    with (
+        run.progress.task("Timing the drives", len(nodes)) as advance,
+        ThreadPoolExecutor(run.workers) as pool,
+    ):
+        list(pool.map(fill, range(run.workers)))
+    return matrix
+
+
+def _embedded(times: NDArray[np.int32]) -> NDArray[np.float64]:
+    """Positions whose distances roughly follow the times, by multidimensional scaling from a few pivots."""
+    pivots = np.linspace(0, len(times) - 1, 32).astype(int)
+    there, back = times[pivots].T, times[:, pivots]
+    apart = np.minimum(there, back).astype(float)
+    apart = np.minimum(apart, 2 * apart[apart < FAR].max(initial=1))
+    squares = apart**2
+    centred = squares - squares.mean(0) - squares.mean(1, keepdims=True) + squares.mean()
+    vectors, values, _ = np.linalg.svd(centred, full_matrices=False)
+    space = np.zeros((len(times), _AXES))
+    space[:, : len(values)] = (vectors * np.sqrt(values))[:, :_AXES]
+    drawn = np.linalg.norm(space[:, None] - space[pivots], axis=2)
+    return space * apart.mean() / max(drawn.mean(), 1e-9)

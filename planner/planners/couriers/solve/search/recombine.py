@@ -1,0 +1,120 @@
+"""Set partitioning: from all the tours in the archives, a cheap set that serves no delivery twice.
+
+Its linear optimum lies close to the best plan even where the search is stuck far from it. Rounding it a tour
+at a time leaves a few deliveries out, and the search then finds them room.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import optimize, sparse
+
+from planner.core.run import Stop
+from planner.planners.couriers.problem.travel_network import Ints
+from planner.planners.couriers.solve.data import Tours
+from planner.planners.couriers.solve.search.model import Model
+from planner.planners.couriers.solve.search.route_pool import LONGEST, Archive
+from planner.planners.couriers.solve.search.solution import Fleet
+
+Floats = NDArray[np.float64]
+
+SIFTED = 300  # tours that join the linear programme at a time
+DEAR = 8  # leaving a delivery out costs the driving for this many
+
+
+class Relaxed(NamedTuple):
+    columns: Ints
+    shares: Floats
+    prices: Floats  # of each row
+    reduced: Floats  # the reduced cost of every tour, or infinity if it is ruled out
+
+
+class Partition:
+    """A row for each delivery, then one for each kind of courier, then one for the whole fleet."""
+
+    def __init__(self, model: Model, archives: list[Archive], fleet: Fleet, limit: int) -> None:
+        self.model, self.count = model, len(model.deliveries)
+        self.scale = max(1.0, fleet.crew["driving"].sum() / self.count)
+        entries = np.concatenate([each.entries for each in archives])
+        held = np.flatnonzero(np.isfinite(entries["net"]))
+        held = held[np.argsort(entries["driving"][held], kind="stable")]
+        unique = held[np.unique(entries["key"][held], return_index=True)[1]]
+        self.rows, self.driving = (
+            np.vstack([each.rows for each in archives])[unique],
+            entries["driving"][unique].astype(float),
+        )
+        kinds, self.kind, counts = np.unique(fleet.crew["alike"], return_inverse=True, return_counts=True)
+        self.own, self.room = (
+            np.searchsorted(kinds, self.rows[:, 0]),
+            np.concatenate([np.ones(self.count), counts, [limit]]),
+        )
+        stops, every = self.rows[:, 2:], np.arange(len(unique))
+        column, at = np.nonzero((np.arange(LONGEST) < self.rows[:, 1:2]) & (stops & 1 == 1))
+        rows = np.concatenate(
+            [stops[column, at] >> 1, self.count + self.own, np.full(len(every), len(self.room) - 1)]
+        )
+        cells = np.ones(len(rows)), (rows, np.concatenate([column, every, every]))
+        self.matrix = sparse.csc_array(cells, (len(self.room), len(every)))
+        self.costs = self.driving - DEAR * self.scale * (self.rows[:, 1] // 2)
+
+        self.root = self._relax(entries["net"][unique].astype(float), self.room, 10) if len(unique) else None
+        if self.root:
+            worth = DEAR * self.scale + self.root.prices[: self.count]
+            net = self.driving - worth @ self.matrix[: self.count]
+            for archive in archives:
+                filled = np.isfinite(archive.entries["net"])
+                archive.worth[:] = worth
+                archive.entries["net"][filled] = net[
+                    np.searchsorted(entries["key"][unique], archive.entries["key"][filled])
+                ]
+
+    def _relax(self, reduced: Floats, room: Floats, rounds: int) -> Relaxed | None:
+        """By sifting: solve with the most promising tours, price all the others, and again."""
+        ruled_out, chosen = ~np.isfinite(reduced), _least(reduced, 2 * SIFTED)
+        for left in range(rounds, 0, -1):
+            if not len(chosen):
+                return None
+            found = optimize.linprog(
+                self.costs[chosen],
+                self.matrix[:, chosen],
+                room,
+                method="highs-ds",
+                options={"presolve": False},
+            )
+            if not found.success:
+                return None
+            reduced = np.where(ruled_out, np.inf, self.costs - found.ineqlin.marginals @ self.matrix)
+            if left == 1 or reduced.min() > -self.scale / 100:
+                break
+            chosen = np.union1d(
+                chosen[found.x > 0],
+                np.union1d(chosen[_least(reduced[chosen], SIFTED)], _least(reduced, SIFTED)),
+            )
+        # The tours in use lead the next round, whatever ties with them.
+        reduced[chosen[found.x > 0]] -= DEAR * self.scale * LONGEST
+        return Relaxed(chosen, found.x, found.ineqlin.marginals, reduced)
+
+    def dive(self, random: np.random.Generator, stop: Stop) -> Tours:
+        """Fix the tours that the linear optimum all but uses, and one more, until none is left to add."""
+        relaxed, room = self.root, self.room.copy()
+        tours: Tours = [[] for _ in self.kind]
+        free = [np.flatnonzero(self.kind == each).tolist() for each in range(self.kind.max() + 1)]
+        while relaxed and relaxed.shares.max() > 1e-6 and not stop():
+            likeliest = (relaxed.shares * random.uniform(0.7, 1, len(relaxed.shares))).argmax()
+            for column in relaxed.columns[[likeliest, *np.flatnonzero(relaxed.shares > 0.9)]]:
+                needs = self.matrix.indices[self.matrix.indptr[column] : self.matrix.indptr[column + 1]]
+                if room[needs].all():
+                    room[needs] -= 1
+                    stops = self.rows[column, 2 : 2 + self.rows[column, 1]]
+                    tours[free[self.own[column]].pop(0)] = (
+                        2 * self.model.deliveries[stops // 2] + stops % 2
+                    ).tolist()
+            clashes = (room == 0).astype(float) @ self.matrix > 0
+            relaxed = self._relax(np.where(clashes, np.inf, relaxed.reduced), room, 3)
+        return tours
+
+
+def _least(values: Floats, count: int) -> Ints:
+    rows = np.flatnonzero(np.isfinite(values))
+    return np.sort(rows[np.argpartition(values[rows], count)[:count]]) if count < len(rows) else rows

@@ -1,0 +1,152 @@
+"""Exact travel times between places. Leaving later never arrives sooner, since a courier may wait."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.core.times import DAY
+from planner.planners.couriers.problem.travel_network import Ground, Ints
+from planner.roads import geometry
+from planner.roads.network import Graph
+from planner.roads.travel import NEVER, Tree, earliest, new_tree
+
+FAR = 1 << 30  # the time of a drive for which there is no way
+ROUNDING = 1e-9  # so that a whole number of seconds is not rounded up for its last binary digit
+
+
+class Lines:
+    """Straight lines, or great circles. `space` has each place's position in seconds."""
+
+    varies = False
+    metric = True
+    grid = 1  # every time is a multiple of this
+
+    def __init__(self, ground: Ground) -> None:
+        pace = 3.6 / ground.speed_kmh
+        self.space = np.zeros((len(ground.points), 3))
+        self.space[:, : 2 + ground.geographic] = geometry.in_space(ground.points, ground.geographic) * pace
+        self.diameter = 2 * geometry.EARTH_M * pace if ground.geographic else 0.0
+        self._points = self.space.tolist()
+
+    def seconds(self, start: int, end: int, leaves: int = 0) -> int:
+        if start < 0 or end < 0:
+            return 0
+        line = math.dist(self._points[start], self._points[end])
+        if self.diameter:
+            line = self.diameter * math.asin(min(1.0, line / self.diameter))
+        return min(FAR, math.ceil(line - ROUNDING))
+
+    def row(self, start: int, ends: Ints, leaves: int = 0) -> Ints:
+        return np.zeros(len(ends), np.int64) if start < 0 else self.pairs(start, ends)
+
+    def pairs(self, starts: Ints | int, ends: Ints) -> Ints:
+        apart = self.space[ends] - self.space[starts]
+        lines = np.sqrt(np.einsum("ij,ij->i", apart, apart))
+        if self.diameter:
+            lines = self.diameter * np.arcsin(np.minimum(1, lines / self.diameter))
+        return np.minimum(FAR, np.ceil(lines - ROUNDING)).astype(np.int64)
+
+    def least(self, start: int, ends: Ints) -> Ints:
+        return self.row(start, ends)
+
+    def roads(self, start: int, end: int, leaves: int) -> list[str] | None:
+        return None
+
+
+class Paths:
+    """Quickest paths on roads or links. A link's own time holds even where a way round is quicker."""
+
+    def __init__(self, ground: Ground) -> None:
+        self.ground = ground
+        self.metric = ground.links is None
+        if ground.links is not None:
+            tail, head, seconds = (ground.links[each].to_numpy() for each in ("tail", "head", "seconds"))
+            self.node = np.arange(len(ground.places))
+            self.graph = steady(tail, head, seconds, len(self.node))
+        else:
+            assert ground.roads is not None and ground.junction is not None
+            self.node, self.graph = ground.junction, ground.roads.graph
+        self.varies = len(self.graph.starts) > len(self.graph.tail)
+        self.grid = int(np.gcd.reduce(self.graph.seconds))
+        self._tree = new_tree(self.graph)
+        self._known: dict[tuple[int, int, int], int] = {}
+
+    @cached_property
+    def _at_best(self) -> Graph:
+        roads = self.ground.roads
+        return retimed(self.graph, roads.least_seconds) if roads and self.varies else self.graph
+
+    @cached_property
+    def _road_ids(self) -> list[str]:
+        return self.ground.roads.arcs["road"].tolist() if self.ground.roads else []
+
+    def seconds(self, start: int, end: int, leaves: int = 0) -> int:
+        if start < 0 or end < 0:
+            return 0
+        key = (start, end, leaves % DAY if self.varies else 0)
+        if key not in self._known:
+            self._known[key] = int(self.row(start, np.array([end]), key[2])[0])
+        return self._known[key]
+
+    def row(self, start: int, ends: Ints, leaves: int = 0) -> Ints:
+        if start < 0:
+            return np.zeros(len(ends), np.int64)
+        return self.between(self.graph, self._tree, self.node[start], self.node[ends], leaves % DAY)
+
+    def between(self, graph: Graph, tree: Tree, source: int, targets: Ints, leaves: int = 0) -> Ints:
+        """As `row`, but between the graph's nodes, and safe in a thread that has its own tree."""
+        if self.metric:
+            return search(graph, tree, source, targets, leaves)
+        links = slice(graph.first_out[source], graph.first_out[source + 1])
+        heads, found = graph.head[links], np.full(len(targets), -1)
+        if len(heads):
+            at = np.searchsorted(heads, targets).clip(max=len(heads) - 1)
+            found = np.where(heads[at] == targets, graph.seconds[links][at], found)
+        found[found < 0] = search(graph, tree, source, targets[found < 0], 0)
+        return found
+
+    def least(self, start: int, ends: Ints) -> Ints:
+        """No courier is quicker than this, at any hour and by way of any stops."""
+        if start < 0:
+            return np.zeros(len(ends), np.int64)
+        return search(self._at_best, self._tree, self.node[start], self.node[ends], 0)
+
+    def roads(self, start: int, end: int, leaves: int) -> list[str] | None:
+        if not self.metric or start < 0 or end < 0:
+            return None
+        self.row(start, np.array([end]), leaves)
+        driven, at = [], self.node[end]
+        while (arc := self._tree.via[at]) >= 0:
+            driven.append(self._road_ids[arc])
+            at = self.graph.tail[arc]
+        return driven[::-1] or None
+
+
+Travel = Lines | Paths
+
+
+def build(ground: Ground) -> Travel:
+    return Lines(ground) if ground.links is None and ground.roads is None else Paths(ground)
+
+
+def search(graph: Graph, tree: Tree, source: int, targets: Ints, leaves: int) -> Ints:
+    if len(targets):
+        earliest(graph, tree, int(source), int(leaves), targets.astype(np.int32), NEVER)
+    return np.minimum(tree.arrives[targets] - leaves, FAR)
+
+
+def steady(tail: Ints, head: Ints, seconds: Ints, count: int) -> Graph:
+    """The graph of these links, which are sorted by their tails."""
+    first_out = np.searchsorted(tail, np.arange(count + 1))
+    unused = np.zeros(0)
+    parts = (tail, head, first_out, np.arange(len(tail)), *[unused] * 6)
+    return retimed(Graph(*(np.array(part, np.int32) for part in parts)), seconds)
+
+
+def retimed(graph: Graph, seconds: NDArray[np.integer]) -> Graph:
+    """The same arcs, each with one time all day."""
+    times = np.minimum(seconds, FAR).astype(np.int32)
+    periods = np.arange(len(times) + 1, dtype=np.int32)
+    return graph._replace(first_period=periods, starts=np.zeros_like(times), seconds=times, later=times + DAY)

@@ -1,0 +1,124 @@
+"""A plan, or one order of it, in plain words."""
+
+import numpy as np
+import pandas as pd
+
+from planner.core.result import Result
+from planner.core.times import DAY, spell, to_moments, to_seconds
+from planner.core.views import Block, Listing
+from planner.loaders.cells.values import find
+from planner.planners.parcels.explain import alternatives
+from planner.planners.parcels.export import flows
+from planner.planners.parcels.problem import STOPPED, Problem
+from planner.planners.parcels.solve.itineraries import Itineraries
+from planner.report.wording import number, value
+
+
+def summary(problem: Problem, result: Result) -> list[Block]:
+    blocks: list[Block] = []
+    if result.planned:
+        totals = result.totals
+        blocks.append(
+            f"{result.planned:,} orders ride {totals['legs']:,} legs for {number(totals['cost'])}, and "
+            f"arrive {spell(totals['mean_delivery_seconds'])} after placing on average."
+        )
+    if rates := result.totals.get("rates"):
+        table = _spelt(pd.DataFrame(rates).sort_values("rate"), "mean_delivery_seconds", "mean_delivery_time")
+        blocks.append(Listing("Cost against time, by --rate", table))
+    if len(result["legs"]):
+        modes = flows(problem, result).groupby("mode", as_index=False)[["parcels", "kg", "cost"]].sum()
+        blocks.append(Listing("By mode", modes.rename(columns={"parcels": "legs"}).sort_values("kg")[::-1]))
+    return blocks
+
+
+def explain(problem: Problem, result: Result, item: str) -> list[Block]:
+    ids = problem.network["orders"]["order"]
+    row = find(item, ids, None, "order")
+    alone, blocks = problem.only(row), [_introduce(problem, row)]
+    if len(reasons := result.skipped["reason"][result.skipped["id"] == ids[row]]):
+        reason = reasons.iloc[0]
+        stopped = reason.startswith(STOPPED)
+        remedies = ["Plan again with a longer --time-limit."] if stopped else alternatives.remedies(alone)
+        return [*blocks, f"It is skipped. {reason}.", *remedies]
+    if problem.orders.source[row] == problem.orders.target[row]:
+        return [*blocks, "It stays within one city, so it has no legs and costs nothing."]
+    legs = result["legs"][result["legs"]["order"] == ids[row]].sort_values("seq")
+    service = problem.rows("services", legs["service"])
+    if legs.empty or (service < 0).any():
+        return [*blocks, "The plan has no itinerary for it on the network's present services. Plan again."]
+    departs = to_seconds(legs["departs"], problem.network.day)
+    planned = Itineraries(
+        np.zeros(1, int), np.array([len(legs)]), service, legs["gathered"].to_numpy(), departs
+    )
+    ways = {"planned": planned, **alternatives.extremes(alone, planned)}
+    table = pd.DataFrame([{"itinerary": name, **_totals(alone, way)} for name, way in ways.items()])
+    return [
+        *blocks,
+        _verdict(alone, table.set_index("itinerary")),
+        Listing("Legs", _legs(alone, planned)),
+        Listing("Beside the alternatives, under the same rules", _spelt(table, "seconds", "takes")),
+    ]
+
+
+def _spelt(table: pd.DataFrame, seconds: str, name: str) -> pd.DataFrame:
+    return table.assign(**{seconds: table[seconds].map(spell)}).rename(columns={seconds: name})
+
+
+def _introduce(problem: Problem, row: int) -> str:
+    orders, names, given = problem.orders, problem.names(), problem.network["orders"].iloc[row]
+    category = problem.categories[orders.category[row]]
+    return (
+        f"Order {given['order']}{', urgent,' * bool(orders.urgent[row])} is {value(orders.weight[row], 'kg')}"
+        f"{f' of {category}' if category else ''} from {names[orders.source[row]]} "
+        f"to {names[orders.target[row]]}, placed at {value(given['placed'])}."
+    )
+
+
+def _verdict(alone: Problem, ways: pd.DataFrame) -> str:
+    planned = ways.loc["planned"]
+    said = [
+        f"It arrives after {spell(planned['seconds'])} and costs {number(planned['cost'])}, for a score of "
+        f"{number(planned['cost'])} * {number(planned['seconds'] / DAY)} days ** {alone.rates[0]:g} "
+        f"= {number(planned['score'])}."
+    ]
+    for name, way in ways.drop("planned").iterrows():
+        cost, seconds = way["cost"] - planned["cost"], way["seconds"] - planned["seconds"]
+        if not seconds and np.isclose(way["cost"], planned["cost"], rtol=1e-9, atol=0):
+            said.append("None is faster." if name == "fastest" else "None is cheaper.")
+        else:
+            said.append(
+                f"The {name} arrives {spell(abs(seconds))} {'later' if seconds > 0 else 'sooner'}, costs "
+                f"{number(abs(cost))} {'more' if cost > 0 else 'less'}, and scores {number(way['score'])}."
+            )
+    if "best with room" in ways.index:
+        said.append("It needs room at a hub that the plan gives to other parcels.")
+    return " ".join(said)
+
+
+def _totals(alone: Problem, way: Itineraries) -> dict[str, object]:
+    arrives, names, timetable = way.arrives(alone), alone.names(), alone.network["services"]
+    stops = zip(timetable["mode"].take(way.service), names[alone.services.head[way.service]], strict=True)
+    return {
+        "way": ", ".join(f"{mode} to {city}" for mode, city in stops),
+        "arrives": to_moments(arrives, alone.network.day)[0],
+        "seconds": int(arrives[0] - alone.orders.placed[0]),
+        "cost": way.leg_costs(alone).sum(),
+        "score": way.scores(alone)[0],
+    }
+
+
+def _legs(alone: Problem, way: Itineraries) -> pd.DataFrame:
+    services, names, day = alone.services, alone.names(), alone.network.day
+    arrives = way.departs + services.seconds[way.service]
+    table = pd.DataFrame(
+        {
+            "from": names[services.tail[way.service]],
+            "waits": list(map(spell, way.departs - np.append(alone.orders.placed[0], arrives[:-1]))),
+            "departs": to_moments(way.departs, day),
+            **{name: alone.network["services"][name].array.take(way.service) for name in ("mode", "service")},
+            "to": names[services.head[way.service]],
+            "arrives": to_moments(arrives, day),
+            "cost": way.leg_costs(alone),
+        }
+    )
+    return table.assign(gathered=way.gathered) if alone.hubs else table

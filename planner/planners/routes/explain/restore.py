@@ -1,0 +1,43 @@
+"""One journey of a stored plan in the solver's terms, so that it can be asked what else was possible."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.core.result import Result
+from planner.core.times import to_seconds
+from planner.planners.routes import export
+from planner.planners.routes.problem import Problem
+from planner.planners.routes.solve.driver import Call, Driver
+from planner.planners.routes.solve.paths.graph import draw
+from planner.planners.routes.solve.paths.router import Route, Router
+from planner.planners.routes.solve.pieces import calls_of, driver_of
+
+
+class Recalled(NamedTuple):
+    driver: Driver
+    kept: list[Call]
+    routes: list[Route]
+
+
+def recall(problem: Problem, result: Result, journey: int) -> Recalled:
+    visits, drives = (
+        result[name][result[name]["journey"] == problem.journeys[journey]].sort_values("seq")
+        for name in ("visits", "drives")
+    )
+    legs, times = (
+        np.column_stack([to_seconds(table[column], problem.day) for column in ("departs", "arrives")])
+        for table in (visits, drives)
+    )
+    driven = np.split(
+        np.column_stack([export.arcs_of(problem, drives), times]), visits["drives"].cumsum().tolist()
+    )
+    router = Router(draw(problem.roads), problem.anywhere)
+    return Recalled(
+        driver_of(router, problem.stops, problem.not_before, int(problem.first_rows[journey])),
+        calls_of(problem.stops, problem.appointments.get_indexer(visits["appointment"])),
+        [
+            Route(departs, arrives, rows)
+            for (departs, arrives), rows in zip(legs.tolist(), driven, strict=False)
+        ],
+    )

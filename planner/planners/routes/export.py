@@ -1,0 +1,83 @@
+"""A plan as tables and map layers."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import pandas as pd
+
+from planner.core.result import Result
+from planner.core.times import to_moments, to_seconds
+from planner.core.views import Feature
+from planner.planners.routes.problem import FAR, Ints, Problem
+
+_COLUMNS = {
+    "journeys": ["journey", "departs", "arrives", "length_m", "toll"],
+    "drives": ["journey", "seq", "road", "from", "to", "departs", "arrives"],
+    "visits": ["journey", "seq", "appointment", "to", "departs", "arrives"],
+}
+
+
+def tables(problem: Problem, result: Result) -> dict[str, pd.DataFrame]:
+    return {name: in_order(problem, result[name])[columns] for name, columns in _COLUMNS.items()}
+
+
+def items(problem: Problem, result: Result) -> pd.DataFrame:
+    """`allowed_seconds` runs from setting out to the deadline, or from `depart_at` to the arrival."""
+    visits, roads, stops = in_order(problem, result["visits"]), problem.roads, problem.stops
+    rows, leg = problem.appointments.get_indexer(visits["appointment"]), np.arange(len(visits))
+    departs, arrives = (to_seconds(visits[column], problem.day) for column in ("departs", "arrives"))
+    arcs, timed = arcs_of(problem, in_order(problem, result["drives"])), stops.due[rows] < FAR
+    sums = {
+        column: np.bincount(np.repeat(leg, visits["drives"]), roads.arcs[column].to_numpy()[arcs], len(leg))
+        for column in ("length_m", "toll")
+    }
+    origins = np.where(visits["seq"] == 1, stops.origin[rows], np.roll(stops.junction[rows], 1))
+    table = {
+        "id": visits["appointment"],
+        "journey": visits["journey"],
+        "from": roads.labels[origins],
+        "to": roads.labels[stops.junction[rows]],
+        "departs": visits["departs"],
+        "arrives": visits["arrives"],
+        "arrive_by": pd.Series(to_moments(stops.due[rows] * timed, problem.day)).where(timed),
+        "allowed_seconds": np.where(timed, stops.due[rows] - departs, arrives - stops.ready[rows]),
+    }
+    return pd.DataFrame(table | {column: values.round(6) for column, values in sums.items()})
+
+
+def arrivals(problem: Problem, result: Result) -> pd.Series:
+    return pd.Series([], pd.Index([], dtype="str"), "datetime64[s]")
+
+
+def features(problem: Problem, result: Result) -> dict[str, Iterable[Feature]]:
+    roads, exported = problem.roads, tables(problem, result)
+    points = roads.points[roads.ids.get_indexer(exported["visits"]["to"])]
+    visits = zip(points.tolist(), exported["visits"].to_dict("records"), strict=True)
+    journeys = zip(paths(problem, result), exported["journeys"].to_dict("records"), strict=True)
+    metres = not roads.geographic
+    return {
+        "journeys": (Feature(line, row, metres) for arcs, row in journeys if (line := roads.line(arcs))),
+        "visits": (Feature([(x, y)], row, metres) for (x, y), row in visits if not np.isnan(x + y)),
+    }
+
+
+def in_order(problem: Problem, table: pd.DataFrame) -> pd.DataFrame:
+    """By journey, as the appointments were loaded, then by `seq`."""
+    keys = [table["seq"].to_numpy()] if "seq" in table else []
+    return table.take(np.lexsort((*keys, problem.journeys.get_indexer(table["journey"])))).reset_index(
+        drop=True
+    )
+
+
+def arcs_of(problem: Problem, drives: pd.DataFrame) -> Ints:
+    keys = ["road", "from", "to"]
+    arcs = problem.roads.arcs[keys].reset_index(names="arc").drop_duplicates(keys)
+    return drives[keys].merge(arcs, "left", on=keys)["arc"].fillna(0).to_numpy(np.int64)
+
+
+def paths(problem: Problem, result: Result) -> Iterator[Ints]:
+    """The arcs of each journey, in order."""
+    drives = in_order(problem, result["drives"])
+    arcs, owners = arcs_of(problem, drives), problem.journeys.get_indexer(drives["journey"])
+    for journey in np.sort(problem.journeys.get_indexer(result["journeys"]["journey"])):
+        yield arcs[owners.searchsorted(journey) : owners.searchsorted(journey, "right")]

@@ -1,0 +1,1 @@
+"""Time-dependent shortest paths between two junctions."""

@@ -1,0 +1,163 @@
+"""Verify a plan for the streets by driving it again, road by road."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from planner.core.result import Result, Violation, violations
+from planner.core.times import to_seconds
+from planner.planners.streets.check.skips import needless_skips
+from planner.planners.streets.problem import Problem
+
+Found = Iterator[list[Violation]]
+
+_PASSES = {"once": ["once"], "zigzag": ["zigzag"], "sides": ["side"], "choose": ["zigzag", "side"]}
+
+
+def check(problem: Problem, result: Result) -> list[Violation]:
+    if broken := [each for found in _references(problem, result) for each in found]:
+        return broken
+    trips = result["trips"].set_index("trip")
+    drives = result["drives"].sort_values(["trip", "seq"], ignore_index=True)
+    drives = drives.assign(
+        arc=problem.arcs_of(drives),
+        street=pd.Index(problem.streets["road"]).get_indexer(drives["road"]),
+        site=pd.Index(problem.depots["depot"]).get_indexer(drives["trip"].map(trips["depot"])),
+        share=np.select([drives["service"].isna(), drives["service"].eq("side")], [0, 0.5], 1),
+        enters=to_seconds(drives["departs"], problem.day),
+        leaves=to_seconds(drives["arrives"], problem.day),
+    )
+    rules = (_walks, _service, _loads, _times, _fleet, _costs)
+    broken = [each for rule in rules for found in rule(problem, result, drives) for each in found]
+    return broken + needless_skips(problem, result)
+
+
+def _differ(one: ArrayLike, other: ArrayLike) -> np.ndarray:
+    return ~np.isclose(one, other, rtol=1e-8, atol=1e-6)
+
+
+def _strangers(ids: pd.Series, known: pd.Series) -> pd.Series:
+    return ids[~ids.astype(object).isin(known.astype(object))]
+
+
+def _references(problem: Problem, result: Result) -> Found:
+    trips, drives = result["trips"], result["drives"]
+    yield violations("trip", trips["trip"][trips["trip"].duplicated()], "is listed twice")
+    yield violations("trip", _strangers(trips["trip"], drives["trip"]), "drives no road")
+    yield violations(
+        "trip", _strangers(drives["trip"], trips["trip"]).unique(), "has drives, but is not listed"
+    )
+    yield violations("depot", _strangers(trips["depot"], problem.depots["depot"]), "is not a candidate")
+    yield violations("road", drives["road"][problem.arcs_of(drives) < 0], "does not run the way it is driven")
+    served = drives["road"][drives["service"].notna()]
+    yield violations("service", _strangers(served, problem.streets["road"]), "is served, but has no demand")
+
+
+def _walks(problem: Problem, result: Result, drives: pd.DataFrame) -> Found:
+    by_trip, home = drives.groupby("trip"), pd.Series(problem.depots["junction"].to_numpy()[drives["site"]])
+    yield violations(
+        "seq", drives["trip"][drives["seq"] != by_trip.cumcount() + 1].unique(), "has a gap in seq"
+    )
+    jumps = drives["from"] != by_trip["to"].shift().fillna(home)
+    yield violations("walk", drives["trip"][jumps], "drives a road from where the vehicle is not")
+    last = ~drives["trip"].duplicated(keep="last")
+    yield violations("return", drives["trip"][last & (drives["to"] != home)], "does not end at its depot")
+
+
+def _service(problem: Problem, result: Result, drives: pd.DataFrame) -> Found:
+    streets, passes = problem.streets, drives[drives["share"] > 0]
+    kinds = zip(passes["service"], streets["service"].to_numpy()[passes["street"]], strict=True)
+    wrong = np.array([given not in _PASSES[asked] for given, asked in kinds], bool)
+    yield violations("service", passes["road"][wrong], "is not served in the way that it asks")
+    yield violations("service", passes["road"][passes.duplicated("arc")], "is served twice in one direction")
+    shares = np.bincount(passes["street"], passes["share"], len(streets))
+    skipped = streets["road"].astype(object).isin(result.skipped["id"].astype(object)).to_numpy()
+    yield violations("service", streets["road"][~skipped & (shares != 1)], "is not served exactly once")
+    yield violations("skip", streets["road"][skipped & (shares > 0)], "is both served and skipped")
+    yield violations(
+        "skip", _strangers(result.skipped["id"], streets["road"]), "is skipped, but has no demand"
+    )
+    due = streets["kg"].to_numpy()[drives["street"]] * drives["share"]
+    yield violations("demand", drives["road"][_differ(drives["served_kg"], due)], "does not get its demand")
+    if result.planned != (shares > 0).sum():
+        yield [
+            Violation("planned", "plan", f"counts {result.planned} streets, but serves {(shares > 0).sum()}")
+        ]
+
+
+def _goods(problem: Problem, drives: pd.DataFrame) -> np.ndarray:
+    return problem.needs[drives["street"]] * drives[["share"]].to_numpy()
+
+
+def _loads(problem: Problem, result: Result, drives: pd.DataFrame) -> Found:
+    by_trip = drives.groupby("trip")["served_kg"]
+    total, done = by_trip.transform("sum"), by_trip.cumsum() - drives["served_kg"]
+    on_board = done if problem.options.collect else total - done
+    wrong = abs(drives["load_kg"] - on_board) > 1e-6 + 1e-9 * total
+    yield violations("load", drives["trip"][wrong].unique(), "misstates what is on board")
+    heavy = total > problem.capacity * (1 + 1e-8)
+    yield violations("capacity", drives["trip"][heavy].unique(), f"loads more than {problem.capacity:g} kg")
+    drawn = np.zeros_like(problem.stock)
+    np.add.at(drawn, drives["site"].to_numpy(), _goods(problem, drives))
+    for good, name in enumerate(problem.goods):
+        short = drawn[:, good] > problem.stock[:, good] * (1 + 1e-8) + 1e-8
+        yield violations("stock", problem.depots["depot"][short], f"gives out more {name} than it has")
+
+
+def _times(problem: Problem, result: Result, drives: pd.DataFrame) -> Found:
+    stops = problem.streets["service_seconds"].to_numpy()[drives["street"]] * drives["share"]
+    factor = np.where(drives["service"].eq("zigzag"), problem.options.zigzag_factor, 1)
+    due = (problem.roads.seconds_at(drives["arc"], drives["enters"]) + stops) * factor
+    wrong = abs(drives["leaves"] - drives["enters"] - due) > 0.5 + 1e-6
+    yield violations("time", drives["trip"][wrong].unique(), "misstates how long a road takes")
+    early = drives["enters"] < drives.groupby("trip")["leaves"].shift()
+    yield violations("time", drives["trip"][early].unique(), "enters a road before it has left the last")
+    spans = drives.groupby("trip").agg(enters=("enters", "min"), leaves=("leaves", "max"))
+    spans = spans.join(result["trips"].set_index("trip")["vehicle"]).sort_values(["enters", "leaves"])
+    overlap = spans["enters"] < spans.groupby("vehicle")["leaves"].shift()
+    yield violations("vehicle", spans["vehicle"][overlap], "makes two trips at once")
+    outside = (spans["enters"] < problem.start) | (spans["leaves"] > problem.start + problem.shift)
+    yield violations("shift", spans["vehicle"][outside].unique(), "works outside its shift")
+
+
+def _fleet(problem: Problem, result: Result, drives: pd.DataFrame) -> Found:
+    trips, opened, added = result["trips"], result["opened"], result["new_depots"]
+    homes = trips.groupby("vehicle")["depot"].nunique()
+    yield violations("vehicle", homes.index[homes > 1], "works from more than one depot")
+    used = trips.groupby("depot")["vehicle"].nunique()
+    difference = used.sub(opened.groupby("depot")["vehicles"].sum(), fill_value=-1)
+    yield violations(
+        "depot", difference.index[difference != 0], "is not opened with the vehicles that it uses"
+    )
+    most = problem.depots.set_index("depot")["max_vehicles"].reindex(used.index)
+    yield violations("fleet", used.index[used > most], "has more vehicles than its max_vehicles")
+    yield violations("depot", added["depot"][added["depot"] != added["junction"]], "is not at its junction")
+
+
+def _costs(problem: Problem, result: Result, drives: pd.DataFrame) -> Found:
+    km = problem.lengths[drives["arc"]] / 1000
+    given = problem.streets["service_cost"].to_numpy()[drives["street"]] * drives["share"]
+    cost = np.where((drives["share"] > 0) & given.notna(), given, km * problem.cost_per_km)
+    cost += km * drives["load_kg"].to_numpy() * problem.options.cost_per_kg_km
+    cost += (_goods(problem, drives) * problem.prices[drives["site"]]).sum(axis=1)
+    parts = {"kg": drives["served_kg"], "length_m": km * 1000, "seconds": drives["leaves"] - drives["enters"]}
+    sums = pd.DataFrame(parts | {"cost": cost}).groupby(drives["trip"]).sum()
+    sums["cost"] += problem.trip_cost
+    trips = result["trips"].set_index("trip").reindex(sums.index)
+    for column in sums:
+        yield violations(
+            "totals", sums.index[_differ(trips[column], sums[column])], f"misstates its {column}"
+        )
+    fleet = trips.groupby("depot")["vehicle"].nunique()
+    depots = problem.depots.set_index("depot").reindex(fleet.index)
+    total = (depots["build_cost"] + fleet * depots["vehicle_cost"]).sum() + problem.options.repeats * sums[
+        "cost"
+    ].sum()
+    if _differ(result.objective, total):
+        yield [Violation("objective", "plan", f"states {result.objective:.10g}, but costs {total:.10g}")]
+    if result.bound is not None and result.bound > total * (1 + 1e-6) + 1e-6:
+        yield [Violation("bound", "plan", f"has a lower bound of {result.bound:.10g}, above its cost")]
+    if result.optimal and (result.bound is None or _differ(result.bound, total)):
+        yield [Violation("bound", "plan", "is called optimal, but does not meet its bound")]

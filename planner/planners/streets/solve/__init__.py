@@ -1,0 +1,91 @@
+"""Plan the streets: measure the drives, bound the cost, search, and spell out the best plan found."""
+
+import math
+import time
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from planner.core.result import Result
+from planner.core.run import Run, Stop
+from planner.planners.streets.problem import Problem
+from planner.planners.streets.solve import drives, legs, model, reach, reasons, sample
+from planner.planners.streets.solve.bounds import cost, cover
+from planner.planners.streets.solve.search import ants, stages
+from planner.planners.streets.solve.search import state as states
+from planner.planners.streets.solve.search.team import Team
+
+
+def warm() -> None:
+    _solve(sample.problem(), Run(iterations=1, workers=1), stages.search)
+
+
+def solve(problem: Problem, run: Run) -> Result:
+    if problem.options.method == "search":
+        return _solve(problem, run, stages.search)
+    # Few plans use the ants, so they are compiled here, before the clock starts.
+    _solve(sample.problem(), Run(iterations=1, workers=1), ants.search)
+    return _solve(problem, run, ants.search)
+
+
+def _solve(problem: Problem, run: Run, method: Callable[..., states.State]) -> Result:
+    stop = run.stop(default_seconds=min(60.0, max(1.0, len(problem.streets) / 20)))
+    with run.progress.task("Measuring the drives"):
+        between = legs.build(problem, run.workers)
+        within = reach.build(problem, between)
+        least = cover.least_depots(within)
+    tasks = within.tasks[within.usable]
+    reachable = within.tasks["street"][reach.complete(within.tasks, within.timely.any(axis=1))].nunique()
+
+    def lower_bound(streets: pd.Series) -> float:
+        served = np.isin(problem.streets.index, streets)
+        depots = least.least if served.sum() == reachable else 1
+        return cost.lower_bound(problem, between, within, served, depots, _allowance(stop))
+
+    lowest, trips, drawn = lower_bound(tasks["street"]), [], np.zeros_like(problem.stock)
+    if len(tasks):
+        arrays = model.build(problem, between, within)
+        trifles = arrays.rules["unit"][0] * 1.2e-4
+        with run.progress.task("Searching", 1) as advance:
+            team = Team(arrays, run, stop, advance, lowest * (1 + 1e-9) / problem.options.repeats + trifles)
+            plan = team.finish(method(team, within.able[within.usable], least.sites))
+        trips, drawn = states.trips(plan), plan.drawn
+    served = tasks["street"].iloc[[task for trip in trips for task, _ in trip.passes]]
+    everything = served.nunique() == tasks["street"].nunique()
+    lowest = lowest if everything else lower_bound(served)
+
+    tables = drives.tables(problem, between, tasks, trips)
+    skipped = reasons.Reasons(problem, between, within, drawn).table(
+        np.setdiff1d(problem.streets.index, served)
+    )
+    totals = _totals(problem, tables) | {"least_depots": len(least.sites)}
+    if least.least < len(least.sites):
+        totals["least_depots_bound"] = least.least
+    objective = totals["build_cost"] + totals["vehicle_cost"] + totals["running_cost"]
+    optimal = everything and objective <= lowest * (1 + 1e-9)
+    return Result(
+        objective, objective if optimal else lowest, optimal, served.nunique(), tables, skipped, totals
+    )
+
+
+def _allowance(stop: Stop) -> Callable[[], float]:
+    """The seconds that the bound may still take. With a count of iterations, they must change nothing."""
+    ends = time.monotonic() + (math.inf if stop.iterations is not None else 0.06 * stop.seconds + 0.05)
+    return lambda: min(ends - time.monotonic(), stop.seconds_left() + 0.05)
+
+
+def _totals(problem: Problem, tables: dict[str, pd.DataFrame]) -> dict[str, float]:
+    opened, trips = tables["opened"].merge(problem.depots, on="depot"), tables["trips"]
+    passing = tables["drives"][tables["drives"]["service"].isna()]
+    return {
+        "depots": len(opened),
+        "vehicles": int(opened["vehicles"].sum()),
+        "trips": len(trips),
+        "served_kg": float(trips["kg"].sum()),
+        "length_m": float(trips["length_m"].sum()),
+        "passing_m": float(problem.lengths[problem.arcs_of(passing)].sum()),
+        "build_cost": float(opened["build_cost"].sum()),
+        "vehicle_cost": float(opened["vehicles"] @ opened["vehicle_cost"]),
+        "running_cost": float(problem.options.repeats * trips["cost"].sum()),
+    }

@@ -1,0 +1,131 @@
+"""The problem as arrays to search. Costs are for one round, with the fixed ones spread over all rounds."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from planner.planners.streets.problem import Floats, Problem
+from planner.planners.streets.solve import tasks as task_table
+from planner.planners.streets.solve.legs import Legs
+from planner.planners.streets.solve.reach import Reach
+
+NEAR = 64  # how many neighbours a task knows
+
+PASS = np.dtype([("start", "u4"), ("end", "u4"), ("cost", "f8"), ("metres", "f8"), ("seconds", "f8")])
+TASK = np.dtype([("street", "i8"), ("kg", "f8"), ("floor", "f8")])  # `floor`: the least that it can add
+STREET = np.dtype([("whole", "i8"), ("side", "i8"), ("kg", "f8"), ("far", "f8")])  # tasks, or -1
+SITE = np.dtype([("node", "i8"), ("build", "f8"), ("vehicle", "f8"), ("most", "f8")])
+RULES = np.dtype(
+    [(name, "f8") for name in ("per_m", "per_kg_m", "per_trip", "capacity", "shift", "unit", "skip")]
+    + [("haste", "f8", 2), ("collect", "?"), ("timed", "?"), ("plain", "?")],
+    align=True,
+)
+
+
+class Model(NamedTuple):
+    """Only what some depot can serve. A site is a candidate depot, and a street's two sides are adjacent.
+
+    Of the rules, `unit` is the cost of a typical short detour and `skip` that of an unserved street. A trip
+    takes the directions of least cost + `haste` * seconds, so that at the second pace time comes first.
+    """
+
+    rules: np.ndarray
+    metres: NDArray[np.float32]  # by pace, from and to
+    seconds: NDArray[np.int32]
+    tasks: np.ndarray
+    passes: np.ndarray  # by task and direction
+    streets: np.ndarray
+    sites: np.ndarray
+    near: NDArray[np.int32]  # by task: itself, then the tasks closest to it
+    homes: NDArray[np.int32]  # by task: the closest sites that can serve it
+    needs: Floats  # by task and good
+    stock: Floats  # by site and good
+    prices: Floats
+
+
+def build(problem: Problem, legs: Legs, reach: Reach) -> Model:
+    tasks = reach.tasks[reach.usable]
+    passes = np.zeros((len(tasks), 2), PASS)
+    passes["start"], passes["end"] = reach.starts[reach.usable], reach.ends[reach.usable]
+    passes["cost"] = task_table.pass_costs(problem, tasks)
+    passes["metres"] = problem.lengths[task_table.pass_arcs(tasks)]
+    passes["seconds"] = task_table.pass_seconds(tasks, legs.driving)
+
+    sites = np.zeros(len(problem.depots), SITE)
+    sites["node"], sites["most"] = reach.sites, problem.depots["max_vehicles"]
+    sites["build"] = problem.depots["build_cost"] / problem.options.repeats
+    sites["vehicle"] = problem.depots["vehicle_cost"] / problem.options.repeats
+
+    near, gaps = _neighbours(legs.metres[0], passes)
+    homes, far = reach.homes[reach.usable], reach.far[reach.usable]
+    needs = problem.needs[tasks["street"]] * tasks[["share"]].to_numpy()
+    rules = _rules(problem, passes, tasks["kg"].to_numpy(), sites, gaps, far, needs)
+    # Where they are free, a trifle makes the plan with fewer depots and vehicles win a tie.
+    sites["build"] += rules["unit"] * 1e-4
+    sites["vehicle"] += rules["unit"] * 1e-5
+
+    records = np.zeros(len(tasks), TASK)
+    records["street"], records["kg"] = pd.factorize(tasks["street"])[0], tasks["kg"]
+    records["floor"] = (passes["cost"] - rules["per_m"] * passes["metres"]).min(axis=1)
+    streets = _streets(records, tasks["service"].eq("side").to_numpy(), far)
+    goods = (np.array(each, np.float64, order="C") for each in (needs, problem.stock, problem.prices))
+    return Model(rules, legs.metres, legs.seconds, records, passes, streets, sites, near, homes, *goods)
+
+
+def _streets(tasks: np.ndarray, sided: NDArray[np.bool_], far: Floats) -> np.ndarray:
+    streets = np.zeros(tasks["street"].max() + 1, STREET)
+    streets["whole"] = streets["side"] = -1
+    wholes, sides = np.flatnonzero(~sided), np.flatnonzero(sided)[::2]
+    streets["whole"][tasks["street"][wholes]], streets["side"][tasks["street"][sides]] = wholes, sides
+    streets["kg"][tasks["street"]], streets["far"][tasks["street"]] = tasks["kg"] * (1 + sided), far
+    return streets
+
+
+def _neighbours(metres: NDArray[np.float32], passes: np.ndarray) -> tuple[NDArray[np.int32], Floats]:
+    """Each task's neighbours, and the drive to the first of them."""
+    count = len(passes)
+    near, gaps = np.empty((count, min(count, NEAR)), np.int32), np.zeros(count)
+    starts, ends = passes["start"].T.astype(np.intp), passes["end"].T.astype(np.intp)
+    halves = passes["metres"][:, 0].astype(np.float32) / 2
+    for first in range(0, count, 256):
+        rows = np.arange(first, min(first + 256, count))
+        # From either end, so that a one-way street knows those that lead into it.
+        onward = np.minimum(metres[ends[0, rows]], metres[starts[0, rows]])
+        apart = np.minimum(onward.take(starts[0], axis=1), onward.take(ends[0], axis=1)) + halves
+        apart[rows - first, rows] = -1
+        closest = np.argpartition(apart, near.shape[1] - 1)[:, : near.shape[1]]
+        order = np.lexsort((closest, np.take_along_axis(apart, closest, 1)))
+        near[rows] = np.take_along_axis(closest, order, 1)
+        gaps[rows] = (
+            apart[rows - first, near[rows, min(count - 1, 1)]] - halves[near[rows, min(count - 1, 1)]]
+        )
+    return near, np.where((gaps > 0) & (gaps < 1e20), gaps, 0)
+
+
+def _rules(
+    problem: Problem,
+    passes: np.ndarray,
+    kg: Floats,
+    sites: np.ndarray,
+    gaps: Floats,
+    far: Floats,
+    needs: Floats,
+) -> np.ndarray:
+    rules = np.zeros(1, RULES)
+    per_m, per_kg_m = problem.cost_per_km / 1000, problem.options.cost_per_kg_km / 1000
+    load, street_m = min(problem.capacity, kg.sum()), passes["metres"].mean() + gaps.mean() or 1.0
+    fixed = sites["build"].max() + sites["vehicle"].max() + problem.trip_cost
+    # Even where driving is free, the search needs a slope towards short trips.
+    per_m = per_m or 1e-6 * (per_kg_m * load or (fixed or 1.0) / street_m)
+    unit = (per_m + per_kg_m * load / 2) * street_m
+    dearest = fixed + passes["cost"].max() + (needs @ problem.prices.max(axis=0)).max()
+    dearest += (per_m + per_kg_m * load) * (problem.lengths.sum() + far.max()) + unit
+    timed = math.isfinite(problem.shift)
+    rules["per_m"], rules["per_kg_m"], rules["per_trip"] = per_m, per_kg_m, problem.trip_cost
+    rules["capacity"], rules["shift"] = problem.capacity * (1 + 1e-10), problem.shift
+    rules["unit"], rules["skip"], rules["haste"] = unit, 8 * dearest, (unit * 1e-8 * timed, unit * 100)
+    rules["collect"], rules["timed"], rules["plain"] = problem.options.collect, timed, not (timed or per_kg_m)
+    return rules

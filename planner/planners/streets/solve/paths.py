@@ -1,0 +1,121 @@
+"""Shortest and quickest paths between junctions."""
+
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.kit.heap import ITEM, ITEM_BITS, pop, push
+from planner.kit.kernel import kernel
+from planner.roads.network import Graph, Ints
+
+FAR = 1e30  # the metres between junctions that no path joins
+LATE = 1 << 29  # and their seconds, longer than any shift
+_UNSEEN = 1 << 62
+
+
+class Ways(NamedTuple):
+    """The roads at one pace. A path is the best by `first`, and of those by `second`."""
+
+    first_out: Ints
+    arcs_out: Ints
+    tail: Ints
+    head: Ints
+    metres: NDArray[np.float64]
+    seconds: NDArray[np.int64]
+    first: NDArray[np.int64]
+    second: NDArray[np.int64]
+
+
+_LABEL = np.dtype([("first", "i8"), ("second", "i8"), ("metres", "f8"), ("seconds", "i8"), ("via", "i8")])
+
+
+def paces(graph: Graph, metres: NDArray[np.float64], seconds: NDArray[np.int64]) -> tuple[Ways, Ways]:
+    """The shortest ways, then the quickest."""
+
+    def keys(weights: np.ndarray, finest: float) -> NDArray[np.int64]:
+        """A key shares 63 bits with a junction in the heap."""
+        return np.rint(weights * min(finest, 2.0**38 / max(weights.sum(), 1))).astype(np.int64)
+
+    shared = graph.first_out, graph.arcs_out, graph.tail, graph.head, metres.copy(), seconds
+    by_length, by_time = keys(metres, 1000), keys(seconds, 1)
+    return Ways(*shared, by_length, by_time), Ways(*shared, by_time, by_length)
+
+
+def measure(ways: Ways, nodes: Ints, metres: np.ndarray, seconds: np.ndarray, workers: int) -> None:
+    """Fill both matrices, between all `nodes`. An empty `seconds` is left alone."""
+
+    def share(worker: int) -> None:
+        _rows(ways, *_room(ways), nodes, worker, workers, metres, seconds)
+
+    with ThreadPoolExecutor(workers) as pool:
+        list(pool.map(share, range(workers)))
+
+
+class Finder:
+    """Finds the very paths that `measure` measured."""
+
+    def __init__(self, ways: Ways) -> None:
+        self._ways = ways
+        self._labels, self._heap = _room(ways)
+
+    def path(self, source: int, target: int) -> list[int]:
+        if source != target:
+            _search(self._ways, self._labels, self._heap, int(source), int(target))
+        arcs, via = [], self._labels["via"]
+        while target != source:
+            arcs.append(int(via[target]))
+            target = self._ways.tail[arcs[-1]]
+        return arcs[::-1]
+
+
+def _room(ways: Ways) -> tuple[np.ndarray, NDArray[np.int64]]:
+    return np.zeros(len(ways.first_out) - 1, _LABEL), np.empty(len(ways.head) + 1, np.int64)
+
+
+@kernel
+def _search(ways: Ways, labels: np.ndarray, heap: NDArray[np.int64], source: int, target: int) -> None:
+    """Dijkstra. A settled label has `first` -1 and never changes, so stopping early changes no path."""
+    for label in labels:
+        label.first = _UNSEEN
+    origin = labels[source]
+    origin.first, origin.second, origin.metres, origin.seconds = 0, 0, 0.0, 0
+    heap[0], size = source, np.int64(1)
+    while size and (target < 0 or labels[target].first >= 0):
+        top = pop(heap, size)
+        size -= 1
+        junction = top & ITEM
+        here = labels[junction]
+        if here.first < 0:
+            continue
+        here.first = -1
+        for at in range(ways.first_out[junction], ways.first_out[junction + 1]):
+            arc = ways.arcs_out[at]
+            there = labels[ways.head[arc]]
+            first, second = (top >> ITEM_BITS) + ways.first[arc], here.second + ways.second[arc]
+            if first < there.first or (first == there.first and second < there.second):
+                there.first, there.second, there.via = first, second, arc
+                there.metres, there.seconds = here.metres + ways.metres[arc], here.seconds + ways.seconds[arc]
+                push(heap, size, first << ITEM_BITS | ways.head[arc])
+                size += 1
+
+
+@kernel
+def _rows(
+    ways: Ways,
+    labels: np.ndarray,
+    heap: NDArray[np.int64],
+    nodes: Ints,
+    first: int,
+    step: int,
+    metres: np.ndarray,
+    seconds: np.ndarray,
+) -> None:
+    for row in range(first, len(nodes), step):
+        _search(ways, labels, heap, np.int64(nodes[row]), np.int64(-1))
+        for column in range(len(nodes)):
+            label = labels[nodes[column]]
+            metres[row, column] = label.metres if label.first < 0 else FAR
+            if len(seconds):
+                seconds[row, column] = min(label.seconds, LATE) if label.first < 0 else LATE

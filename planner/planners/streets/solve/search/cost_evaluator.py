@@ -1,0 +1,188 @@
+"""What trips add up to. A trip is lifted from the books, edited, and settled again, so totals stay true."""
+
+import numpy as np
+
+from planner.planners.streets.solve.model import Model
+from planner.planners.streets.solve.search.inner import Index, Record, inlined, inner
+from planner.planners.streets.solve.search.labels import join, relabel
+from planner.planners.streets.solve.search.state import HARD, State, Work
+
+
+@inlined
+def value(rules: Record, totals: Record, dials: Record) -> float:
+    """What the search minimises: the cost, with a price on each excess."""
+    excess = dials.per_overload * totals.overload if totals.overloaded else 0.0
+    excess += dials.per_overtime * totals.overtime + HARD * totals.broken
+    return totals.cost + excess + rules.skip * totals.unserved
+
+
+@inlined
+def over(amount: float, limit: float) -> float:
+    return max(0.0, amount - limit)
+
+
+@inner
+def book(model: Model, state: State, fees: np.ndarray, number: int, adding: bool) -> None:
+    rules, totals, trip = model.rules[0], state.totals[0], state.trips[number]
+    if trip.booked == adding or not trip.size:
+        return
+    trip.booked, sign = adding, 1 if adding else -1
+    vehicle, depot, site = state.vehicles[trip.vehicle], state.depots[trip.site], model.sites[trip.site]
+    totals.cost += sign * trip.cost
+    if trip.kg > rules.capacity:
+        totals.overloaded += sign
+        totals.overload += sign * (trip.kg - rules.capacity)
+    totals.overtime += over(vehicle.seconds + sign * trip.seconds, rules.shift)
+    totals.overtime -= over(vehicle.seconds, rules.shift)
+    vehicle.seconds += sign * trip.seconds
+    vehicle.trips += sign
+    for good in range(model.needs.shape[1]):
+        most = model.stock[trip.site, good] * (1 + 1e-10) + 1e-9
+        totals.broken -= state.drawn[trip.site, good] > most
+        state.drawn[trip.site, good] += sign * state.carried[number, good]
+        totals.broken += state.drawn[trip.site, good] > most
+    if vehicle.trips != adding:
+        return
+    vehicle.site = trip.site
+    totals.cost += sign * site.vehicle
+    totals.fleet += sign
+    totals.broken += int(depot.vehicles + sign > site.most) - int(depot.vehicles > site.most)
+    depot.vehicles += sign
+    if depot.vehicles != adding:
+        return
+    totals.cost += sign * fees[trip.site]
+    totals.depots += sign
+    if adding:
+        depot.slot = totals.depots - 1
+        state.opened[depot.slot] = trip.site
+    else:
+        last = state.opened[totals.depots]
+        state.opened[depot.slot], state.depots[last].slot = last, depot.slot
+
+
+@inner
+def lift(model: Model, state: State, work: Work, number: int) -> None:
+    if not work.marks[number].touched:
+        work.marks[number].touched = True
+        work.touched[work.dials[0].touched] = number
+        work.dials[0].touched += 1
+    book(model, state, work.fees, number, np.bool_(False))
+
+
+@inner
+def settle(model: Model, state: State, work: Work, number: int, edited: int) -> None:
+    """Book a lifted trip. It keeps its vehicle if that is still at its depot and has the time."""
+    trip = state.trips[number]
+    if trip.booked or not trip.size:
+        return
+    relabel(model, state, number, edited)
+    vehicle = state.vehicles[trip.vehicle]
+    moved = vehicle.site != trip.site or vehicle.seconds + trip.seconds > model.rules[0].shift
+    if moved or not vehicle.trips:
+        trip.vehicle = seat(model, state, work, trip.site, trip.seconds)[1]
+        state.totals[0].vehicles = max(state.totals[0].vehicles, trip.vehicle + 1)
+    book(model, state, work.fees, number, np.bool_(True))
+
+
+@inlined
+def hire(model: Model, state: State, dials: Record, site: int, seconds: float) -> float:
+    """The price of one more vehicle at a site, to work so long."""
+    if state.depots[site].vehicles >= model.sites[site].most or state.totals[0].fleet >= dials.most_vehicles:
+        return np.inf
+    return model.sites[site].vehicle + dials.per_overtime * over(seconds, model.rules[0].shift)
+
+
+@inner
+def seat(model: Model, state: State, work: Work, site: int, seconds: float) -> tuple[float, int]:
+    """The least price of a vehicle for a trip, and the vehicle: the fullest that has room, or a new one."""
+    dials, shift = work.dials[0], model.rules[0].shift
+    best, chosen, fullest, spare = np.inf, -1, -1.0, state.totals[0].vehicles
+    for number in range(state.totals[0].vehicles):
+        vehicle = state.vehicles[number]
+        if not vehicle.trips:
+            spare = min(spare, number)
+        elif vehicle.site == site:
+            price = dials.per_overtime * (
+                over(vehicle.seconds + seconds, shift) - over(vehicle.seconds, shift)
+            )
+            if price < best or (price == best and vehicle.seconds > fullest):
+                best, chosen, fullest = price, number, vehicle.seconds
+    price = hire(model, state, dials, site, seconds)
+    return (price, spare) if price < best or chosen < 0 else (best, chosen)
+
+
+@inner
+def base(model: Model, state: State, number: int, site: int) -> None:
+    """Give a lifted trip its depot."""
+    state.trips[number].site, home = site, len(model.tasks) + number
+    for direction in range(2):
+        state.ways[home, direction].start = state.ways[home, direction].end = model.sites[site].node
+
+
+@inlined
+def _admit(model: Model, state: State, task: int, number: int) -> None:
+    state.stops[task].trip = number
+    state.trips[number].size += 1
+    state.trips[number].kg += model.tasks[task].kg
+    for good in range(model.needs.shape[1]):
+        state.carried[number, good] += model.needs[task, good]
+
+
+@inner
+def link(model: Model, state: State, task: int, after: int) -> None:
+    number, following = np.int64(state.stops[after].trip), np.int64(state.stops[after].next)
+    join(model, state, state.trips[number].pace, after, task)
+    join(model, state, state.trips[number].pace, task, following)
+    _admit(model, state, task, number)
+
+
+@inner
+def unlink(model: Model, state: State, task: int) -> None:
+    stop = state.stops[task]
+    trip = state.trips[stop.trip]
+    join(model, state, trip.pace, np.int64(stop.previous), np.int64(stop.next))
+    trip.size -= 1
+    trip.kg = trip.kg - model.tasks[task].kg if trip.size else 0.0
+    for good in range(model.needs.shape[1]):
+        left = state.carried[stop.trip, good] - model.needs[task, good]
+        state.carried[stop.trip, good] = left if trip.size else 0.0
+    stop.trip = -1
+
+
+@inner
+def recount(model: Model, state: State, number: int) -> None:
+    """Make a lifted trip whole again, after edits that set only `next`."""
+    trip = state.trips[number]
+    stop: Index = len(model.tasks) + number
+    trip.size, trip.kg = 0, 0.0
+    for good in range(model.needs.shape[1]):
+        state.carried[number, good] = 0.0
+    while True:
+        before, stop = stop, np.int64(state.stops[stop].next)
+        if state.stops[stop].previous != before or len(model.metres) > 1:
+            join(model, state, trip.pace, before, stop)
+        if stop >= len(model.tasks):
+            return
+        _admit(model, state, stop, number)
+
+
+@inner
+def mirror(model: Model, source: State, target: State, fees: np.ndarray, numbers: np.ndarray) -> None:
+    """Make `target` equal to `source`, given all the trips in which they differ."""
+    for number in numbers:
+        book(model, target, fees, number, np.bool_(False))
+        stop = target.stops[len(model.tasks) + number].next
+        while stop < len(model.tasks):
+            target.stops[stop].trip, stop = -1, target.stops[stop].next
+    for number in numbers:
+        stop = np.uint32(len(model.tasks) + number)
+        for _ in range(source.trips[number].size + 1):
+            target.stops[stop] = source.stops[stop]
+            target.ways[stop, 0], target.ways[stop, 1] = source.ways[stop, 0], source.ways[stop, 1]
+            stop = source.stops[stop].next
+        for good in range(model.needs.shape[1]):
+            target.carried[number, good] = source.carried[number, good]
+        target.trips[number] = source.trips[number]
+        target.trips[number].booked = False
+        book(model, target, fees, number, np.bool_(True))
+    target.totals[0] = source.totals[0]

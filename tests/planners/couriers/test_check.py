@@ -1,0 +1,79 @@
+"""The checker against plans broken in one way each."""
+
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+
+from tests.planners.couriers.days import KIND, at, kept, plan, street, table
+
+SECOND = pd.Timedelta(seconds=1)
+TABLES = {
+    "deliveries": table(
+        "from to ready latest", ("0", "10000", at(2), at(12)), ("5000", "10000", at(0), at(12))
+    ),
+    "couriers": table("at starts ends capacity returns", ("0", at(0), at(22), 2, "yes")),
+}
+LINKS = table("from to minutes", ("0", "5000", 5), ("5000", "10000", 5))
+GROUNDS = {"places": street(0, 5_000, 10_000), "travel_times": LINKS, "roads": LINKS}
+
+
+@pytest.fixture(scope="module", params=GROUNDS)
+def sound(request):
+    return plan(TABLES | {request.param: GROUNDS[request.param]})
+
+
+def rules(built, result):
+    return {each.rule for each in KIND.checker.check(built, result)}
+
+
+def edited(result, name, row, **values):
+    rows = result[name].copy()
+    for column, value in values.items():
+        rows.at[row, column] = value(rows.at[row, column]) if callable(value) else value
+    return replace(result, tables=result.tables | {name: rows})
+
+
+def test_a_sound_plan_passes_in_any_row_order(sound):
+    built, result = sound
+    assert result.planned == 2
+    assert not rules(
+        built, replace(result, tables={name: rows[::-1] for name, rows in result.tables.items()})
+    )
+
+
+def test_each_broken_stop_or_tour_is_named(sound):
+    built, result = sound
+    for rule, name, row, values in [
+        ("window", "stops", 0, {"starts": lambda time: time - SECOND}),
+        ("window", "stops", 3, {"starts": lambda time: time + SECOND, "late": True}),
+        ("travel", "stops", 1, {"arrives": lambda time: time - SECOND}),
+        ("timing", "stops", 1, {"departs": lambda time: time - SECOND}),
+        ("on_board", "stops", 1, {"on_board": 1.0}),
+        ("sequence", "stops", 3, {"seq": 9}),
+        ("pairing", "stops", 0, {"seq": 9}),
+        ("unknown", "stops", 0, {"courier": "nobody"}),
+        ("action", "stops", 3, {"action": "lunch"}),
+        ("coverage", "stops", 1, {"delivery": "1"}),
+        ("total", "tours", 0, {"driving_seconds": 1}),
+        ("shift", "tours", 0, {"back": lambda time: time + SECOND}),
+        ("tour", "tours", 0, {"courier": "2"}),
+    ]:
+        assert rule in rules(built, edited(result, name, row, **values)), values
+    assert rules(built, replace(result, objective=3)) == {"total"}
+    assert rules(built, replace(result, bound=1)) == {"bound"}
+    assert rules(
+        replace(built, shifts=built.shifts._replace(capacity=built.shifts.capacity - 1)), result
+    ) == {"capacity"}
+    assert rules(replace(built, blocked={0: "never"}), result) == {"order"}
+
+
+def test_the_roads_must_lead_there():
+    built, result = plan(TABLES | {"roads": LINKS})
+    assert rules(built, edited(result, "stops", 1, roads=["2"])) == {"travel"}
+
+
+def test_a_replan_may_not_change_the_past():
+    tables = TABLES | {"places": GROUNDS["places"]}
+    built, result = plan(tables, kept(*plan(tables)), keep="before", now="09:05")
+    assert "past" in rules(built, edited(result, "stops", 0, arrives=lambda time: time + SECOND))
