@@ -1,5 +1,6 @@
 """Tables hold moments as `datetime64[s]` on the network's wall clock; solvers count seconds from its day."""
 
+import math
 from datetime import date
 
 import numpy as np
@@ -35,12 +36,17 @@ def clock(seconds: int) -> str:
     return f"{minutes // 60:02}:{minutes % 60:02}:{second:02}"
 
 
-def spell(seconds: float) -> str:
-    """A duration in its two largest units, as `2 d 3 h` or `4 min 10 s`."""
+def spell(seconds: float, units: int = 2) -> str:
+    """A duration in its largest units, as `2 d 3 h` or `4 min 10 s`. The rest is cut off."""
     left = round(abs(seconds))
     parts: list[str] = []
     for unit, size in (("d", DAY), ("h", 3600), ("min", 60), ("s", 1)):
         count, left = divmod(left, size)
         if count or parts:
             parts.append(f"{count} {unit}" if count else "")
-    return ("-" if seconds < 0 and parts else "") + (" ".join(parts[:2]).strip() or "0 s")
+    return ("-" if seconds < 0 and parts else "") + (" ".join(filter(None, parts[:units])) or "0 s")
+
+
+def spell_in_full(seconds: float) -> str:
+    """For advice, which would fall short if any of it were cut off: `1 h 5 min 40 s`."""
+    return spell(math.ceil(seconds), units=4)

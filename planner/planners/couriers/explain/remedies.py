@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from planner.core.times import DAY, spell, to_moments
+from planner.core.times import DAY, spell_in_full, to_moments
 from planner.planners.couriers.problem import OPEN, Problem
 from planner.planners.couriers.solve import insertions, replan, travel
 from planner.planners.couriers.solve.data import SPARE, Day, Tours
@@ -70,7 +70,7 @@ def _later(problem: Problem, day: Day, tours: Tours, delivery: int) -> str:
         return ""
     who = f"Courier {problem.couriers['courier'].iloc[opening.courier]}"
     changes = [
-        f"its `{('pickup_by', 'latest')[visit.stop % 2]}` were {spell(over)} later "
+        f"its `{('pickup_by', 'latest')[visit.stop % 2]}` were {spell_in_full(over)} later "
         f"({_moment(problem, visit.starts)})"
         for visit in day.visits(opening.courier, opening.tour)
         if visit.stop // 2 == delivery and (over := visit.starts - int(day.stops.closes[visit.stop])) > 0
@@ -89,7 +89,8 @@ def _longer(day: Day, tours: Tours, delivery: int, ids: list[str]) -> str:
         if opening and (over := day.visits(courier, opening.tour)[-1].starts - int(ends[courier])) > 0:
             options.append((over, ids[courier]))
     return (
-        f"Courier {min(options)[1]} could take it with a shift that ends {spell(min(options)[0])} later."
+        f"Courier {min(options)[1]} could take it with a shift that ends "
+        f"{spell_in_full(min(options)[0])} later."
         if options
         else ""
     )

@@ -6,7 +6,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from planner.core.names import unknown
 from planner.core.result import Result
-from planner.core.times import spell, to_seconds
+from planner.core.times import spell, spell_in_full, to_seconds
 from planner.core.views import Block
 from planner.planners.routes.explain.directions import compared, turns
 from planner.planners.routes.explain.restore import Recalled, recall
@@ -122,7 +122,7 @@ def _cure(problem: Problem, recalled: Recalled, call: Call) -> str:
     free = driver._replace(floor=-FAR, early=False)
     if starts := [routes[0].departs for order in orders if (routes := free.drive(order))]:
         rule = "--not-before" if driver.floor == problem.not_before else "the journey's first depart_at"
-        sooner = spell(driver.floor - max(starts))
+        sooner = spell_in_full(driver.floor - max(starts))
         cure += f" So would leaving at {problem.when(max(starts))}, {sooner} sooner than {rule} allows."
     return cure
 
