@@ -85,7 +85,7 @@ def _stop_when_idle(home: Home, progress: Progress) -> None:
     """A graph too damaged or too new to lock can still be backed up or restored."""
     if control.find(home) and home.password_file.exists():
         with suppress(PlannerError), closing(Graph(Address.of(home), progress)) as graph:
-            jobs.settle(graph, wait=True)
+            jobs.recover(graph, wait=True)
     control.stop_locked(home, progress)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.core.run import cores
-from planner.graph.connection import no_collections
+from planner.graph.connection import gc_paused
 
 Ids = NDArray[np.int64]  # Neo4j's own numbers for nodes or relationships; -1 for none
 Batch = TypeVar("Batch")
@@ -26,16 +26,16 @@ def cut(ids: Ids, size: int) -> Iterator[Ids]:
 def each(send: Callable[[Batch], Answer], batches: Iterable[Batch], threads: int = THREADS) -> list[Answer]:
     """The answers in order. After a failure or Ctrl-C nothing more is sent, and nothing is left in flight."""
     answers = []
-    flying: deque[Future[Answer]] = deque()
+    in_flight: deque[Future[Answer]] = deque()
     pool = ThreadPoolExecutor(threads)
-    with no_collections():
+    with gc_paused():
         try:
             for count, batch in enumerate(batches, 1):
                 if count % 50 == 0:
                     gc.collect(1)  # the driver leaves what it sent in a cycle
-                flying.append(pool.submit(send, batch))
-                if len(flying) > 4 * threads:
-                    answers.append(flying.popleft().result())
-            return answers + [future.result() for future in flying]
+                in_flight.append(pool.submit(send, batch))
+                if len(in_flight) > 4 * threads:
+                    answers.append(in_flight.popleft().result())
+            return answers + [future.result() for future in in_flight]
         finally:
             pool.shutdown(cancel_futures=True)

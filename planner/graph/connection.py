@@ -77,7 +77,7 @@ class Graph:
     def close(self) -> None:
         self._driver.close()
 
-    def revive(self) -> None:
+    def ensure_running(self) -> None:
         """Start our own server again, if it was stopped since we connected."""
         if self.address.home:
             control.start(self.address.home, self.progress)
@@ -154,7 +154,7 @@ def _halted(error: Exception) -> bool:
 
 
 @contextmanager
-def no_collections() -> Iterator[None]:
+def gc_paused() -> Iterator[None]:
     """Millions of short lists make Python's cycle collector several times dearer than the work itself."""
     was_on = gc.isenabled()
     gc.disable()

@@ -73,7 +73,7 @@ def lock(graph: Graph) -> Iterator[Lock]:
             raise
 
 
-def settle(graph: Graph, wait: bool) -> None:
+def recover(graph: Graph, wait: bool) -> None:
     """Clear what a dead command left. A living one is waited for, or else left to its work."""
     if graph.run(statement("jobs/pending")) and (wait or not _busy(graph, _LOCK)):
         with lock(graph):

@@ -17,7 +17,7 @@ from planner.core.network import Network
 from planner.cypher import statement
 from planner.graph.connection import Graph
 from planner.graph.jobs import Lock
-from planner.graph.places import Places
+from planner.graph.node_index import NodeIndex
 from planner.graph.read import Reader
 from planner.graph.write import Writer
 from planner.loaders.spec import Loaded
@@ -89,8 +89,8 @@ class Tables:
     def __init__(self, graph: Graph, entry: Entry) -> None:
         self.graph = graph
         self.entry = entry
-        self.places = Places()
-        self._reader = Reader(graph, self.places, network=entry.name)
+        self.index = NodeIndex()
+        self._reader = Reader(graph, self.index, network=entry.name)
         self._read: dict[str, pd.DataFrame] = {}
 
     def __getitem__(self, table: str) -> pd.DataFrame:
@@ -123,7 +123,7 @@ def write(
     # Users' names cannot hold a line break, so the staged rows mix with nobody's.
     job = lock.begin(total, "undo-load", name, f"{name}\nloading" if before else name)
     with graph.progress.task(f"Loading {name}", total) as advance:
-        writer = Writer(graph, onto.places if onto else Places(), job.serial, advance, network=job.stage)
+        writer = Writer(graph, onto.index if onto else NodeIndex(), job.serial, advance, network=job.stage)
         for layout in layouts:
             writer.write(layout, loaded.tables[layout.table])
     with lock.publishing() as transaction:

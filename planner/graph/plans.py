@@ -21,7 +21,7 @@ from planner.graph.batches import Ids
 from planner.graph.connection import Graph
 from planner.graph.jobs import Lock
 from planner.graph.networks import Tables
-from planner.graph.places import Places
+from planner.graph.node_index import NodeIndex
 from planner.graph.read import Reader
 from planner.graph.write import ROLE, Writer
 
@@ -71,7 +71,7 @@ class Entry:
         return self.properties["_data"]
 
     @property
-    def doubted(self) -> bool:
+    def needs_recheck(self) -> bool:
         """Whether `query --write` ran since the data was last compared with the fingerprint."""
         return self.properties.get("_doubted", False)
 
@@ -81,11 +81,11 @@ class Entry:
         return self.properties.get("_edited", False)
 
     def described(self) -> dict[str, Any]:
-        said = self.properties
-        head = {"plan": self.name, "kind": said["kind"], "network": self.network}
-        figures = {name: said.get(name) for name in ("objective", "bound", "optimal", "planned", "skipped")}
+        stored = self.properties
+        head = {"plan": self.name, "kind": stored["kind"], "network": self.network}
+        figures = {name: stored.get(name) for name in ("objective", "bound", "optimal", "planned", "skipped")}
         return (
-            head | figures | {"created": said["created"].to_native(), "stale": self.outdated or self.edited}
+            head | figures | {"created": stored["created"].to_native(), "stale": self.outdated or self.edited}
         )
 
 
@@ -94,7 +94,8 @@ def entries(graph: Graph) -> list[Entry]:
     links = {link for kind in registry.kinds().values() for link in option_rules.links(kind.options).values()}
     rows = graph.run(statement("plans/list", links="|".join(sorted(links)) or "AFTER"))
     return [
-        Entry(node, network, revision, dict(earlier), said) for node, said, network, revision, earlier in rows
+        Entry(node, network, revision, dict(earlier), stored)
+        for node, stored, network, revision, earlier in rows
     ]
 
 
@@ -124,7 +125,7 @@ def write(
     total = sum(len(table) for table in result.tables.values()) + len(result.skipped)
     job = lock.begin(total, "drop-plan")
     with graph.progress.task(f"Writing {name}", total) as advance:
-        writer = Writer(graph, Places(tables.places), job.serial, advance, plan=job.node)
+        writer = Writer(graph, NodeIndex(tables.index), job.serial, advance, plan=job.node)
         for layout in kind.store.PLAN:
             writer.write(layout, result[layout.table])
         writer.write(_SKIPS, result.skipped, _skip_targets(kind, tables, result.skipped["id"], job.node))
@@ -163,23 +164,23 @@ def _skip_targets(kind: Kind, tables: Tables, ids: pd.Series, plan: int) -> Ids:
     """The item's node; a road's first junction; or the plan itself, for an item given as options."""
     layout = registry.layouts()[kind.items]
     if isinstance(layout, Nodes):
-        nodes = tables.places.nodes(End("", layout.table), ids)
+        nodes = tables.index.nodes(End("", layout.table), ids)
     else:
         assert layout.source and layout.key
         starts = tables[layout.table].drop_duplicates(layout.key).set_index(layout.key)[layout.source.column]
-        nodes = tables.places.nodes(layout.source, starts.reindex(ids))
+        nodes = tables.index.nodes(layout.source, starts.reindex(ids))
     return np.where(nodes < 0, plan, nodes)
 
 
 def read(graph: Graph, entry: Entry, tables: Tables) -> tuple[Result, list[Violation]]:
     """The stored plan, and whatever in it is too malformed to be a Result."""
     tables.network(entry.kind.reads)
-    reader = Reader(graph, Places(tables.places), plan=entry.node)
+    reader = Reader(graph, NodeIndex(tables.index), plan=entry.node)
     with graph.progress.task(f"Reading {entry.name}"):
         read = {layout.table: reader.read(layout) for layout in entry.kind.store.PLAN}
         skipped = reader.read(_SKIPS)
-    said = entry.properties
-    figures = (said["objective"], said.get("bound"), said["optimal"], said["planned"])
+    stored = entry.properties
+    figures = (stored["objective"], stored.get("bound"), stored["optimal"], stored["planned"])
     return Result(*figures, read, skipped, entry.totals), reader.faults
 
 
@@ -188,5 +189,5 @@ def delete(lock: Lock, name: str) -> None:
         transaction.run(statement("plans/retire"), name=name).consume()
 
 
-def settle_doubt(graph: Graph, entry: Entry, edited: bool) -> None:
-    graph.run(statement("plans/settle_doubt"), {"serial": entry.properties["_planner"], "edited": edited})
+def record_recheck(graph: Graph, entry: Entry, edited: bool) -> None:
+    graph.run(statement("plans/record_recheck"), {"serial": entry.properties["_planner"], "edited": edited})

@@ -13,7 +13,7 @@ from neo4j.graph import Node, Path, Relationship
 from planner.core.errors import InputError
 from planner.cypher import statement
 from planner.graph import jobs
-from planner.graph.connection import Graph, no_collections
+from planner.graph.connection import Graph, gc_paused
 
 _MODE = re.compile(r"\A\s*(EXPLAIN|PROFILE)\b", re.IGNORECASE)
 _WRITES = "This query would change the database. Give --write to allow that."
@@ -26,11 +26,11 @@ class Answer(NamedTuple):
 
 
 def run(graph: Graph, text: str, parameters: Mapping[str, Any], write: bool) -> Answer:
-    jobs.settle(graph, wait=True)
+    jobs.recover(graph, wait=True)
     with jobs.lock(graph) if write else nullcontext():
         if write:  # beforehand, as a query may commit part of its work and then fail
-            graph.run(statement("plans/doubt"))
-        with graph.session(read_only=not write) as session, no_collections():
+            graph.run(statement("plans/request_recheck"))
+        with graph.session(read_only=not write) as session, gc_paused():
             try:
                 return _answer(session, text, dict(parameters), write)
             except exceptions.ClientError as error:

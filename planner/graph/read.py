@@ -14,8 +14,8 @@ from planner.cypher import statement
 from planner.graph import batches, values
 from planner.graph.batches import Ids
 from planner.graph.connection import Graph
-from planner.graph.places import Held, Places
-from planner.graph.write import said_by_link
+from planner.graph.node_index import NodeIndex, TableNodes
+from planner.graph.write import key_is_link
 
 _BATCH = 5000
 _SERIAL = Property("_serial", Value.INTEGER, "_planner", optional=True)
@@ -26,7 +26,7 @@ class Reader:
     """Reads the tables of `network`, or else of the plan whose node is `plan`. Faults gather in `faults`."""
 
     graph: Graph
-    places: Places
+    index: NodeIndex
     network: str | None = None
     plan: int | None = None
     faults: list[Violation] = field(default_factory=list)
@@ -34,7 +34,7 @@ class Reader:
     def read(self, layout: Layout) -> pd.DataFrame:
         """Whatever the table refers to must have been read before it."""
         props = list(layout.properties)
-        if layout.key and (self.plan is None or not said_by_link(layout)):
+        if layout.key and (self.plan is None or not key_is_link(layout)):
             props.append(Property(layout.key, Value.TEXT, "id"))
         if self.plan is None:
             props.append(_SERIAL)
@@ -43,7 +43,9 @@ class Reader:
             table = table.sort_values("_serial", kind="stable", ignore_index=True)
         self._inspect(layout, props, table)
         if isinstance(layout, Nodes):
-            self.places[layout.table] = Held(layout.label, table[layout.key], table["_source"].to_numpy())
+            self.index[layout.table] = TableNodes(
+                layout.label, table[layout.key], table["_source"].to_numpy()
+            )
         return frames.empty(layout) if self.faults else frames.conform(layout, table)
 
     def _nodes(self, layout: Nodes, props: list[Property]) -> pd.DataFrame:
@@ -56,7 +58,7 @@ class Reader:
         table = self._fetch("tables/read_nodes", "", nodes, _BATCH, props)
         for link, end in layout.links.items():
             pairs = self._fetch("tables/read_edges", link, nodes, 4 * _BATCH, [])
-            pairs["key"] = self.places.keys_of(end, pairs["_target"].to_numpy())
+            pairs["key"] = self.index.keys_of(end, pairs["_target"].to_numpy())
             pairs = pairs.dropna()
             repeated = pairs["_source"].duplicated()
             table[f"_twice {link}"] = table["_source"].isin(pairs["_source"][repeated])
@@ -66,22 +68,22 @@ class Reader:
         return table
 
     def _edges(self, layout: Edges, props: list[Property]) -> pd.DataFrame:
-        sources = np.sort(self.places[layout.source.table].nodes if layout.source else np.array([self.plan]))
+        sources = np.sort(self.index[layout.source.table].nodes if layout.source else np.array([self.plan]))
         size = min(_BATCH // 2, len(sources) // 32 + 1)
         table = self._fetch("tables/read_edges", layout.type, sources, size, props)
         if layout.source:
-            table[layout.source.column] = self.places.keys_of(layout.source, table["_source"].to_numpy())
+            table[layout.source.column] = self.index.keys_of(layout.source, table["_source"].to_numpy())
         if layout.target.column != layout.key:
-            table[layout.target.column] = self.places.keys_of(layout.target, table["_target"].to_numpy())
+            table[layout.target.column] = self.index.keys_of(layout.target, table["_target"].to_numpy())
         return table
 
     def _fetch(self, name: str, type: str, nodes: Ids, size: int, props: list[Property]) -> pd.DataFrame:
         """One list for each batch: a record for each row would cost five times as much."""
         ends = ["_source", "_target"] if type else ["_source"]
         columns = [Property(end, Value.INTEGER) for end in ends] + props
-        cells = "".join(", " + values.taking_apart(prop, f"said.`{prop.name}`") for prop in props)
+        cells = "".join(", " + values.decoding(prop, f"stored.`{prop.name}`") for prop in props)
         # Each property that is asked for by itself is searched for from the start of the record.
-        text = statement(name, type=type, columns=cells, said="properties(n)" if len(props) > 2 else "n")
+        text = statement(name, type=type, columns=cells, stored="properties(n)" if len(props) > 2 else "n")
 
         def fetch(ids: Ids) -> list[tuple[pa.Array, list[int]]]:
             rows = self.graph.value(text, {"ids": ids.tolist(), **values.CONSTANTS})

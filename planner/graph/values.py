@@ -17,7 +17,7 @@ from planner.core.layout import Property, Value
 CONSTANTS = {"epoch": datetime(1970, 1, 1), "midnight": time(), "second": timedelta(seconds=1)}
 
 # By arithmetic, which costs the server a quarter of what its temporal functions do.
-_BUILD = {
+_ENCODE = {
     Value.MOMENT: "$epoch + $second * @",
     Value.CLOCK: "$midnight + $second * @",
     Value.DURATION: "$second * @",
@@ -27,7 +27,7 @@ _BUILD = {
 
 # A value of another type comes back as that type's name, which the column then refuses.
 _SECOND_OF_DAY = "@.hour * 3600 + @.minute * 60 + @.second"
-_TAKE_APART = {
+_DECODE = {
     Value.MOMENT: ("LOCAL DATETIME | ZONED DATETIME | DATE", "duration.inSeconds($epoch, @).seconds"),
     Value.CLOCK: ("LOCAL TIME | ZONED TIME", _SECOND_OF_DAY),
     Value.DURATION: ("DURATION", f"@.seconds + @.days * 86400 + @.months * {2_629_746}"),
@@ -66,16 +66,16 @@ EXPECTED = {
 }
 
 
-def building(prop: Property, sent: str) -> str:
+def encoding(prop: Property, sent: str) -> str:
     """The Cypher that makes the stored value of what was sent."""
-    build = _BUILD.get(prop.value, "@").replace("@", sent)
+    build = _ENCODE.get(prop.value, "@").replace("@", sent)
     return f"CASE WHEN {sent} IS NOT NULL THEN {build} END" if prop.optional and build != sent else build
 
 
-def taking_apart(prop: Property, stored: str) -> str:
-    if prop.value not in _TAKE_APART:
+def decoding(prop: Property, stored: str) -> str:
+    if prop.value not in _DECODE:
         return stored
-    types, parts = _TAKE_APART[prop.value]
+    types, parts = _DECODE[prop.value]
     return f"CASE WHEN @ IS :: {types} THEN {parts} ELSE valueType(@) END".replace("@", stored)
 
 

@@ -19,7 +19,7 @@ from planner.cypher import statement
 from planner.graph import batches, values
 from planner.graph.batches import Ids
 from planner.graph.connection import Graph
-from planner.graph.places import Held, Places
+from planner.graph.node_index import NodeIndex, TableNodes
 
 ROLE = "write"
 _BATCH = 2000
@@ -30,7 +30,7 @@ class Writer:
     """Writes the tables of one job: a load into `network`, or else the plan whose node is `plan`."""
 
     graph: Graph
-    places: Places
+    index: NodeIndex
     serial: int  # the last one used
     advance: Advance
     network: str | None = None
@@ -44,7 +44,7 @@ class Writer:
         ends = {name: self._find(layout, end, rows) for name, end in _ends(layout).items() if targets is None}
         if targets is not None:
             ends["target"] = targets
-        layout = replace(layout, properties=tuple(p for p in layout.properties if self._says(p, rows)))
+        layout = replace(layout, properties=tuple(p for p in layout.properties if self._is_sent(p, rows)))
         made = np.full(len(rows), -1)
         shapes: dict[tuple[str, ...], str] = {}
 
@@ -63,12 +63,12 @@ class Writer:
         batches.each(send, _batches(ends, len(rows)))
         self.serial += len(rows)
         if isinstance(layout, Nodes):
-            keys, before = rows[layout.key], self.places.get(layout.table)
+            keys, before = rows[layout.key], self.index.get(layout.table)
             if before:
                 keys, made = pd.concat([before.keys, keys]), np.concatenate([before.nodes, made])
-            self.places[layout.table] = Held(layout.label, keys, made)
+            self.index[layout.table] = TableNodes(layout.label, keys, made)
 
-    def _says(self, prop: Property, rows: pd.DataFrame) -> bool:
+    def _is_sent(self, prop: Property, rows: pd.DataFrame) -> bool:
         """A column that is empty is not sent; nor, in a plan, is a flag that is nowhere raised."""
         if self.plan is not None and prop.default is False:
             return bool(rows[prop.column].any())
@@ -76,7 +76,7 @@ class Writer:
 
     def _find(self, layout: Layout, end: End, rows: pd.DataFrame) -> Ids:
         keys = rows[end.column]
-        nodes = self.places.nodes(end, keys)
+        nodes = self.index.nodes(end, keys)
         lost = (nodes < 0) & (keys.notna() | (not end.optional))
         if lost.any():
             raise PlannerError(f"{layout.table} name {keys[lost].iloc[0]!r}, which is not in {end.table}.")
@@ -97,7 +97,7 @@ class Writer:
         return sent
 
     def _stores_key(self, layout: Layout) -> bool:
-        return self.plan is None or not said_by_link(layout)
+        return self.plan is None or not key_is_link(layout)
 
     def _statement(self, layout: Layout, present: tuple[str, ...], extras: bool) -> str:
         pairs = {"id": "$id[i]"} if layout.key and self._stores_key(layout) else {}
@@ -106,7 +106,7 @@ class Writer:
         if isinstance(layout, Nodes) or self.plan is None:
             pairs["_planner"] = "$serial[i]"
         for n, prop in enumerate(layout.properties):
-            pairs[prop.name] = values.building(prop, f"$p{n}[i]")
+            pairs[prop.name] = values.encoding(prop, f"$p{n}[i]")
         found = {name: f"${name}[i]" for name in present}
         slots = {
             "properties": ", ".join(f"`{name}`: {value}" for name, value in pairs.items()),
@@ -124,7 +124,7 @@ class Writer:
         )
 
 
-def said_by_link(layout: Layout) -> bool:
+def key_is_link(layout: Layout) -> bool:
     return isinstance(layout, Nodes) and any(end.column == layout.key for end in layout.links.values())
 
 

@@ -9,7 +9,7 @@ from planner.operations import stored
 
 
 def listed(graph: Graph) -> list[dict[str, Any]]:
-    jobs.settle(graph, wait=False)
+    jobs.recover(graph, wait=False)
     return [
         {"network": e.name, "day": e.day, "loaded": e.loaded, "plans": e.plans, "tables": list(e.rows)}
         for e in networks.entries(graph)
@@ -17,7 +17,7 @@ def listed(graph: Graph) -> list[dict[str, Any]]:
 
 
 def described(graph: Graph, name: str) -> dict[str, Any]:
-    jobs.settle(graph, wait=True)
+    jobs.recover(graph, wait=True)
     entry, counts = networks.named(graph, name), networks.counts(graph, name, registry.layouts())
     return {
         "network": entry.name,
@@ -33,5 +33,5 @@ def described(graph: Graph, name: str) -> dict[str, Any]:
 def delete(graph: Graph, name: str) -> None:
     with jobs.lock(graph) as lock:
         networks.named(graph, name)
-        stored.warn_of_followers(graph, {e.name for e in plans.entries(graph) if e.network == name})
+        stored.warn_of_dependents(graph, {e.name for e in plans.entries(graph) if e.network == name})
         networks.delete(lock, name)

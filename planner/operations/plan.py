@@ -30,13 +30,13 @@ def plan(
 ) -> Planned:
     warm, began = warm or solving.warming(kind), time.monotonic()
     with jobs.lock(graph):
-        shelf = stored.Shelf(graph)
+        reader = stored.PlanReader(graph)
         named = {option: getattr(options, option) for option in option_rules.links(kind.options)}
         earlier = {option: plans.named(graph, plan) for option, plan in named.items() if plan is not None}
-        tables = shelf.tables(_network(graph, kind, earlier) if network is None else network)
+        tables = reader.tables(_network(graph, kind, earlier) if network is None else network)
         base = f"{tables.entry.name[:150]}-{kind.name}"
         _name(graph, name, base, replace, earlier)
-        data, before = tables.network(kind.reads), shelf.earlier(kind, earlier)
+        data, before = tables.network(kind.reads), reader.earlier(kind, earlier)
     problem = memory.problem(kind, data, options, before)
     notes = {"_data": stale.fingerprint(kind, tables), "seed": run.seed, "workers": run.workers}
     notes |= {"time_limit": run.time_limit, "iterations": run.iterations}
@@ -47,13 +47,13 @@ def plan(
     result = solving.solve(kind, problem, run)
     seconds["solve"], began = time.monotonic() - began, time.monotonic()
 
-    graph.revive()
+    graph.ensure_running()
     with jobs.lock(graph) as lock:
         now = networks.find(graph, data.name)
         if not now or now.since != tables.entry.since:
             raise PlannerError(f"Network {data.name} was replaced or deleted during the solve. Plan again.")
         name = _name(graph, name, base, replace, earlier)
-        stored.warn_of_followers(graph, {name})
+        stored.warn_of_dependents(graph, {name})
         plans.write(graph, lock, name, kind, options, tables, result, earlier, notes)
     seconds["write"] = time.monotonic() - began
     is_stale = now.revision != tables.entry.revision

@@ -24,8 +24,8 @@ def is_stale(entry: plans.Entry, tables: Tables) -> bool:
         edited = any(now.get(column, then) != then for column, then in json.loads(entry.fingerprint).items())
     except InputError:
         edited = True
-    if entry.doubted or edited != entry.edited:
-        plans.settle_doubt(tables.graph, entry, edited)
+    if entry.needs_recheck or edited != entry.edited:
+        plans.record_recheck(tables.graph, entry, edited)
     return edited or entry.outdated
 
 

@@ -14,7 +14,7 @@ from planner.operations import stale
 from planner.operations.planned import Planned, as_earlier
 
 
-class Shelf:
+class PlanReader:
     """Reads each network at most once. Use it under the lock."""
 
     def __init__(self, graph: Graph) -> None:
@@ -72,20 +72,20 @@ def _staleness(entry: plans.Entry) -> str:
 
 def opened(graph: Graph, *names: str | None) -> list[Planned]:
     with jobs.lock(graph):
-        shelf = Shelf(graph)
-        return [shelf.open(name) for name in names]
+        reader = PlanReader(graph)
+        return [reader.open(name) for name in names]
 
 
 def check(graph: Graph, name: str | None) -> tuple[plans.Entry, list[Violation]]:
     """The stored plan against the stored network, as they are now."""
     with jobs.lock(graph):
-        shelf, entry = Shelf(graph), plans.named(graph, name)
-        tables = shelf.tables(entry.network)
+        reader, entry = PlanReader(graph), plans.named(graph, name)
+        tables = reader.tables(entry.network)
         if stale.is_stale(entry, tables):
             graph.progress.warn(_staleness(entry))
         try:
             result, faults = plans.read(graph, entry, tables)
-            problem = shelf.problem(entry)
+            problem = reader.problem(entry)
         except InputError as error:
             return entry, [Violation("network", entry.network, str(error))]
     faults += [
@@ -99,25 +99,25 @@ def check(graph: Graph, name: str | None) -> tuple[plans.Entry, list[Violation]]
 
 
 def listed(graph: Graph) -> list[plans.Entry]:
-    jobs.settle(graph, wait=False)
-    if any(entry.doubted for entry in plans.entries(graph)):
+    jobs.recover(graph, wait=False)
+    if any(entry.needs_recheck for entry in plans.entries(graph)):
         with jobs.lock(graph):
-            shelf = Shelf(graph)
+            reader = PlanReader(graph)
             for entry in plans.entries(graph):
-                if entry.doubted and not entry.outdated:
-                    stale.is_stale(entry, shelf.tables(entry.network))
-                elif entry.doubted:
-                    plans.settle_doubt(graph, entry, entry.edited)
+                if entry.needs_recheck and not entry.outdated:
+                    stale.is_stale(entry, reader.tables(entry.network))
+                elif entry.needs_recheck:
+                    plans.record_recheck(graph, entry, entry.edited)
     return plans.entries(graph)
 
 
 def delete(graph: Graph, name: str) -> None:
     with jobs.lock(graph) as lock:
-        warn_of_followers(graph, {plans.named(graph, name).name})
+        warn_of_dependents(graph, {plans.named(graph, name).name})
         plans.delete(lock, name)
 
 
-def warn_of_followers(graph: Graph, going: set[str]) -> None:
+def warn_of_dependents(graph: Graph, going: set[str]) -> None:
     for entry in plans.entries(graph):
         for name in going.intersection(entry.earlier.values()) if entry.name not in going else ():
             graph.progress.warn(f"Plan {entry.name} was built on {name} as it was, and is now stale.")
