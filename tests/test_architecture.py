@@ -9,17 +9,31 @@ import pytest
 import planner
 from tests.data import ROOT
 
-PLANNERS = ("parcels", "routes", "couriers", "streets", "pipeline")
-BELOW_A_PLANNER = {"core", "roads", "loaders", "report"}
+PACKAGE = ROOT / "planner"
+PLANNERS = sorted(path.name for path in (PACKAGE / "planners").iterdir() if (path / "__init__.py").exists())
+ROOMS = {
+    "__init__",
+    "options",
+    "tables",
+    "store",
+    "export",
+    "problem",
+    "solve",
+    "check",
+    "explain",
+    "figures",
+}
+BELOW_A_PLANNER = {"core", "kit", "roads", "loaders", "report"}
 ALLOWED = {
     "core": set(),
     "cypher": set(),
+    "kit": {"core"},
     "loaders": {"core"},
     "exports": {"core"},
     "report": {"core", "exports"},
-    "roads": {"core", "loaders", "report"},
+    "roads": {"core", "kit", "loaders", "report"},
     "graph": {"core", "cypher", "registry", "loaders", "exports"},
-} | dict.fromkeys(PLANNERS, BELOW_A_PLANNER)
+} | {f"planners/{name}": BELOW_A_PLANNER for name in PLANNERS}
 
 
 def imports(path):
@@ -32,18 +46,32 @@ def imports(path):
     return found
 
 
+def package_of(name):
+    parts = name.split(".")[1:]
+    return "/".join(parts[: 2 if parts[0] == "planners" else 1])
+
+
 @pytest.mark.parametrize("package", ALLOWED)
 def test_a_package_imports_only_those_below_it(package):
-    for path in (ROOT / "planner" / package).rglob("*.py"):
+    paths = list((PACKAGE / package).resolve().rglob("*.py"))
+    assert paths
+    for path in paths:
         names = imports(path)
-        if path.name == "solve.py":  # `warm` may compile the kernels by planning the example
-            names = {
-                name for name in names if name.split(".")[1:2] not in (["memory"], ["registry"], ["examples"])
-            }
-        assert {n.split(".")[1] for n in names if n.startswith("planner.")} <= ALLOWED[package] | {package}, (
-            path
-        )
+        ours = {package_of(name) for name in names if name.startswith("planner.")}
+        assert ours <= ALLOWED[package] | {package}, path
         assert package == "graph" or not any(name.split(".")[0] == "neo4j" for name in names), path
+
+
+@pytest.mark.parametrize("name", PLANNERS)
+def test_every_planner_has_the_same_rooms(name):
+    rooms = {path.stem for path in (PACKAGE / "planners" / name).iterdir() if path.name != "__pycache__"}
+    assert rooms - {"hubs"} == ROOMS
+
+
+def test_only_the_kit_compiles_kernels_and_runs_cp_sat():
+    for path in [*(PACKAGE / "planners").rglob("*.py"), *(PACKAGE / "roads").rglob("*.py")]:
+        text = path.read_text(encoding="utf-8")
+        assert "njit" not in text and "CpSolver()" not in text, path
 
 
 def loaded_by(statement):

@@ -2,7 +2,7 @@
 
 from planner.cli.progress import Console
 from planner.graph.server import jars
-from planner.operations.examples import compiling
+from planner.operations.warmup import compiling
 
 if __name__ == "__main__":
     progress = Console()

@@ -62,14 +62,14 @@ def _command(kind: Kind) -> Callable[..., None]:
 def _plan(kind: Kind, given: dict[str, Any]) -> None:
     from planner.cli.plans import show_figures
     from planner.core.run import Run
-    from planner.operations import plan, solving
+    from planner.operations import plan, warmup
 
     as_json = given.pop("json", False)
     where = {name: given.pop(name) for name in _WHERE if name in given}
     settings = {name: given.pop(name) for name in _RUN if name in given}
     options, progress = option_rules.build(kind.options, given), Console()
     run = Run(**settings, progress=progress)
-    warm = solving.warming(kind)
+    warm = warmup.start(kind)
     with connected(progress) as graph:
         planned = plan.plan(graph, kind, options, run, warm=warm, **where)
     if as_json:

@@ -30,12 +30,12 @@ def demo(
     ),
 ) -> None:
     """Load the examples, run every planner and write reports."""
-    from planner.operations import examples
+    from planner.operations import examples, warmup
 
     progress, rows = Console(), []
     to.mkdir(parents=True, exist_ok=True)
     with ExitStack() as stack:
-        with examples.compiling(progress):
+        with warmup.compiling(progress):
             graph = stack.enter_context(connected(progress))
         for plan in examples.demo(graph):
             path, result = to / f"{plan.name}.html", plan.result

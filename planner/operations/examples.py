@@ -1,10 +1,6 @@
 """The demo, and the tables that `planner init` writes."""
 
-import subprocess
-import sys
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from datetime import date
 from importlib import import_module
 from pathlib import Path
@@ -15,8 +11,7 @@ import pandas as pd
 from planner import examples, exports, registry
 from planner.core import options as option_rules
 from planner.core.errors import InputError
-from planner.core.progress import Progress
-from planner.core.run import Run, cores
+from planner.core.run import Run
 from planner.graph import networks, plans
 from planner.graph.connection import Graph
 from planner.loaders.spec import Hints
@@ -41,32 +36,6 @@ def start(kind: str, folder: Path) -> list[Path]:
     if there:
         raise InputError(f"{folder} already has {', '.join(there)}. Name an empty or a new folder.")
     return exports.write_tables(tables, folder)
-
-
-@contextmanager
-def compiling(progress: Progress) -> Iterator[None]:
-    """Compiles the solvers that never ran while the body waits for the server.
-
-    In processes, as numba compiles one function at a time in each. One that fails is compiled when needed.
-    """
-    root = Path(examples.__file__).parents[1]
-    cold = [name for name in registry.PACKAGES if not any((root / "planners" / name).rglob("*.nbi"))]
-    script = "import {0}\nfor kind in {0}.KINDS: kind.solver.warm()"
-
-    def compile_one(name: str) -> None:
-        command = [sys.executable, "-c", script.format(registry.PACKAGES[name])]
-        subprocess.run(command, cwd=root.parent, stdin=subprocess.DEVNULL, capture_output=True, check=False)
-
-    pool = ThreadPoolExecutor(cores())
-    try:
-        jobs = [pool.submit(compile_one, name) for name in cold]
-        yield
-        with progress.task("Compiling the solvers (once)", len(jobs)) as advance:
-            for job in jobs:
-                job.result()
-                advance(1)
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
 
 
 def demo(graph: Graph) -> Iterator[Planned]:

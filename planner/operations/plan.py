@@ -13,7 +13,7 @@ from planner.core.protocol import Kind
 from planner.core.run import Run
 from planner.graph import jobs, networks, plans
 from planner.graph.connection import Graph
-from planner.operations import solving, stale, stored
+from planner.operations import solving, stale, stored, warmup
 from planner.operations.planned import Planned
 
 
@@ -28,7 +28,7 @@ def plan(
     replace: bool = False,
     warm: Future[None] | None = None,
 ) -> Planned:
-    warm, began = warm or solving.warming(kind), time.monotonic()
+    warm, began = warm or warmup.start(kind), time.monotonic()
     with jobs.lock(graph):
         reader = stored.PlanReader(graph)
         named = {option: getattr(options, option) for option in option_rules.links(kind.options)}
@@ -42,7 +42,7 @@ def plan(
     notes |= {"time_limit": run.time_limit, "iterations": run.iterations}
     seconds = {"read": time.monotonic() - began}
 
-    solving.wait(warm, run)
+    warmup.wait(warm, run)
     began = time.monotonic()
     result = solving.solve(kind, problem, run)
     seconds["solve"], began = time.monotonic() - began, time.monotonic()

@@ -1,9 +1,8 @@
-"""What surrounds a solve: kernels that get ready meanwhile, and Ctrl-C."""
+"""A solve that Ctrl-C ends with the best plan so far."""
 
 import signal
 import threading
 from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
@@ -13,22 +12,9 @@ from planner.core.result import Result
 from planner.core.run import Run
 
 
-def warming(kind: Kind) -> Future[None]:
-    """Loads or compiles the kernels, while the caller waits for the server."""
-    pool = ThreadPoolExecutor(1)
-    warm = pool.submit(lambda: kind.solver.warm())
-    pool.shutdown(wait=False)
-    return warm
-
-
 def solve(kind: Kind, problem: Any, run: Run) -> Result:
     with _interruptible(run):
         return memory.solve(kind, problem, run)
-
-
-def wait(warm: Future[None], run: Run) -> None:
-    with run.progress.task("Preparing the solver (its first run compiles it)"):
-        warm.result()
 
 
 @contextmanager

@@ -4,10 +4,14 @@ import numpy as np
 
 from planner.core.result import Result
 from planner.core.run import Run, Stop
-from planner.planners.couriers.problem import Problem
+from planner.kit import warmup
+from planner.planners.couriers import store
+from planner.planners.couriers.options import Options
+from planner.planners.couriers.problem import Problem, build
 from planner.planners.couriers.solve import bounds, insertions, reach, replan, results, travel
 from planner.planners.couriers.solve.data import Day, Outcome, Tours
 from planner.planners.couriers.solve.search import method as search
+from planner.roads import store as road_store
 
 _LONGEST = {"search": 10.0, "exact": 60.0}  # seconds, where the user sets no limit
 _FINISHING = 5e-5  # seconds for each delivery, to time the tours and make the tables
@@ -15,14 +19,15 @@ _MOST_RETRIED = 200
 
 
 def warm() -> None:
-    from planner import memory, registry
-    from planner.examples.couriers import starter
-    from planner.planners.couriers.options import Options
-
-    tables = starter()
-    tables["travel_times"] = tables["deliveries"][["from", "to"]].drop_duplicates().assign(minutes=5)
-    problem = memory.problem(registry.kind("couriers"), memory.network([tables]), Options(links="two-way"))
-    solve(problem, Run(iterations=2, workers=1))
+    trips = {"from": ["a", "b", "a"], "to": ["b", "a", "b"]}
+    network = warmup.network(
+        (*road_store.NETWORK, *store.NETWORK),
+        places={"place": ["a", "b"]},
+        travel_times={"pair": ["1", "2", "3"], **trips, "seconds": 60},
+        deliveries={"delivery": ["1", "2", "3"], **trips, "latest": np.datetime64(warmup.DAY) + 1},
+        couriers={"courier": ["1", "2"], "at": "a"},
+    )
+    solve(build(network, Options(), {}), warmup.run(iterations=2))
 
 
 def solve(problem: Problem, run: Run) -> Result:

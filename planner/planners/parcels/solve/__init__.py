@@ -4,25 +4,46 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner import memory, registry
+from planner.core.network import Network
 from planner.core.result import Result
 from planner.core.run import Run, Stop
-from planner.examples.parcels import starter
+from planner.kit import warmup
+from planner.planners.parcels import store
 from planner.planners.parcels.check import check
-from planner.planners.parcels.options import Options, Rules
-from planner.planners.parcels.problem import Problem
+from planner.planners.parcels.options import Options
+from planner.planners.parcels.problem import Problem, build
 from planner.planners.parcels.solve import results
 from planner.planners.parcels.solve.arcs import timetable
 from planner.planners.parcels.solve.routing import route
 
 
 def warm() -> None:
-    solve(sample("parcels", Options(max_legs=2, stage_legs=(1, 1, 1))), Run())
+    solve(build(sample(), Options(max_legs=2, stage_legs=(1, 1, 1)), {}), warmup.run())
 
 
-def sample(kind: str, options: Rules) -> Problem:
+def sample() -> Network:
     """A few orders that take every kernel."""
-    return memory.problem(registry.kind(kind), memory.network([starter()]), options)
+    return warmup.network(
+        store.NETWORK,
+        cities={"city": ["a", "b", "c", "d"]},
+        services={
+            "service": ["1", "2", "3", "4", "5"],
+            "from": ["a", "a", "b", "b", "c"],
+            "to": ["b", "c", "c", "d", "d"],
+            "mode": ["Truck", "Truck", "Truck", "Train", "Plane"],
+            "departs": [32_400, 46_800, 45_000, 68_400, 57_600],
+            "seconds": [9_000, 16_200, 10_200, 50_400, 14_400],
+            "cost_per_kg": [0.2, 0.4, 0.2, 1.0, 2.4],
+        },
+        orders={
+            "order": ["1", "2", "3"],
+            "from": ["a", "b", "a"],
+            "to": ["d", "d", "c"],
+            "placed": np.datetime64(warmup.DAY) + np.array([8, 12, 10], "timedelta64[h]"),
+            "weight_kg": [12.0, 0.5, 4.7],
+            "urgent": [False, True, False],
+        },
+    )
 
 
 def solve(problem: Problem, run: Run) -> Result:

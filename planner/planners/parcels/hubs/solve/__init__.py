@@ -7,9 +7,10 @@ import numpy as np
 
 from planner.core.result import Result
 from planner.core.run import Run, Stop
+from planner.kit import warmup
 from planner.planners.parcels import solve as parcels
 from planner.planners.parcels.hubs.check import check
-from planner.planners.parcels.hubs.problem import most_hubs, options_of
+from planner.planners.parcels.hubs.problem import build, most_hubs, options_of
 from planner.planners.parcels.hubs.solve.phases import Clocks, choose
 from planner.planners.parcels.hubs.solve.results import Chosen, result
 from planner.planners.parcels.options import HubOptions
@@ -24,7 +25,8 @@ from planner.planners.parcels.solve.routing import route
 
 
 def warm() -> None:
-    solve(parcels.sample("hubs", HubOptions(max_legs=2, stage_legs=(1, 1, 1), capacity_kg=13)), Run())
+    options = HubOptions(max_legs=2, stage_legs=(1, 1, 1), capacity_kg=13)
+    solve(build(parcels.sample(), options, {}), warmup.run())
 
 
 def solve(problem: Problem, run: Run) -> Result:
