@@ -10,7 +10,7 @@ import pytest
 from planner.core.errors import InputError
 from planner.core.run import Run
 from planner.examples import roads as town
-from planner.planners.routes.explain.restore import recall
+from planner.planners.routes.explain.restore import restore
 from planner.planners.routes.solve import objectives, order
 from tests.planners.routes.cases import FIGURE_1, LINE, clocks, journeys, moment, network, plan
 
@@ -96,7 +96,7 @@ def rush_hour_round(stops, seed=0):
 @pytest.mark.parametrize("seed", range(2))
 def test_the_exact_order_needs_no_good_start(seed):
     problem, result = plan(rush_hour_round(6, seed), Run(iterations=0), any_order=True)
-    driver, kept, _ = recall(problem, result, 0)
+    driver, kept, _ = restore(problem, result, 0)
     assert journeys(result)["departs"]["j"] == max(
         driver.drive(each)[0].departs for each in permutations(kept)
     )
@@ -125,7 +125,7 @@ def test_the_fastest_is_not_sought_second_by_second():
             for starts, seconds in (("0:00", 2), ("7:00", 3))
         ),
     }
-    driver, kept, _ = recall(*plan(tables, origin="0", destination="600", arrive_by="7:30"), 0)
+    driver, kept, _ = restore(*plan(tables, origin="0", destination="600", arrive_by="7:30"), 0)
     steps = count()
     (route,), finished = objectives.fastest(driver, kept, lambda: next(steps) > 100)
     assert finished and (route.departs, route.arrives) == (7 * 3600 - 1199, 7 * 3600 + 1)

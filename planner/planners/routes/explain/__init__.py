@@ -9,11 +9,11 @@ from planner.core.result import Result
 from planner.core.times import spell, spell_in_full, to_seconds
 from planner.core.views import Block
 from planner.planners.routes.explain.directions import compared, turns
-from planner.planners.routes.explain.restore import Recalled, recall
+from planner.planners.routes.explain.restore import StoredJourney, restore
 from planner.planners.routes.problem import FAR, Problem
-from planner.planners.routes.solve.driver import Call, Driver, Miss
+from planner.planners.routes.solve.driver import Driver, Miss, Visit
 from planner.planners.routes.solve.order import EXACT, EXACT_STOPS, SEARCHED, STOPPED
-from planner.planners.routes.solve.pieces import calls_of
+from planner.planners.routes.solve.pieces import visits_of
 
 _AIMS = {
     "latest": "leaving as late as its deadline allows",
@@ -63,59 +63,61 @@ def explain(problem: Problem, result: Result, item: str) -> list[Block]:
         known = problem.appointments[:20_000].append(problem.journeys[:20_000]).unique()
         raise unknown("appointment or journey", item, known.tolist())
     journey = int(problem.stops.journey[rows[0]])
-    recalled, reasons = recall(problem, result, journey), result.skipped.set_index("id")["reason"]
+    stored, reasons = restore(problem, result, journey), result.skipped.set_index("id")["reason"]
     blocks: list[Block] = []
-    if {call.row for call in recalled.kept} & set(rows):
-        blocks += _kept(problem, recalled)
+    if {visit.row for visit in stored.kept} & set(rows):
+        blocks += _kept(problem, stored)
         if problem.options.any_order and (problem.stops.journey == journey).sum() > 1:
             method = result["journeys"].set_index("journey")["method"][problem.journeys[journey]]
             blocks.insert(1, f"The order of its stops {_METHODS.get(method, method)}.")
-    for call in calls_of(problem.stops, rows):
-        if (name := problem.appointments[call.row]) in reasons:
+    for visit in visits_of(problem.stops, rows):
+        if (name := problem.appointments[visit.row]) in reasons:
             blocks.append(f"{name} is skipped. {reasons[name][:1].upper()}{reasons[name][1:]}.")
-            blocks.append(_cure(problem, recalled, call))
+            blocks.append(_remedy(problem, stored, visit))
     return blocks
 
 
-def _kept(problem: Problem, recalled: Recalled) -> list[Block]:
-    driver, kept, routes = recalled
+def _kept(problem: Problem, stored: StoredJourney) -> list[Block]:
+    driver, kept, routes = stored
     labels, when = problem.roads.labels, problem.when
-    visits = [
-        f"{labels[call.junction]} at {when(route.arrives)}"
-        + (f" (due {when(call.due)})" if call.due < FAR else "")
-        for call, route in zip(kept, routes, strict=True)
+    arrivals = [
+        f"{labels[visit.junction]} at {when(route.arrives)}"
+        + (f" (due {when(visit.due)})" if visit.due < FAR else "")
+        for visit, route in zip(kept, routes, strict=True)
     ]
     opening = (
-        f"Leave {labels[driver.origin]} at {when(routes[0].departs)}, and reach {', then '.join(visits)}."
+        f"Leave {labels[driver.origin]} at {when(routes[0].departs)}, and reach {', then '.join(arrivals)}."
     )
     latest = driver.drive(kept)
     if latest and driver.timed_back(kept):
         return [
             f"{opening} {_no_later(problem, driver, kept, latest[0].departs)}",
-            *compared(problem, recalled),
+            *compared(problem, stored),
         ]
     if latest and latest[-1].arrives == routes[-1].arrives:
         opening += " No route arrives sooner."
     return [opening, *turns(problem, kept, {"earliest": routes})]
 
 
-def _no_later(problem: Problem, driver: Driver, kept: list[Call], departs: int) -> str:
+def _no_later(problem: Problem, driver: Driver, kept: list[Visit], departs: int) -> str:
     misses = driver._replace(floor=departs + 1).onward(kept)[1]
     late = spell(misses[0].arrives - problem.stops.due[misses[0].row])
     place = problem.roads.labels[problem.stops.junction[misses[0].row]]
     return f"Whoever leaves after {problem.when(departs)} reaches {place} at least {late} late."
 
 
-def _cure(problem: Problem, recalled: Recalled, call: Call) -> str:
+def _remedy(problem: Problem, stored: StoredJourney, visit: Visit) -> str:
     """The least change that would admit a skipped appointment."""
-    driver, kept, _ = recalled
-    before = [each for each in kept if problem.options.any_order or each.row < call.row]
+    driver, kept, _ = stored
+    before = [each for each in kept if problem.options.any_order or each.row < visit.row]
     places = range(len(before) + 1) if problem.options.any_order else [len(before)]
-    orders = [[*before[:at], call, *before[at:]] for at in places]
+    orders = [[*before[:at], visit, *before[at:]] for at in places]
     outcomes = [driver.onward(order)[1] for order in orders]
     if [] in outcomes:
         return "It can be kept: plan again, with more time."
-    miss = min((misses[0] for misses in outcomes if misses[0].row == call.row), key=lambda miss: miss.arrives)
+    miss = min(
+        (misses[0] for misses in outcomes if misses[0].row == visit.row), key=lambda miss: miss.arrives
+    )
     if miss.arrives == FAR:
         return _way_through(problem, miss)
     cure = f"A deadline of {problem.when(miss.arrives)} would admit it."

@@ -8,7 +8,7 @@ import pandas as pd
 from planner.core.run import Run
 from planner.core.times import spell
 from planner.core.views import Block, Listing
-from planner.planners.routes.explain.restore import Recalled
+from planner.planners.routes.explain.restore import StoredJourney
 from planner.planners.routes.problem import Ints, Problem
 from planner.planners.routes.solve import objectives
 from planner.planners.routes.solve.driver import Order
@@ -19,9 +19,9 @@ _SECONDS = 5  # for each alternative to the plan
 _SHOWN = 6  # junctions in a route's outline
 
 
-def compared(problem: Problem, recalled: Recalled) -> list[Block]:
+def compared(problem: Problem, stored: StoredJourney) -> list[Block]:
     """The latest, the fastest and the cheapest way to keep a journey's appointments, in its order."""
-    (driver, kept, routes), notes = recalled, list[Block]()
+    (driver, kept, routes), notes = stored, list[Block]()
     choices = {"latest": driver.drive(kept) or routes}
     for name, search in (("fastest", objectives.fastest), ("cheapest", objectives.cheapest)):
         if name == problem.options.prefer:
@@ -65,7 +65,7 @@ def _side_by_side(problem: Problem, choices: Mapping[str, list[Route]]) -> Listi
 def _turn_by_turn(problem: Problem, title: str, order: Order, routes: list[Route]) -> Listing:
     """A row for each stretch that keeps to one named road without a stop."""
     roads, rows = problem.roads, []
-    for call, route in zip(order, routes, strict=True):
+    for visit, route in zip(order, routes, strict=True):
         arcs, enters, leaves = route.drives.T
         named = roads.arcs.iloc[arcs]
         names = named["name"].fillna(named["road"]).to_numpy(object)
@@ -76,7 +76,7 @@ def _turn_by_turn(problem: Problem, title: str, order: Order, routes: list[Route
             ends = roads.labels[[roads.graph.tail[arcs[first]], roads.graph.head[arcs[last]]]]
             then = f"wait {spell(waits[last])}" if waits[last] else ""
             if last == len(arcs) - 1 and len(order) > 1:
-                then = f"keep {problem.appointments[call.row]}"
+                then = f"keep {problem.appointments[visit.row]}"
             times = problem.when(enters[first]), problem.when(leaves[last])
             rows.append(
                 (times[0], ends[0], names[first], ends[1], times[1], _length(problem, arcs[part]), then)

@@ -8,19 +8,19 @@ from planner.core.result import Result
 from planner.core.times import to_seconds
 from planner.planners.routes import export
 from planner.planners.routes.problem import Problem
-from planner.planners.routes.solve.driver import Call, Driver
-from planner.planners.routes.solve.paths.graph import draw
+from planner.planners.routes.solve.driver import Driver, Visit
+from planner.planners.routes.solve.paths.graph import search_graph
 from planner.planners.routes.solve.paths.router import Route, Router
-from planner.planners.routes.solve.pieces import calls_of, driver_of
+from planner.planners.routes.solve.pieces import driver_of, visits_of
 
 
-class Recalled(NamedTuple):
+class StoredJourney(NamedTuple):
     driver: Driver
-    kept: list[Call]
+    kept: list[Visit]
     routes: list[Route]
 
 
-def recall(problem: Problem, result: Result, journey: int) -> Recalled:
+def restore(problem: Problem, result: Result, journey: int) -> StoredJourney:
     visits, drives = (
         result[name][result[name]["journey"] == problem.journeys[journey]].sort_values("seq")
         for name in ("visits", "drives")
@@ -32,10 +32,10 @@ def recall(problem: Problem, result: Result, journey: int) -> Recalled:
     driven = np.split(
         np.column_stack([export.arcs_of(problem, drives), times]), visits["drives"].cumsum().tolist()
     )
-    router = Router(draw(problem.roads), problem.anywhere)
-    return Recalled(
+    router = Router(search_graph(problem.roads), problem.anywhere)
+    return StoredJourney(
         driver_of(router, problem.stops, problem.not_before, int(problem.first_rows[journey])),
-        calls_of(problem.stops, problem.appointments.get_indexer(visits["appointment"])),
+        visits_of(problem.stops, problem.appointments.get_indexer(visits["appointment"])),
         [
             Route(departs, arrives, rows)
             for (departs, arrives), rows in zip(legs.tolist(), driven, strict=False)

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from planner.core.result import Result
 from planner.core.times import to_moments
 from planner.planners.routes import export
-from planner.planners.routes.explain.restore import recall
+from planner.planners.routes.explain.restore import restore
 from planner.planners.routes.figures.mapping import MOST_JOURNEYS, route_map
 from planner.planners.routes.problem import FAR, Ints, Problem
 from planner.planners.routes.solve.paths.legs import ARRIVES, DRIVEN
@@ -38,12 +38,12 @@ def _most_delayed(problem: Problem, result: Result) -> tuple[int, int]:
 def _profiles(problem: Problem, result: Result) -> list[go.Figure]:
     """One leg's arrival against its departure; and its time on the way, in which a jam is plainer."""
     journey, at = _most_delayed(problem, result)
-    driver, kept, routes = recall(problem, result, journey)
-    origin, call, route = driver.before(kept, at), kept[at], routes[at]
+    driver, kept, routes = restore(problem, result, journey)
+    origin, visit, route = driver.before(kept, at), kept[at], routes[at]
     around = max(_AROUND, route.arrives - route.departs)
     samples = int(np.clip(8_000_000 // len(problem.roads.junctions), 24, 480))
     leaves = route.departs + np.union1d(np.linspace(-around, around, samples).astype(np.int64), [0, 1])
-    origins, targets, never = (np.full(len(leaves), each) for each in (origin, call.junction, FAR))
+    origins, targets, never = (np.full(len(leaves), each) for each in (origin, visit.junction, FAR))
     best, same = driver.router.many(origins, targets, never, leaves, False)[0][:, ARRIVES], leaves.copy()
     for arc in route.drives[:, DRIVEN]:
         same += problem.roads.seconds_at(np.full(len(same), arc), same)
@@ -51,7 +51,7 @@ def _profiles(problem: Problem, result: Result) -> list[go.Figure]:
     def moments(seconds: Ints) -> list[str]:
         return to_moments(seconds, problem.day).astype(str).tolist()
 
-    ends = " to ".join(problem.roads.labels[[origin, call.junction]])
+    ends = " to ".join(problem.roads.labels[[origin, visit.junction]])
     arrival = drawing.figure(f"Arrival against departure: {ends}", "Ready to leave", "Arrives")
     duration = drawing.figure(f"Time to get there: {ends}", "Ready to leave", "Minutes", 360)
     planned = np.array([route.departs]), np.array([route.arrives])
@@ -64,8 +64,8 @@ def _profiles(problem: Problem, result: Result) -> list[go.Figure]:
         shown = {"x": moments(x), "name": name, "mode": "lines" if len(x) > 1 else "markers", **style}
         arrival.add_scatter(y=moments(y), **shown)
         duration.add_scatter(y=((y - x) / 60).round(2), **shown)
-    if call.due < FAR:
-        x, y, dashed = leaves[[0, -1]], np.full(2, call.due), {"color": RED, "dash": "dash", "width": 1}
+    if visit.due < FAR:
+        x, y, dashed = leaves[[0, -1]], np.full(2, visit.due), {"color": RED, "dash": "dash", "width": 1}
         arrival.add_scatter(x=moments(x), y=moments(y), mode="lines", name="deadline", line=dashed)
     return [arrival.update_yaxes(tickformat="%H:%M"), duration.update_yaxes(rangemode="tozero")]
 

@@ -13,12 +13,16 @@ from planner.planners.routes.options import Options
 from planner.planners.routes.problem import Problem, Stops
 from planner.planners.routes.solve import pieces
 from planner.planners.routes.solve.outcome import outcome
-from planner.planners.routes.solve.paths.graph import draw
+from planner.planners.routes.solve.paths.graph import search_graph
 from planner.planners.routes.solve.paths.landmarks import with_landmarks
 from planner.planners.routes.solve.pieces import Piece, Shared
 from planner.roads import network
 
 _PIECE = 4_000_000  # legs times junctions: about a fifth of a second
+_FEWEST_PIECES = 16  # so that every worker has some
+_PIECE_LEGS = (4, 1000)  # at least and at most
+_LEGS_A_JOURNEY = 32  # a journey of several stops takes about as long as so many lone legs
+_SEARCHES_A_STOP = 4  # in such a journey, roughly
 
 
 def warm() -> None:
@@ -26,9 +30,9 @@ def warm() -> None:
     roads = pd.DataFrame(
         [{"from": "a", "to": "b", "starts": [0], "seconds": [1], "length_m": 1.0, "toll": 0.0}]
     )
-    atlas = draw(network.build({"junctions": junctions, "roads": roads}))
+    graph = search_graph(network.build({"junctions": junctions, "roads": roads}))
     stops = Stops(*np.array([0, 1, 9, 0, 0, 0]).repeat(6).reshape(-1, 6))
-    pieces.plan(Shared(atlas, stops, Options(any_order=True), 0), Piece(np.arange(6), False))
+    pieces.plan(Shared(graph, stops, Options(any_order=True), 0), Piece(np.arange(6), False))
 
 
 def solve(problem: Problem, run: Run) -> Result:
@@ -36,13 +40,13 @@ def solve(problem: Problem, run: Run) -> Result:
         run.progress.warn(warning)
     stop = replace(run, iterations=None).stop()
     shares = list(_pieces(problem))
-    atlas = draw(problem.roads)
+    graph = search_graph(problem.roads)
     if not stop():
-        searches = sum(len(piece.rows) * (1 if piece.plain else 4) for piece in shares)
-        atlas = with_landmarks(atlas, searches, int(problem.stops.origin[0]), run.workers)
+        searches = sum(len(piece.rows) * (1 if piece.plain else _SEARCHES_A_STOP) for piece in shares)
+        graph = with_landmarks(graph, searches, int(problem.stops.origin[0]), run.workers)
     local_stop = None if run.scheduler else stop
     shared = Shared(
-        atlas, problem.stops, problem.options, problem.not_before, run.seed, run.iterations, local_stop
+        graph, problem.stops, problem.options, problem.not_before, run.seed, run.iterations, local_stop
     )
     answers = spread(pieces.plan, shared, shares, run, stop)
     return outcome(problem, pieces.joined([answer for answer in answers if answer is not None]))
@@ -53,11 +57,13 @@ def _pieces(problem: Problem) -> Iterator[Piece]:
     journey, options = problem.stops.journey, problem.options
     counts = np.bincount(journey)
     plain = (counts[journey] == 1) & (options.prefer != "fastest")
-    size = int(np.clip(min(_PIECE // len(problem.roads.junctions), len(journey) // 16), 4, 1000))
+    size = int(
+        np.clip(min(_PIECE // len(problem.roads.junctions), len(journey) // _FEWEST_PIECES), *_PIECE_LEGS)
+    )
     rows = np.flatnonzero(~plain)
     rows = rows[np.argsort(journey[rows], kind="stable")]
     firsts = np.flatnonzero(np.diff(journey[rows], prepend=-1))
-    step = 1 if options.any_order else max(1, size // 32)
+    step = 1 if options.any_order else max(1, size // _LEGS_A_JOURNEY)
     yield from (Piece(each, False) for each in np.split(rows, firsts[::step])[1:])
     rows = np.flatnonzero(plain)
     yield from (Piece(rows[at : at + size], True) for at in range(0, len(rows), size))

@@ -9,7 +9,7 @@ from planner.planners.routes.solve.paths.router import Route, Router
 LONG_AGO = -(1 << 37)  # early enough for any journey
 
 
-class Call(NamedTuple):
+class Visit(NamedTuple):
     """An appointment, with the fields of `Stops`."""
 
     row: int
@@ -28,7 +28,7 @@ class Miss(NamedTuple):
     arrives: int
 
 
-Order = Sequence[Call]
+Order = Sequence[Visit]
 
 
 class Driver(NamedTuple):
@@ -44,16 +44,16 @@ class Driver(NamedTuple):
     def timed_back(self, order: Order) -> int:
         """How many legs are timed back from a deadline. The rest are driven as early as they can be."""
         return (
-            0 if self.early else max((at + 1 for at, call in enumerate(order) if call.due < FAR), default=0)
+            0 if self.early else max((at + 1 for at, visit in enumerate(order) if visit.due < FAR), default=0)
         )
 
     def backward(self, order: Order, ends_by: int = FAR) -> list[Route] | None:
         """Each leg as late as it can be. The last stop has a deadline."""
         routes: list[Route] = []
-        for at, call in reversed(list(enumerate(order))):
-            due = min(call.due, routes[-1].departs - call.stay if routes else ends_by)
+        for at, visit in reversed(list(enumerate(order))):
+            due = min(visit.due, routes[-1].departs - visit.stay if routes else ends_by)
             route = self.router.latest(
-                self.before(order, at), call.junction, due, max(self.floor, call.ready)
+                self.before(order, at), visit.junction, due, max(self.floor, visit.ready)
             )
             if route is None:
                 return None
@@ -64,14 +64,14 @@ class Driver(NamedTuple):
         """After the legs that are `done`, each as early as it can be, passing over the stops that fail."""
         routes, misses, here = list(done), [], self.before(order, len(done))
         now = done[-1].arrives + order[len(done) - 1].stay if done else max(self.floor, LONG_AGO)
-        for call in order[len(done) :]:
-            ready = max(now, call.ready)
-            route = self.router.earliest(here, call.junction, ready)
-            if route is None or route.arrives > call.due:
-                misses.append(Miss(call.row, here, ready, route.arrives if route else FAR))
+        for visit in order[len(done) :]:
+            ready = max(now, visit.ready)
+            route = self.router.earliest(here, visit.junction, ready)
+            if route is None or route.arrives > visit.due:
+                misses.append(Miss(visit.row, here, ready, route.arrives if route else FAR))
             else:
                 routes.append(route)
-                here, now = call.junction, route.arrives + call.stay
+                here, now = visit.junction, route.arrives + visit.stay
         return routes, misses
 
     def drive(self, order: Order) -> list[Route] | None:
@@ -82,11 +82,11 @@ class Driver(NamedTuple):
         routes, misses = self.onward(order, first)
         return None if misses else routes
 
-    def admit(self, order: Order) -> tuple[list[Call], list[Miss]]:
+    def admit(self, order: Order) -> tuple[list[Visit], list[Miss]]:
         """The stops that can be kept, each after those kept before it, and the others."""
         misses = [] if self.drive(order) else self.onward(order)[1]
         missed = {miss.row for miss in misses}
-        return [call for call in order if call.row not in missed], misses
+        return [visit for visit in order if visit.row not in missed], misses
 
     def score(self, order: Order) -> int:
         """The departure, or minus the last arrival: more is better. FAR if there is nothing to improve."""

@@ -24,7 +24,7 @@ def fastest(driver: Driver, order: Order, stop: Stopped) -> tuple[list[Route], b
     assert best
     least = _least_between(driver, order)
     # Every day is the same, so whatever ends over a day before all deadlines could be a day later.
-    spans = [(0, 0, -order[-1].due, min(call.due for call in order) - DAY + 1)]
+    spans = [(0, 0, -order[-1].due, min(visit.due for visit in order) - DAY + 1)]
     while spans:
         # Of equal bounds the widest comes first. The latest would creep down a slope, second by second.
         bound, _, minus_last, first = heappop(spans)
@@ -59,10 +59,10 @@ def _least_between(driver: Driver, order: Order) -> Callable[[int, int], int]:
     @cache
     def between(opens: int, closes: int) -> int:
         legs = (
-            driver.router.least(driver.before(order, at), [call.junction], opens, closes)[0]
-            for at, call in enumerate(order)
+            driver.router.least(driver.before(order, at), [visit.junction], opens, closes)[0]
+            for at, visit in enumerate(order)
         )
-        return sum(map(int, legs)) + sum(call.stay for call in order[:-1])
+        return sum(map(int, legs)) + sum(visit.stay for visit in order[:-1])
 
     return lambda opens, closes: between(last_change(opens), last_change(closes))
 
@@ -70,14 +70,14 @@ def _least_between(driver: Driver, order: Order) -> Callable[[int, int], int]:
 def cheapest(driver: Driver, order: Order, stop: Stopped) -> tuple[list[Route], bool]:
     """From the last leg back, every way on that no other beats in both toll and departure."""
     router, (soonest, _) = driver.router, driver.onward(order)
-    free = driver.floor == -FAR and all(call.ready == -FAR for call in order)
+    free = driver.floor == -FAR and all(visit.ready == -FAR for visit in order)
     ways: list[tuple[int, list[Route]]] = [(0, [])]
-    for at, call in reversed(list(enumerate(order))):
+    for at, visit in reversed(list(enumerate(order))):
         found = []
         for toll, onward in ways:
-            due = min(call.due, onward[0].departs - call.stay if onward else FAR)
-            floor = max(call.ready, soonest[at - 1].arrives + order[at - 1].stay if at else driver.floor)
-            while route := router.latest(driver.before(order, at), call.junction, due, floor, cheapest=True):
+            due = min(visit.due, onward[0].departs - visit.stay if onward else FAR)
+            floor = max(visit.ready, soonest[at - 1].arrives + order[at - 1].stay if at else driver.floor)
+            while route := router.latest(driver.before(order, at), visit.junction, due, floor, cheapest=True):
                 if stop():
                     return driver.backward(order) or [], False
                 found.append((toll + router.toll(route), [route, *onward]))

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from planner.kit.kernel import kernel
 from planner.planners.routes.problem import FAR
-from planner.planners.routes.solve.anneal import Round, anneal
-from planner.planners.routes.solve.driver import LONG_AGO, Call, Driver, Order
+from planner.planners.routes.solve.anneal import MOVE_KINDS, SampledJourney, anneal
+from planner.planners.routes.solve.driver import LONG_AGO, Driver, Order, Visit
 
 EXACT_STOPS = 12
 EXACT, SEARCHED, STOPPED = "exact", "local search", "stopped early"
@@ -18,40 +18,46 @@ Stopped = Callable[[], bool]
 
 _FEW = 5  # stops whose exact order is quick to find from any start
 _NEVER = 1 << 40
-_SAMPLED = 2_000_000  # junctions swept to estimate a journey's times
-_BURST = 50_000  # moves between two looks at the clock
+_SAMPLED = 2_000_000  # junctions searched to estimate a journey's times
+_BATCH = 50_000  # moves between two looks at the clock
+_MOST_SAMPLES = 24  # times of day at which each leg is estimated
+_MOVES = 400_000
+_MOVES_A_PAIR = 40  # of stops, where annealing only gives the exact search a start
+_RESAMPLINGS = 4  # a better order spans other hours, so its times are estimated again
+_START_TEMPERATURE = 0.3  # in median legs
+_COOLING = 0.003  # the last temperature over the first
 
 
 def best_order(
-    driver: Driver, calls: Order, seed: int, iterations: int | None, stop: Stopped
-) -> tuple[list[Call], str]:
+    driver: Driver, visits: Order, seed: int, iterations: int | None, stop: Stopped
+) -> tuple[list[Visit], str]:
     """All the stops, with those that are left out last; and how the order was found."""
-    small = len(calls) <= EXACT_STOPS
-    moves = (40 * len(calls) ** 2 if small else 400_000) if iterations is None else iterations
+    small = len(visits) <= EXACT_STOPS
+    moves = (_MOVES_A_PAIR * len(visits) ** 2 if small else _MOVES) if iterations is None else iterations
     random = np.random.default_rng(seed)
-    kept, tried = driver.admit(calls)[0], sorted(calls, key=lambda call: call.due)
-    for _ in range(1 if small else 4):
-        if stop() or not moves or len(calls) <= _FEW:
+    kept, tried = driver.admit(visits)[0], sorted(visits, key=lambda visit: visit.due)
+    for _ in range(1 if small else _RESAMPLINGS):
+        if stop() or not moves or len(visits) <= _FEW:
             break
         tried = _annealed(driver, tried, random, moves, stop)
         admitted = _with_insertions(driver, driver.admit(tried)[0], [] if small else tried, stop)
         kept = max(kept, admitted, key=lambda order: (len(order), driver.score(order)))
     if small:
-        kept = _proved(driver, calls, kept, stop)
+        kept = _exact_order(driver, visits, kept, stop)
     method = STOPPED if stop() else EXACT if small else SEARCHED
-    return [*kept, *(call for call in calls if call not in kept)], method
+    return [*kept, *(visit for visit in visits if visit not in kept)], method
 
 
 def _annealed(
     driver: Driver, order: Order, random: np.random.Generator, moves: int, stop: Stopped
-) -> list[Call]:
+) -> list[Visit]:
     """On times sampled through the hours that this order spans."""
     routes = driver.drive(driver.admit(order)[0]) or []
-    given = [call.due if call.due < FAR else call.ready for call in order]
+    given = [visit.due if visit.due < FAR else visit.ready for visit in order]
     hours = [routes[0].departs, routes[-1].arrives] if routes else given
-    samples = np.clip(_SAMPLED // (len(order) * len(driver.router.atlas.marks)), 2, 2 * len(order))
-    times = np.linspace(min(hours), max(hours) + 1, min(samples, 24))
-    places = [*(call.junction for call in order), driver.origin]
+    samples = np.clip(_SAMPLED // (len(order) * len(driver.router.graph.marks)), 2, 2 * len(order))
+    times = np.linspace(min(hours), max(hours) + 1, min(samples, _MOST_SAMPLES))
+    places = [*(visit.junction for visit in order), driver.origin]
     seconds = np.empty((len(places), len(order), len(times)), np.float32)
     for stop_at, sample in np.ndindex(seconds.shape[1:]):
         if stop():
@@ -59,7 +65,7 @@ def _annealed(
         seconds[:, stop_at, sample] = driver.router.typical(places, places[stop_at], int(times[sample]))
     typical = np.median(seconds[seconds < _NEVER])
     _, _, due, ready, stay = np.array(order).T.copy()
-    journey = Round(
+    journey = SampledJourney(
         np.minimum(seconds, _NEVER >> 8),
         times[0],
         times[1] - times[0],
@@ -70,40 +76,39 @@ def _annealed(
         driver.early,
     )
     orders = np.tile(np.arange(len(order)), (3, 1))
-    for done in range(0, moves, _BURST):
+    for done in range(0, moves, _BATCH):
         if stop():
             break
-        cooled = np.arange(done, min(moves, done + _BURST)) / moves
-        allowed = random.exponential(0.3 * typical * 0.003**cooled)
-        anneal(
-            journey, orders, random.integers((0, 0, -3), (*[len(order)] * 2, 5), (len(cooled), 3)), allowed
-        )
+        cooled = np.arange(done, min(moves, done + _BATCH)) / moves
+        allowed = random.exponential(_START_TEMPERATURE * typical * _COOLING**cooled)
+        low, high = (0, 0, MOVE_KINDS.start), (len(order), len(order), MOVE_KINDS.stop)
+        anneal(journey, orders, random.integers(low, high, (len(cooled), 3)), allowed)
     return [order[at] for at in orders[0]]
 
 
-def _with_insertions(driver: Driver, kept: list[Call], calls: Order, stop: Stopped) -> list[Call]:
+def _with_insertions(driver: Driver, kept: list[Visit], visits: Order, stop: Stopped) -> list[Visit]:
     """A stop that was passed over may fit elsewhere, once the others that were have made room."""
-    for call in calls:
-        if call not in kept and not stop() and driver.drive([call]):
-            orders = ([*kept[:at], call, *kept[at:]] for at in range(len(kept), -1, -1))
+    for visit in visits:
+        if visit not in kept and not stop() and driver.drive([visit]):
+            orders = ([*kept[:at], visit, *kept[at:]] for at in range(len(kept), -1, -1))
             kept = next((order for order in orders if not driver.onward(order)[1]), kept)
     return kept
 
 
-def _proved(driver: Driver, calls: Order, best: list[Call], stop: Stopped) -> list[Call]:
+def _exact_order(driver: Driver, visits: Order, best: list[Visit], stop: Stopped) -> list[Visit]:
     """Ask of each set of stops, largest first, whether some order of it beats the best, until none does."""
-    sizes = np.bitwise_count(np.arange(1 << len(calls)))
-    size, failed = len(calls), set()
+    sizes = np.bitwise_count(np.arange(1 << len(visits)))
+    size, failed = len(visits), set()
     while size >= max(1, len(best)) and not stop():
         start, ends_by = max(driver.floor, LONG_AGO), _NEVER // 2
         if size == len(best):
             if (score := driver.score(best)) == FAR:
                 break
             start, ends_by = (start, -score - 1) if driver.early else (score + 1, ends_by)
-        least, needed, leaves = _bounds(driver, calls, start, ends_by)
+        least, needed, leaves = _bounds(driver, visits, start, ends_by)
         for chosen in np.flatnonzero((sizes == size) & (leaves >= start)).tolist():
             if chosen not in failed:
-                if better := _some_order(driver, calls, chosen, start, least, needed, stop):
+                if better := _some_order(driver, visits, chosen, start, least, needed, stop):
                     best = better
                     break
                 failed.add(chosen)
@@ -112,13 +117,13 @@ def _proved(driver: Driver, calls: Order, best: list[Call], stop: Stopped) -> li
     return best
 
 
-def _bounds(driver: Driver, calls: Order, start: int, ends_by: int) -> tuple[list, list, Ints]:
-    due = np.minimum([call.due for call in calls], ends_by)
-    places = [call.junction for call in calls]
+def _bounds(driver: Driver, visits: Order, start: int, ends_by: int) -> tuple[list, list, Ints]:
+    due = np.minimum([visit.due for visit in visits], ends_by)
+    places = [visit.junction for visit in visits]
     rows = [driver.router.least(place, places, start, int(due.max())) for place in (*places, driver.origin)]
     least = np.minimum(rows, _NEVER)
-    needed, leaves = np.empty((1 << len(calls), len(calls)), np.int64), np.empty(1 << len(calls), np.int64)
-    held_karp(least, due, np.array([call.stay for call in calls]), needed, leaves)
+    needed, leaves = np.empty((1 << len(visits), len(visits)), np.int64), np.empty(1 << len(visits), np.int64)
+    held_karp(least, due, np.array([visit.stay for visit in visits]), needed, leaves)
     return least.tolist(), needed.tolist(), leaves
 
 
@@ -140,23 +145,23 @@ def held_karp(least: Ints, due: Ints, stay: Ints, needed: Ints, leaves: Ints) ->
 
 
 def _some_order(
-    driver: Driver, calls: Order, chosen: int, start: int, least: list, needed: list, stop: Stopped
-) -> list[Call]:
+    driver: Driver, visits: Order, chosen: int, start: int, least: list, needed: list, stop: Stopped
+) -> list[Visit]:
     """Of all the ways to have kept the same stops and be at the same one, only the earliest matters."""
-    states: dict[tuple[int, int], tuple[int, list[Call]]] = {(chosen, len(calls)): (start, [])}
+    states: dict[tuple[int, int], tuple[int, list[Visit]]] = {(chosen, len(visits)): (start, [])}
     for _ in range(chosen.bit_count()):
-        reached: dict[tuple[int, int], tuple[int, list[Call]]] = {}
+        reached: dict[tuple[int, int], tuple[int, list[Visit]]] = {}
         for (left, here), (now, order) in sorted(states.items(), key=lambda state: state[1][0]):
             if stop():
                 return []
-            for there, call in enumerate(calls):
+            for there, visit in enumerate(visits):
                 if not left >> there & 1:
                     continue
-                ready, key = max(now, call.ready), (left ^ 1 << there, there)
-                last = min(needed[left][there], reached[key][0] - call.stay - 1 if key in reached else FAR)
+                ready, key = max(now, visit.ready), (left ^ 1 << there, there)
+                last = min(needed[left][there], reached[key][0] - visit.stay - 1 if key in reached else FAR)
                 if ready + least[here][there] <= last:
-                    route = driver.router.earliest(driver.before(order, len(order)), call.junction, ready)
+                    route = driver.router.earliest(driver.before(order, len(order)), visit.junction, ready)
                     if route and route.arrives <= last:
-                        reached[key] = (route.arrives + call.stay, [*order, call])
+                        reached[key] = (route.arrives + visit.stay, [*order, visit])
         states = reached
     return min(states.values(), key=lambda state: state[0] - state[1][-1].stay, default=(0, []))[1]

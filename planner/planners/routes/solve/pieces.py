@@ -8,15 +8,15 @@ from planner.core.run import Stop
 from planner.planners.routes.options import Options
 from planner.planners.routes.problem import FAR, Stops
 from planner.planners.routes.solve import objectives
-from planner.planners.routes.solve.driver import Call, Driver, Miss
+from planner.planners.routes.solve.driver import Driver, Miss, Visit
 from planner.planners.routes.solve.order import EXACT, STOPPED, best_order
-from planner.planners.routes.solve.paths.graph import Atlas
+from planner.planners.routes.solve.paths.graph import SearchGraph
 from planner.planners.routes.solve.paths.legs import ARRIVES, DRIVES, Rows
 from planner.planners.routes.solve.paths.router import Route, Router
 
 
 class Shared(NamedTuple):
-    atlas: Atlas
+    graph: SearchGraph
     stops: Stops
     options: Options
     not_before: int
@@ -39,7 +39,7 @@ class Planned(NamedTuple):
 
 
 def plan(shared: Shared, piece: Piece) -> Planned:
-    router = Router(shared.atlas, shared.options.wait == "anywhere")
+    router = Router(shared.graph, shared.options.wait == "anywhere")
     if piece.plain:
         return _plain(shared, router, piece.rows)
     journeys = np.split(piece.rows, np.flatnonzero(np.diff(shared.stops.journey[piece.rows])) + 1)
@@ -62,9 +62,9 @@ def driver_of(router: Router, stops: Stops, not_before: int, first_row: int) -> 
     return Driver(router, int(stops.origin[first_row]), max(not_before, starts_at), starts_at > -FAR)
 
 
-def calls_of(stops: Stops, rows: Rows) -> list[Call]:
+def visits_of(stops: Stops, rows: Rows) -> list[Visit]:
     columns = (rows, stops.junction[rows], stops.due[rows], stops.ready[rows], stops.stay[rows])
-    return [Call(*call) for call in np.column_stack(columns).tolist()]
+    return [Visit(*visit) for visit in np.column_stack(columns).tolist()]
 
 
 def _plain(shared: Shared, router: Router, rows: Rows) -> Planned:
@@ -83,17 +83,20 @@ def _plain(shared: Shared, router: Router, rows: Rows) -> Planned:
 
 def _journey(shared: Shared, router: Router, rows: Rows) -> Planned:
     stop, method = shared.stop or (lambda: False), EXACT
-    driver, calls = driver_of(router, shared.stops, shared.not_before, rows[0]), calls_of(shared.stops, rows)
-    if shared.options.any_order and len(calls) > 1:
-        calls, method = best_order(driver, calls, shared.seed, shared.iterations, stop)
-    kept, misses = driver.admit(calls)
+    driver, visits = (
+        driver_of(router, shared.stops, shared.not_before, rows[0]),
+        visits_of(shared.stops, rows),
+    )
+    if shared.options.any_order and len(visits) > 1:
+        visits, method = best_order(driver, visits, shared.seed, shared.iterations, stop)
+    kept, misses = driver.admit(visits)
     routes: list[Route] = driver.drive(kept) or []
     if shared.options.prefer != "latest" and (count := driver.timed_back(kept)):
         search = objectives.fastest if shared.options.prefer == "fastest" else objectives.cheapest
         first, finished = search(driver, kept[:count], stop)
         routes, method = driver.onward(kept, first)[0], method if finished else STOPPED
     return Planned(
-        np.array([call.row for call in kept], np.int64),
+        np.array([visit.row for visit in kept], np.int64),
         np.array([(len(route.drives), route.departs, route.arrives) for route in routes], np.int64).reshape(
             -1, 3
         ),

@@ -19,7 +19,7 @@ from planner.planners.routes.solve.paths.graph import (
     LEAST,
     MOST,
     OTHER,
-    Atlas,
+    SearchGraph,
     following,
     soonest,
 )
@@ -43,7 +43,7 @@ from planner.roads.travel import period
 FULL = -2
 
 
-class Search(NamedTuple):
+class IntervalQuery(NamedTuple):
     side: int
     source: int
     start: int  # the source may be left on this tick or any later one
@@ -55,54 +55,62 @@ class Search(NamedTuple):
 
 
 @kernel
-def search(atlas: Atlas, labels: Labels, ask: Search) -> int:
+def search(graph: SearchGraph, labels: Labels, query: IntervalQuery) -> int:
     """The best label at the goal, whose best tick is its LOW; or NONE; or FULL."""
     clear(labels)
     none, nothing = np.int64(NONE), np.int64(0)
-    _offer(labels, ask, (ask.source, ask.start, -ask.corridor[ask.source], nothing, nothing, none, none))
+    _offer(
+        labels,
+        query,
+        (query.source, query.start, -query.corridor[query.source], nothing, nothing, none, none),
+    )
     while labels.counts[QUEUED] and labels.counts[MADE] <= len(labels.rows):
         label = take(labels)
         junction, low, last = labels.rows[label, JUNCTION], labels.rows[label, LOW], labels.rows[label, HIGH]
-        if junction == ask.goal:
+        if junction == query.goal:
             return label
         while low <= last:
             low, high = claim(labels, junction, low, last)
             if low <= high:
-                for link in range(atlas.first[ask.side, junction], atlas.first[ask.side, junction + 1]):
-                    _cross(atlas, labels, ask, label, low, high, np.int64(link))
+                for link in range(graph.first[query.side, junction], graph.first[query.side, junction + 1]):
+                    _cross(graph, labels, query, label, low, high, np.int64(link))
             low = high + 1
     return FULL if labels.counts[MADE] > len(labels.rows) else NONE
 
 
 @kernel
-def _offer(labels: Labels, ask: Search, row: tuple[int, ...]) -> None:
-    rank = row[TOLL] + ask.to_go[row[JUNCTION]] if ask.below else 0
-    if row[LOW] <= row[HIGH] and rank < max(1, ask.below):
+def _offer(labels: Labels, query: IntervalQuery, row: tuple[int, ...]) -> None:
+    rank = row[TOLL] + query.to_go[row[JUNCTION]] if query.below else 0
+    if row[LOW] <= row[HIGH] and rank < max(1, query.below):
         add(labels, rank, row)
 
 
 @kernel
-def _cross(atlas: Atlas, labels: Labels, ask: Search, label: int, low: int, high: int, link: int) -> None:
+def _cross(
+    graph: SearchGraph, labels: Labels, query: IntervalQuery, label: int, low: int, high: int, link: int
+) -> None:
     """Offer every tick at the link's far end that the ticks from `low` to `high` lead to."""
-    graph, row = atlas.graph, atlas.links[ask.side, link]
+    roads, row = graph.roads, graph.links[query.side, link]
     other, arc, least, most = np.int64(row[OTHER]), np.int64(row[ARC]), np.int64(row[LEAST]), row[MOST]
-    last = -ask.corridor[other]
+    last = -query.corridor[other]
     if low + least > last:
         return
     spent = labels.rows[label, SPENT]
-    toll = labels.rows[label, TOLL] + atlas.tolls[arc]
-    if ask.anywhere:  # the soonest tick brings all later ones
-        _offer(labels, ask, (other, soonest(graph, ask.side, arc, least, low), last, toll, spent, label, arc))
+    toll = labels.rows[label, TOLL] + graph.tolls[arc]
+    if query.anywhere:  # the soonest tick brings all later ones
+        _offer(
+            labels, query, (other, soonest(roads, query.side, arc, least, low), last, toll, spent, label, arc)
+        )
         return
     high = min(high, last - least)
-    opens, closes = (low, high) if ask.side == FORWARD else (-high - most, -low - least)
+    opens, closes = (low, high) if query.side == FORWARD else (-high - most, -low - least)
     midnight = opens - opens % DAY
-    now = period(graph, arc, opens - midnight)
+    now = period(roads, arc, opens - midnight)
     while opens <= closes:
-        seconds = graph.seconds[now]
-        now, midnight = following(graph, arc, now, midnight)
-        ends = closes if least == most else midnight + graph.starts[now] - 1
-        lowest, highest = (opens + seconds, ends + seconds) if ask.side == FORWARD else (-ends, -opens)
+        seconds = roads.seconds[now]
+        now, midnight = following(roads, arc, now, midnight)
+        ends = closes if least == most else midnight + roads.starts[now] - 1
+        lowest, highest = (opens + seconds, ends + seconds) if query.side == FORWARD else (-ends, -opens)
         lowest, highest = max(lowest, low + seconds), min(highest, high + seconds, last)
-        _offer(labels, ask, (other, lowest, highest, toll, spent + seconds, label, arc))
+        _offer(labels, query, (other, lowest, highest, toll, spent + seconds, label, arc))
         opens = ends + 1

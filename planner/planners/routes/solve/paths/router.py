@@ -8,14 +8,15 @@ from numpy.typing import ArrayLike
 
 from planner.core.errors import PlannerError
 from planner.planners.routes.problem import FAR
-from planner.planners.routes.solve.paths.astar import CLOCK, NOWHERE, QUICKEST, Sweep, new_tree, reach
-from planner.planners.routes.solve.paths.graph import BACKWARD, FORWARD, Atlas
+from planner.planners.routes.solve.paths.astar import CLOCK, NOWHERE, QUICKEST, Query, new_tree, search_ticks
+from planner.planners.routes.solve.paths.graph import BACKWARD, FORWARD, SearchGraph
 from planner.planners.routes.solve.paths.labels import new_labels
-from planner.planners.routes.solve.paths.legs import DRIVEN, Room, Rows, answer_all
+from planner.planners.routes.solve.paths.legs import DRIVEN, Rows, Workspace, answer_all
 
 _FIRST_SIZE = 1 << 15
 _MOST_LABELS = 1 << 23  # 0.9 GB
 _LONGEST = FAR // 2  # the limit of a search that has none
+_MOST_CACHED = 200_000  # legs
 
 
 class TooLarge(PlannerError):
@@ -31,16 +32,16 @@ class Route(NamedTuple):
 class Router:
     """For one thread."""
 
-    def __init__(self, atlas: Atlas, anywhere: bool) -> None:
-        self.atlas, self.anywhere = atlas, anywhere
-        self._trees = [new_tree(atlas) for _ in range(3)]
+    def __init__(self, graph: SearchGraph, anywhere: bool) -> None:
+        self.graph, self.anywhere = graph, anywhere
+        self._trees = [new_tree(graph) for _ in range(3)]
         self._known: dict[tuple[int, ...], Route | None] = {}
         self._resize(_FIRST_SIZE)
 
     @cached_property
     def changes(self) -> Rows:
         """Midnight, and each second of the day at which some road's time changes."""
-        return np.flatnonzero(np.bincount(self.atlas.graph.starts))
+        return np.flatnonzero(np.bincount(self.graph.roads.starts))
 
     def earliest(self, origin: int, target: int, ready: int) -> Route | None:
         """Leaving at `ready` or later."""
@@ -53,18 +54,18 @@ class Router:
         return self._one(BACKWARD, target, -due, origin, min(-floor, _LONGEST), cheapest)
 
     def toll(self, route: Route) -> int:
-        return int(self.atlas.tolls[route.drives[:, DRIVEN]].sum())
+        return int(self.graph.tolls[route.drives[:, DRIVEN]].sum())
 
     def least(self, origin: int, targets: list[int], opens: int, closes: int) -> Rows:
         """The seconds to each target, or FAR, if every road took its least time between those seconds."""
         goal = targets[0] if len(targets) == 1 else NOWHERE
-        ask = Sweep(FORWARD, origin, 0, goal, _LONGEST, QUICKEST, opens, closes)
-        return reach(self.atlas, self.room.tree, ask)[targets]
+        query = Query(FORWARD, origin, 0, goal, _LONGEST, QUICKEST, opens, closes)
+        return search_ticks(self.graph, self.workspace.tree, query)[targets]
 
     def typical(self, origins: list[int], target: int, arrives: int) -> Rows:
         """The seconds from each origin, or about FAR, of a driver who may wait and arrives by then."""
-        ask = Sweep(BACKWARD, target, -arrives, NOWHERE, _LONGEST, CLOCK)
-        return reach(self.atlas, self.room.tree, ask)[origins] + arrives
+        query = Query(BACKWARD, target, -arrives, NOWHERE, _LONGEST, CLOCK)
+        return search_ticks(self.graph, self.workspace.tree, query)[origins] + arrives
 
     def many(
         self, origins: Rows, targets: Rows, due: Rows, ready: ArrayLike, cheapest: bool
@@ -79,7 +80,7 @@ class Router:
 
     def _one(self, *leg: int) -> Route | None:
         if leg not in self._known:
-            if len(self._known) > 200_000:
+            if len(self._known) > _MOST_CACHED:
                 self._known.clear()
             answers, drives = self._answer(np.array([(*leg, self.anywhere)], np.int64))
             count, departs, arrives = answers[0].tolist()
@@ -89,11 +90,11 @@ class Router:
     def _answer(self, legs: Rows) -> tuple[Rows, Rows]:
         answers, drives, at = np.empty((len(legs), 3), np.int64), [np.empty((0, 3), np.int64)], 0
         while at < len(legs):
-            done, used = answer_all(self.atlas, self.room, legs[at:], answers[at:])
-            drives.append(self.room.drives[:used].copy())
+            done, used = answer_all(self.graph, self.workspace, legs[at:], answers[at:])
+            drives.append(self.workspace.drives[:used].copy())
             at += done
             if not done:
-                self._resize(4 * len(self.room.drives))
+                self._resize(4 * len(self.workspace.drives))
         return answers, np.concatenate(drives)
 
     def _resize(self, size: int) -> None:
@@ -102,5 +103,5 @@ class Router:
                 f"An exact answer needs over {_MOST_LABELS:,} labels. Narrow the search with --not-before."
             )
         tree, corridor, to_go = self._trees
-        labels = new_labels(len(self.atlas.marks), size)
-        self.room = Room(tree, corridor, to_go, labels, np.empty((size, 3), np.int64))
+        labels = new_labels(len(self.graph.landmarks), size)
+        self.workspace = Workspace(tree, corridor, to_go, labels, np.empty((size, 3), np.int64))
