@@ -89,9 +89,9 @@ def _blockers(problem: Problem, rows: pd.DataFrame, row: pd.Series) -> tuple[pd.
     others = rows[(rows["ends"] > rows["starts"]) & (rows.index != row.name)]
     starts = np.full(len(problem.capsules), conflicts.UNPLACED)
     starts[others.index] = others["starts"]
-    traffic = conflicts.traffic(problem.track, problem.paths, problem.ready.copy())
-    found, free = conflicts.blocks(traffic), int(row["ready"])
-    count = conflicts.forbid(traffic, starts, int(row.name), free, int(row["starts"]) - 1, found)
+    index = conflicts.build_index(problem.track, problem.paths, problem.ready.copy())
+    found, free = conflicts.blocks(index), int(row["ready"])
+    count = conflicts.forbid(index, starts, int(row.name), free, int(row["starts"]) - 1, found)
     order = np.lexsort((found.until[:count], found.since[:count]))
     since, until, by = (column[order] for column in found[:3])
     reach, chain = np.maximum.accumulate(until), []

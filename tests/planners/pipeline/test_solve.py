@@ -56,22 +56,20 @@ def test_optimum_and_bound_against_brute_force(shape):
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_every_way_of_building_keeps_capsules_apart(shape, monkeypatch):
-    monkeypatch.setattr(reservations, "MOST_BYTES", 600)  # so that a schedule takes several boards
+    monkeypatch.setattr(reservations, "MOST_BYTES", 600)  # so that a schedule takes several tables
     capsules, pipes = cases.random_case(shape, 1, capsules=150, stations=14)
     capsules = [each for each in capsules if each[0] != each[1]]
     problem, result = plan(tables(capsules, pipes), Run(iterations=0))
     network, taken = cases.graph(capsules, pipes), cases.exported(problem, result)[0]
     track, spans, ready = problem.track, problem.paths, problem.ready.copy()
-    traffic, order = conflicts.traffic(track, spans, ready), np.arange(len(ready))
-    builder = Builder(
-        track, traffic, *(problem.capsules[end].to_numpy() for end in ("origin", "destination"))
-    )
+    index, order = conflicts.build_index(track, spans, ready), np.arange(len(ready))
+    builder = Builder(track, index, *(problem.capsules[end].to_numpy() for end in ("origin", "destination")))
     schedules = [
         builder.quick(),
-        *(builder.build(recipe, 10**4, bool) for recipe in builder.openings()),
-        waves.in_file(track, spans, ready, waves.Waves(order, order)),
+        *(builder.build(params, 10**4, bool) for params in builder.initial_params()),
+        waves.in_sequence(track, spans, ready, waves.Waves(order, order)),
         reservations.first_fit(track, spans, ready, order, 10**4, bool),
-        conflicts.settle(traffic, np.full(len(ready), conflicts.UNPLACED), order, bool),
+        conflicts.first_fit(index, np.full(len(ready), conflicts.UNPLACED), order, bool),
     ]
     for starts in schedules:
         assert (starts >= ready).all() and not cases.collide(network, taken, starts.tolist())
@@ -81,8 +79,8 @@ def test_every_way_of_building_keeps_capsules_apart(shape, monkeypatch):
 def test_the_board_and_the_intervals_give_the_same_first_fit(shape):
     problem = cases.build(generate(shape, 300, 60, spread=50))
     spans, order, ready = paths.select(problem.paths, np.arange(300)), np.arange(300), problem.ready.copy()
-    traffic = conflicts.traffic(problem.track, spans, ready)
-    by_intervals = conflicts.settle(traffic, np.full(300, conflicts.UNPLACED), order, bool)
+    index = conflicts.build_index(problem.track, spans, ready)
+    by_intervals = conflicts.first_fit(index, np.full(300, conflicts.UNPLACED), order, bool)
     assert (reservations.first_fit(problem.track, spans, ready, order, 10**4, bool) == by_intervals).all()
 
 

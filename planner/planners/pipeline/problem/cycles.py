@@ -56,16 +56,18 @@ def route(track: Track, origin: Ints, destination: Ints) -> Routes:
     size = max(1, min(len(origin) * work * _PASSES // _EFFORT, 2_000_000 // work))
     passes = int(np.clip(_EFFORT // (work * max(1, len(np.unique(origin)))), 1, _PASSES))
     load, flow, price, toll, prices = (np.zeros(n) for n in (stations, work, stations, work, stations))
-    room = np.empty((7, size * stations), np.int64)
+    buffers = np.empty((7, size * stations), np.int64)
     for number in range(passes):
-        turns, certain = [room[:4, :0]], [room[4:, :0]]
+        turns, certain = [buffers[:4, :0]], [buffers[4:, :0]]
         for reached, capsules in _by_origin(arcs, tree, origin):
             for at in range(0, len(capsules), size):
                 some = capsules[at : at + size]
                 _charge(arcs, load, flow, 1 - len(some) / len(origin) * (number > 0), price, toll)
                 _cheapest(arcs, tree, reached, price, toll)
-                turns.append(room[:4, : _walk(arcs, tree, some, destination, load, flow, room[:4])].copy())
-                certain.append(room[4:, : _shared(tree, some, destination, room[4:])].copy())
+                turns.append(
+                    buffers[:4, : _walk(arcs, tree, some, destination, load, flow, buffers[:4])].copy()
+                )
+                certain.append(buffers[4:, : _shared(tree, some, destination, buffers[4:])].copy())
                 prices += price * number * len(some)
         if sum(each.shape[1] for each in certain) == len(origin):
             break  # No capsule has a choice.

@@ -12,28 +12,43 @@ from planner.core.run import Run
 from planner.planners.pipeline.problem import Problem, cycles, paths
 from planner.planners.pipeline.problem.track import Ints, lay
 from planner.planners.pipeline.solve import bounds, conflicts, reservations, waves
-from planner.planners.pipeline.solve.construct import Builder, Recipe
-from planner.planners.pipeline.solve.exact import Prover
+from planner.planners.pipeline.solve.construct import Builder, WaveParams
+from planner.planners.pipeline.solve.exact import SubsetSolver
 from planner.planners.pipeline.solve.outcome import outcome
 from planner.planners.pipeline.solve.search import Search
 
 DEFAULT_SECONDS = 5.0
 _MOVES = 100  # of the search, in an iteration
 _MOST_SPANS = 8_000_000  # the search packs a count of spans and a step into one integer
+# The share of the budget by which each stage ends.
+_UNTIL_ANY_PATHS, _UNTIL_BOUND = 0.15, 0.25
+_UNTIL_LAST_VARIATION = 0.4  # where the search does better with the rest
+_UNTIL_LAST_BUILD, _UNTIL_BUILT = 0.9, 0.95
+_UNTIL_SEARCHED, _UNTIL_SEARCHED_LARGE = 0.95, 0.9  # a large schedule takes longer to shift left
+_UNTIL_SHIFTED = 0.98
+# Sizes, in pairs of spans compared to place one capsule.
+_SMALL_WORK, _LARGE_WORK, _HUGE_WORK = 3_000, 5_000, 30_000
+_WORK_A_SECOND = 2e8
+_CLOSE_ENOUGH = 1.001  # times the bound, for a huge problem
+_MOST_FAILURES = 150  # variations of the waves in a row that gain nothing
+_CAPSULES_AN_ITERATION = 1000  # of construction
+_FIRST_EFFORT, _MOST_EFFORT, _EFFORT_GROWTH, _MOST_GROWTHS = 0.02, 0.4, 1.3, 20
+_FEW_CAPSULES = 200  # with fewer, CP-SAT joins every stalled round and not every other
+_MOST_SHIFTS = 20
 
 
 @cache
 def warm() -> None:
     track = lay(2, np.array([0]), np.array([1]), np.array([1]))
     origin, destination, ready = np.array([0, 1]), np.array([1, 0]), np.array([0, 0])
-    traffic = conflicts.traffic(track, paths.find(track, origin, destination)[0], ready)
-    starts = Builder(track, traffic, origin, destination).quick()
-    waves.in_file(track, traffic.paths, ready, waves.Waves(origin, origin))
-    reservations.first_fit(track, traffic.paths, ready, origin, 9, bool)
-    bounds.lower_bound(track, traffic, bool)
-    conflicts.settle(traffic, starts, origin, bool)
+    index = conflicts.build_index(track, paths.find(track, origin, destination)[0], ready)
+    starts = Builder(track, index, origin, destination).quick()
+    waves.in_sequence(track, index.paths, ready, waves.Waves(origin, origin))
+    reservations.first_fit(track, index.paths, ready, origin, 9, bool)
+    bounds.lower_bound(track, index, bool)
+    conflicts.first_fit(index, starts, origin, bool)
     cycles.route(track, origin, destination)
-    Search(traffic, starts, np.random.default_rng(0)).run(1, 1, bool)
+    Search(index, starts, np.random.default_rng(0)).run(1, 1, bool)
 
 
 def solve(problem: Problem, run: Run) -> Result:
@@ -45,11 +60,18 @@ def solve(problem: Problem, run: Run) -> Result:
         with run.progress.task("Scheduling", 1) as advance:
             solver = _Solver(problem, moving, bound, run, advance)
             if tied:
-                bound = solver.bound = max(bound, bounds.for_any_paths(problem, solver.until(0.15)))
+                bound = solver.bound = max(
+                    bound, bounds.for_any_paths(problem, solver.until(_UNTIL_ANY_PATHS))
+                )
             starts[moving], on_these_paths = solver.solve(), solver.bound
     if tied:
         return outcome(problem, starts, bound, {"bound_on_these_paths": on_these_paths})
     return outcome(problem, starts, on_these_paths, {})
+
+
+def _effort(stalled: int) -> float:
+    """About the seconds of a round that follows so many without a gain."""
+    return min(_MOST_EFFORT, _FIRST_EFFORT * _EFFORT_GROWTH ** min(stalled, _MOST_GROWTHS))
 
 
 class _Solver:
@@ -62,19 +84,19 @@ class _Solver:
         self.iterations, self.shown, self.rng = 0, 0.0, np.random.default_rng(run.seed)
         self.track, self.last_step = problem.track, problem.last_step
         self.ends = [problem.capsules[end].to_numpy()[moving] for end in ("origin", "destination")]
-        self.traffic = conflicts.traffic(
+        self.index = conflicts.build_index(
             self.track, paths.select(problem.paths, moving), problem.ready[moving]
         )
-        self.builder = Builder(self.track, self.traffic, *self.ends)
-        self.starts, self.end, self.bound = self.traffic.ready, conflicts.NEVER, bound
+        self.builder = Builder(self.track, self.index, *self.ends)
+        self.starts, self.end, self.bound = self.index.ready, conflicts.NEVER, bound
         self._offer(self.builder.quick())
 
     def solve(self) -> Ints:
-        self.bound = max(self.bound, bounds.lower_bound(self.track, self.traffic, self.until(0.25)))
-        self._climb()
-        if self.end <= self.last_step and len(self.traffic.low) < _MOST_SPANS:
+        self.bound = max(self.bound, bounds.lower_bound(self.track, self.index, self.until(_UNTIL_BOUND)))
+        self._construct()
+        if self.end <= self.last_step and len(self.index.low) < _MOST_SPANS:
             self._close_gap()
-        self._hasten()
+        self._shift_left()
         return self.starts
 
     def until(self, share: float) -> Callable[[], bool]:
@@ -84,7 +106,7 @@ class _Solver:
 
     def _offer(self, starts: Ints | None) -> bool:
         """Keep a schedule unless it ends later than the best."""
-        if starts is None or (end := int((starts + self.traffic.paths.steps).max())) > self.end:
+        if starts is None or (end := int((starts + self.index.paths.steps).max())) > self.end:
             return False
         self.starts, self.end = starts, end
         return True
@@ -95,60 +117,64 @@ class _Solver:
         self.shown = spent
         return self.end > self.bound and spent < share and not self.until(share)()
 
-    def _climb(self) -> None:
-        """Try the usual recipes, then vary the best until that stops paying."""
-        recipe, openings, stopped = Recipe(True), list(self.builder.openings()), self.until(0.95)
-        failures, large = 0, self.traffic.work > 5_000
-        while openings or (np.ptp(self.traffic.ready) and failures < 150):
-            if not self._goes_on(0.9 if openings or large else 0.4):
+    def _construct(self) -> None:
+        """Try the usual waves, then vary the best until that stops paying."""
+        params, initial_params, stopped = (
+            WaveParams(True),
+            list(self.builder.initial_params()),
+            self.until(_UNTIL_BUILT),
+        )
+        failures, large = 0, self.index.work > _LARGE_WORK
+        while initial_params or (np.ptp(self.index.ready) and failures < _MOST_FAILURES):
+            if not self._goes_on(_UNTIL_LAST_BUILD if initial_params or large else _UNTIL_LAST_VARIATION):
                 break
-            before, tries = self.end, openings[: self.run.workers]
-            del openings[: self.run.workers]
-            tries = tries or [self.builder.vary(recipe, self.rng) for _ in range(self.run.workers)]
+            before, tries = self.end, initial_params[: self.run.workers]
+            del initial_params[: self.run.workers]
+            tries = tries or [self.builder.vary(params, self.rng) for _ in range(self.run.workers)]
             with ThreadPoolExecutor(len(tries)) as pool:
                 built = list(pool.map(lambda each: self.builder.build(each, self.end, stopped), tries))
             for each, starts in zip(tries, built, strict=True):
-                recipe = each if self._offer(starts) else recipe
+                params = each if self._offer(starts) else params
             failures = failures + len(tries) if self.end == before else 0
-            self.iterations += 1 + len(self.starts) // 1000
+            self.iterations += 1 + len(self.starts) // _CAPSULES_AN_ITERATION
 
     def _close_gap(self) -> None:
         """Rounds of a fixed effort, after each of which the workers share the best, so that a run repeats."""
-        traffic, workers = self.traffic, self.run.workers
-        if self.end == self.bound or (traffic.work > 30_000 and self.end < 1.001 * self.bound):
+        index, workers = self.index, self.run.workers
+        if self.end == self.bound or (index.work > _HUGE_WORK and self.end < _CLOSE_ENOUGH * self.bound):
             return  # Moves are too slow here to be worth the wait.
-        share = 0.95 if traffic.work < 3_000 else 0.9
-        stopped, prover = self.until(share), Prover(self.track, traffic, self.run.seed)
-        searches = [Search(traffic, self.starts, rng) for rng in self.rng.spawn(workers)]
+        share = _UNTIL_SEARCHED if index.work < _SMALL_WORK else _UNTIL_SEARCHED_LARGE
+        stopped, exact = self.until(share), SubsetSolver(self.track, index, self.run.seed)
+        searches = [Search(index, self.starts, rng) for rng in self.rng.spawn(workers)]
         with ThreadPoolExecutor(workers) as pool:
             stalled = 0
             while self._goes_on(1) and not stopped():
-                before, effort = self.end, min(0.4, 0.02 * 1.3 ** min(stalled, 20))  # about seconds
-                moves = max(_MOVES, int(effort * 2e8 / traffic.work))
+                before, effort = self.end, _effort(stalled)
+                moves = max(_MOVES, int(effort * _WORK_A_SECOND / index.work))
                 if self.run.iterations is not None:
                     moves = min(moves, _MOVES * (self.run.iterations - self.iterations))
-                proving = stalled > 0 and (stalled % 2 or len(self.starts) < 200)
+                proving = stalled > 0 and (stalled % 2 or len(self.starts) < _FEW_CAPSULES)
                 busy = searches[: max(1, workers - 1)] if proving else searches
-                trouble = np.sum([search.trouble for search in searches], axis=0)
+                failures = np.sum([search.failures for search in searches], axis=0)
                 jobs = [pool.submit(search.run, moves, self.bound, stopped) for search in busy]
                 if proving:
-                    jobs.append(pool.submit(prover.run, trouble, self.bound, self.end, effort / 2, stopped))
+                    jobs.append(pool.submit(exact.run, failures, self.bound, self.end, effort / 2, stopped))
                 for job in jobs:
                     job.result()
-                for starts in (prover.starts, *(search.best for search in busy)):
+                for starts in (exact.starts, *(search.best for search in busy)):
                     self._offer(starts)
                 for search in searches:
                     if search.end > self.end:
                         search.adopt(self.starts)
-                self.bound = max(self.bound, prover.bound)
+                self.bound = max(self.bound, exact.bound)
                 self.iterations += math.ceil(moves / _MOVES)
                 stalled = stalled + 1 if self.end == before else 0
 
-    def _hasten(self) -> None:
+    def _shift_left(self) -> None:
         """The last arrival is settled; now let no capsule wait without a reason."""
-        stopped, work = self.until(0.98), self.traffic.work * len(self.starts)
-        for _ in range(min(20, conflicts.AFFORDABLE // work)):
+        stopped, work = self.until(_UNTIL_SHIFTED), self.index.work * len(self.starts)
+        for _ in range(min(_MOST_SHIFTS, conflicts.MOST_WORK // work)):
             before = self.starts
-            self._offer(conflicts.settle(self.traffic, before, np.argsort(before, kind="stable"), stopped))
+            self._offer(conflicts.first_fit(self.index, before, np.argsort(before, kind="stable"), stopped))
             if np.array_equal(before, self.starts):
                 break

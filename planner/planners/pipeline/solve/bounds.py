@@ -11,10 +11,16 @@ from planner.planners.pipeline.problem import Problem, cycles
 from planner.planners.pipeline.problem.paths import Flags, Paths, pieces
 from planner.planners.pipeline.problem.track import Ints, Track
 from planner.planners.pipeline.solve import conflicts
-from planner.planners.pipeline.solve.conflicts import NEVER, Traffic
+from planner.planners.pipeline.solve.conflicts import NEVER, ConflictIndex
 
 _GRID = 1024  # the most stations of a corridor between which every stretch is counted
 _EFFORT = 3_000_000  # capsules looked at, over all stretches
+_OVERHEAD = 100  # of a stretch, in capsules
+_FEWEST_STRETCHES = 40
+_GUIDE_SPANS = 1_500_000  # spans projected, over all guides
+_GUIDES = (3, 40)  # at least and at most
+_EITHER_WAY = 2  # beside 0 for backward and 1 for forward
+_BOTH_WAYS = 0b11  # a bit for each
 
 
 class Corridor(NamedTuple):
@@ -27,14 +33,14 @@ class Corridor(NamedTuple):
     tail: Ints  # the steps that it has left after it
 
 
-def lower_bound(track: Track, traffic: Traffic, stopped: Callable[[], bool]) -> int:
-    busiest = int(_passing(traffic.paths, track.mark).max())
-    bound = int(max((traffic.ready + traffic.paths.steps).max(), traffic.ready.min() + busiest - 1))
-    guides = list(_guides(track, traffic))
+def lower_bound(track: Track, index: ConflictIndex, stopped: Callable[[], bool]) -> int:
+    busiest = int(_passing(index.paths, track.mark).max())
+    bound = int(max((index.ready + index.paths.steps).max(), index.ready.min() + busiest - 1))
+    guides = list(_guides(track, index))
     for guide in guides:
         if stopped():
             break
-        corridor = _project(traffic, guide)
+        corridor = _project(index, guide)
         if len(corridor.low):
             bound = max(bound, _best_stretch(corridor, _EFFORT // len(guides), stopped))
     return bound
@@ -45,7 +51,9 @@ def for_any_paths(problem: Problem, stopped: Callable[[], bool]) -> int:
     track, ties, moving = problem.track, problem.ties, problem.paths.steps > 0
     capsule, since, until = ties.certain[:, moving[ties.certain[0]]]
     # The pieces of one capsule share no point, so each may count as a capsule of its own.
-    certain = conflicts.traffic(track, pieces(problem.paths, capsule, since, until), problem.ready[capsule])
+    certain = conflicts.build_index(
+        track, pieces(problem.paths, capsule, since, until), problem.ready[capsule]
+    )
     origin, destination = (problem.capsules[end].to_numpy()[moving] for end in ("origin", "destination"))
     taken = cycles.crowding(track, origin, destination, ties.price, stopped)
     return max(int(certain.ready.min()) + taken - 1, lower_bound(track, certain, stopped))
@@ -55,14 +63,14 @@ def _passing(paths: Paths, points: Ints) -> Ints:
     return np.searchsorted(np.sort(paths.low), points, "right") - np.searchsorted(np.sort(paths.high), points)
 
 
-def _guides(track: Track, traffic: Traffic) -> Iterator[Ints]:
+def _guides(track: Track, index: ConflictIndex) -> Iterator[Ints]:
     """Paths worth looking along, as rows of low, high, sign and offset: the whole axis of a line, or else
     those of the capsules that pass the busiest stations and pipes, go farthest, or are ready last."""
-    paths = traffic.paths
+    paths = index.paths
     if track.is_line:
         yield np.array([[0, track.mark[-1], 1, 0]])
         return
-    most = int(np.clip(1_500_000 // len(paths.low), 3, 40))
+    most = int(np.clip(_GUIDE_SPANS // len(paths.low), *_GUIDES))
     far = np.bincount(paths.capsule, paths.high - paths.low + 1)
     chosen: list[int] = []
     for points, length in ((track.mark, 0), (track.mark - 1, track.length)):
@@ -70,15 +78,15 @@ def _guides(track: Track, traffic: Traffic) -> Iterator[Ints]:
         for point in points[np.argsort(-(count + 2 * length) * (count > 0))[: most // 3]]:
             passing = paths.capsule[(paths.low <= point) & (point <= paths.high)]
             chosen.extend(passing[np.argsort(-far[passing])[:1]])
-    chosen.extend(np.argsort(-(traffic.ready + paths.steps))[: most // 3])
+    chosen.extend(np.argsort(-(index.ready + paths.steps))[: most // 3])
     for capsule in dict.fromkeys(chosen):
         spans = slice(paths.first[capsule], paths.first[capsule + 1])
         yield np.column_stack([column[spans] for column in paths[3:]])
 
 
-def _project(traffic: Traffic, guide: Ints) -> Corridor:
+def _project(index: ConflictIndex, guide: Ints) -> Corridor:
     """A capsule whose shared points are all in one piece goes along it one way or the other."""
-    paths, capsules = traffic.paths, len(traffic.ready)
+    paths, capsules = index.paths, len(index.ready)
     low, high, enters = np.full(capsules, NEVER), np.full(capsules, -NEVER), np.full(capsules, NEVER)
     points, entry = np.zeros((2, capsules), np.int64)
     for since, until, sign, offset in guide:
@@ -97,7 +105,7 @@ def _project(traffic: Traffic, guide: Ints) -> Corridor:
     kept = points == high - low + 1
     low, high, enters = low[kept] // 2, high[kept] // 2, enters[kept] // 2
     return Corridor(
-        low, high, forward[kept], traffic.ready[kept] + enters, paths.steps[kept] - enters - (high - low)
+        low, high, forward[kept], index.ready[kept] + enters, paths.steps[kept] - enters - (high - low)
     )
 
 
@@ -105,7 +113,7 @@ def _best_stretch(corridor: Corridor, effort: int, stopped: Callable[[], bool]) 
     """Climb from the stretches that look best by their count alone, then from a spread of others."""
     places = np.unique([corridor.low, corridor.high])
     known: dict[tuple[int, int], int] = {}
-    most = max(40, effort // (len(corridor.low) + 100))
+    most = max(_FEWEST_STRETCHES, effort // (len(corridor.low) + _OVERHEAD))
 
     def value(ends: tuple[int, int]) -> int:
         if (
@@ -162,12 +170,12 @@ def _stretch(corridor: Corridor, low: int, high: int) -> int:
 def _queue(head: Ints, tail: Ints, forward: Flags, width: int, heap: Ints) -> int:
     """The best of three bounds on capsules sorted by head."""
     count = len(head)
-    bound = _longest_tail_first(head, tail, forward, np.int64(2), np.int64(0), heap)[0]
+    bound = _longest_tail_first(head, tail, forward, np.int64(_EITHER_WAY), np.int64(0), heap)[0]
     ways, shortest = 0, NEVER
     for at in range(count - 1, -1, -1):
         ways, shortest = ways | 1 << forward[at], min(shortest, tail[at])
-        bound = max(bound, head[at] + count - at - 1 + shortest + (width if ways == 3 else 0))
-    if ways == 3 and width:
+        bound = max(bound, head[at] + count - at - 1 + shortest + (width if ways == _BOTH_WAYS else 0))
+    if ways == _BOTH_WAYS and width:
         # The direction turns once, one way or the other, or else at least twice.
         least = head[0] + count - 1 + 2 * width + shortest
         for way in range(2):
@@ -183,13 +191,13 @@ def _queue(head: Ints, tail: Ints, forward: Flags, width: int, heap: Ints) -> in
 def _longest_tail_first(
     head: Ints, tail: Ints, forward: Flags, way: int, step: int, heap: Ints
 ) -> tuple[int, int]:
-    """Jackson's rule, exact for one entry a step from `step` on, among those that go `way` (2 is both).
+    """Jackson's rule, exact for one entry a step from `step` on, among those that go `way`.
 
     Returns the least last entry plus tail, and the step after the last entry.
     """
     waiting, bound = np.int64(0), 0
     for at in range(len(head) + 1):
-        if at < len(head) and way != 2 and forward[at] != way:
+        if at < len(head) and way != _EITHER_WAY and forward[at] != way:
             continue
         while waiting and (at == len(head) or step < head[at]):
             bound, step, waiting = max(bound, step - pop(heap, waiting)), step + 1, waiting - 1

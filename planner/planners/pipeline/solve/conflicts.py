@@ -15,11 +15,13 @@ from planner.planners.pipeline.problem.track import Ints, Track
 
 UNPLACED = -(1 << 60)  # so early that such a capsule forbids nothing
 NEVER = 1 << 60
-BURST = 2_000_000  # pairs of spans compared between two looks at the clock
-AFFORDABLE = 200_000_000  # the same, for a pass over all capsules
+BATCH = 2_000_000  # pairs of spans compared between two looks at the clock
+MOST_WORK = 200_000_000  # the same, for a pass over all capsules
+_OVERHEAD = 100  # the same, for placing a capsule that meets no other
+_DENSE, _DENSE_A_BLOCK = 256, 16  # up to so many starts, a tally of each is quicker than sorting the blocks
 
 
-class Traffic(NamedTuple):
+class ConflictIndex(NamedTuple):
     """The spans again, sorted by chain. Span s of `paths` shares its chain with begin[s] to end[s] - 1."""
 
     paths: Paths
@@ -35,7 +37,7 @@ class Traffic(NamedTuple):
 
 
 class Blocks(NamedTuple):
-    """Working room: capsule by[i] forbids the starts from since[i] to until[i]."""
+    """A workspace: capsule by[i] forbids the starts from since[i] to until[i]."""
 
     since: Ints
     until: Ints
@@ -46,39 +48,41 @@ class Blocks(NamedTuple):
     ones: Ints
 
 
-def traffic(track: Track, paths: Paths, ready: Ints) -> Traffic:
+def build_index(track: Track, paths: Paths, ready: Ints) -> ConflictIndex:
     chain = track.top[np.searchsorted(track.mark, paths.low)]
     order = np.argsort(chain, kind="stable")
     begin, end = (np.searchsorted(chain[order], chain, side) for side in ("left", "right"))
-    work = 100 + int((end - begin).sum()) // len(ready)
-    return Traffic(paths, ready, work, begin, end, *(column[order] for column in paths[2:]))
+    work = _OVERHEAD + int((end - begin).sum()) // len(ready)
+    return ConflictIndex(paths, ready, work, begin, end, *(column[order] for column in paths[2:]))
 
 
-def blocks(traffic: Traffic) -> Blocks:
-    most = int(np.bincount(traffic.paths.capsule, traffic.end - traffic.begin).max()) + 1
-    sizes = (most, most, most, 16 * most + 258, 2 * most + 2, 2 * most, len(traffic.ready))
+def blocks(index: ConflictIndex) -> Blocks:
+    most = int(np.bincount(index.paths.capsule, index.end - index.begin).max()) + 1
+    sizes = (most, most, most, _DENSE_A_BLOCK * most + _DENSE + 2, 2 * most + 2, 2 * most, len(index.ready))
     return Blocks(*(np.ones(size, np.int64) for size in sizes))
 
 
 @kernel
-def forbid(traffic: Traffic, starts: Ints, capsule: int, earliest: int, latest: int, found: Blocks) -> int:
+def forbid(
+    index: ConflictIndex, starts: Ints, capsule: int, earliest: int, latest: int, found: Blocks
+) -> int:
     """Fill `found` with what blocks an unplaced capsule's starts from `earliest` to `latest`, and count it.
 
     Two spans meet at a shared point x if their starts differ by their offsets, plus or minus x where they
     are opposed. So each span forbids one interval.
     """
-    paths, count = traffic.paths, 0
+    paths, count = index.paths, 0
     for own in range(paths.first[capsule], paths.first[capsule + 1]):
         low, high, sign, offset = paths.low[own], paths.high[own], paths.sign[own], paths.offset[own]
-        for other in range(np.uint64(traffic.begin[own]), np.uint64(traffic.end[own])):
-            left, right = max(low, traffic.low[other]), min(high, traffic.high[other])
-            level = starts[np.uint64(traffic.capsule[other])] + traffic.offset[other] - offset
-            slope = (traffic.sign[other] - sign) >> 1
+        for other in range(np.uint64(index.begin[own]), np.uint64(index.end[own])):
+            left, right = max(low, index.low[other]), min(high, index.high[other])
+            level = starts[np.uint64(index.capsule[other])] + index.offset[other] - offset
+            slope = (index.sign[other] - sign) >> 1
             since = max(earliest, level + min(slope * left, slope * right))
             until = min(latest, level + max(slope * left, slope * right))
             # Written every time and kept only if counted, since a branch here would be mispredicted.
             at = np.uint64(count)
-            found.since[at], found.until[at], found.by[at] = since, until, traffic.capsule[other]
+            found.since[at], found.until[at], found.by[at] = since, until, index.capsule[other]
             count += (left <= right) & (since <= until)
     return count
 
@@ -86,7 +90,7 @@ def forbid(traffic: Traffic, starts: Ints, capsule: int, earliest: int, latest: 
 @kernel
 def cheapest(found: Blocks, count: int, weight: Ints, earliest: int, latest: int, turn: float) -> int:
     """The start whose blockers weigh least: of several, the first after `turn` of the way through all."""
-    dense = latest - earliest + 2 <= 16 * count + 256
+    dense = latest - earliest + 2 <= _DENSE_A_BLOCK * count + _DENSE
     if dense:
         size = _tally(found, count, weight, earliest, latest)
     else:
@@ -107,9 +111,9 @@ def _tally(found: Blocks, count: int, weight: Ints, earliest: int, latest: int) 
     for at in range(size + 1):
         found.change[at] = 0
     for block in range(count):
-        heavy = weight[np.uint64(found.by[block])]
-        found.change[np.uint64(found.since[block] - earliest)] += heavy
-        found.change[np.uint64(found.until[block] - earliest + 1)] -= heavy
+        penalty = weight[np.uint64(found.by[block])]
+        found.change[np.uint64(found.since[block] - earliest)] += penalty
+        found.change[np.uint64(found.until[block] - earliest + 1)] -= penalty
     return size
 
 
@@ -132,23 +136,23 @@ def _tally_sorted(found: Blocks, count: int, weight: Ints, earliest: int, latest
     return size
 
 
-def settle(traffic: Traffic, starts: Ints, order: Ints, stopped: Callable[[], bool]) -> Ints | None:
+def first_fit(index: ConflictIndex, starts: Ints, order: Ints, stopped: Callable[[], bool]) -> Ints | None:
     """Give each capsule in turn its earliest free start. None if it is stopped while some have no start."""
-    starts, found, size = starts.copy(), blocks(traffic), 1 + BURST // traffic.work
+    starts, found, size = starts.copy(), blocks(index), 1 + BATCH // index.work
     for at in range(0, len(order), size):
         if stopped():
             break
-        _first_fit(traffic, starts, order[at : at + size], found)
+        _first_fit(index, starts, order[at : at + size], found)
     return None if starts.min() == UNPLACED else starts
 
 
 @kernel
-def _first_fit(traffic: Traffic, starts: Ints, order: Ints, found: Blocks) -> None:
+def _first_fit(index: ConflictIndex, starts: Ints, order: Ints, found: Blocks) -> None:
     """A capsule's own start is free, so one that had a start never gets a later one."""
     for capsule in order:
-        earliest, latest = traffic.ready[capsule], starts[capsule]
+        earliest, latest = index.ready[capsule], starts[capsule]
         starts[capsule] = UNPLACED
-        count = forbid(traffic, starts, capsule, earliest, NEVER if latest == UNPLACED else latest, found)
+        count = forbid(index, starts, capsule, earliest, NEVER if latest == UNPLACED else latest, found)
         latest = earliest
         for block in range(count):
             latest = max(latest, found.until[block] + 1)

@@ -1,4 +1,4 @@
-"""First fit on a board with a bit for each step at each station and pipe, which tries 64 starts at once.
+"""First fit on a reservation table, with a bit for each step at each station and pipe: 64 starts at once.
 
 The cost follows the size of the network and the length of the schedule, and is linear in the capsules.
 """
@@ -14,11 +14,11 @@ from planner.planners.pipeline.problem.paths import Paths
 from planner.planners.pipeline.problem.track import Ints, Track
 
 MOST_BYTES = 300_000_000
-_BURST = 1_000
+_BATCH = 1_000  # capsules between two looks at the clock
 _FULL = np.uint64(2**64 - 1)
 
 
-class Board(NamedTuple):
+class ReservationTable(NamedTuple):
     """Row 3k has the steps at which slot k's station is taken. Rows 3k + 1 and 3k + 2 have those at which
     its pipe cannot be entered up the axis, and down it."""
 
@@ -27,7 +27,7 @@ class Board(NamedTuple):
     length: Ints
     first: Ints  # the slots that each span touches
     last: Ints
-    rows: Ints  # working room, as is the next
+    rows: Ints  # a buffer, as is the next
     delays: Ints
 
 
@@ -40,10 +40,10 @@ def first_fit(
 ) -> Ints | None:
     """Give each capsule in turn its earliest free start. None if that misses `deadline`, or is stopped.
 
-    A schedule too long for one board goes on on the next, once the pipes have emptied.
+    A schedule too long for one table goes on on the next, once the pipes have emptied.
     """
     first, last = np.searchsorted(track.mark, paths.low), np.searchsorted(track.mark, paths.high)
-    room = np.empty((2, 2 * len(track.mark)), np.int64)
+    buffers = np.empty((2, 2 * len(track.mark)), np.int64)
     starts, opens = np.full(len(ready), -1), 0
     while len(order):
         opens = max(opens, ready[order].min())
@@ -51,14 +51,14 @@ def first_fit(
         if steps < paths.steps[order].max() or stopped():
             return None
         bits = np.zeros((3 * len(track.mark), steps // 64 + 3), np.uint64)
-        board, since = (
-            Board(bits, track.mark // 2, track.length, first, last, *room),
+        table, since = (
+            ReservationTable(bits, track.mark // 2, track.length, first, last, *buffers),
             np.maximum(ready - opens, 0),
         )
-        for at in range(0, len(order), _BURST):
-            burst = order[at : at + _BURST]
-            _fill(board, paths, since, starts, burst, steps)
-            if stopped() or (opens + steps == deadline and starts[burst].min() < 0):
+        for at in range(0, len(order), _BATCH):
+            batch = order[at : at + _BATCH]
+            _fill(table, paths, since, starts, batch, steps)
+            if stopped() or (opens + steps == deadline and starts[batch].min() < 0):
                 return None
         placed = starts[order] >= 0
         starts[order[placed]] += opens
@@ -67,11 +67,13 @@ def first_fit(
 
 
 @kernel
-def _fill(board: Board, paths: Paths, ready: Ints, starts: Ints, order: Ints, deadline: int) -> None:
+def _fill(
+    table: ReservationTable, paths: Paths, ready: Ints, starts: Ints, order: Ints, deadline: int
+) -> None:
     """Place those capsules that can end by `deadline`, and leave the others' starts alone."""
-    bits, rows, delays = board.bits, board.rows, board.delays
+    bits, rows, delays = table.bits, table.rows, table.delays
     for capsule in order:
-        count = _passes(board, paths, capsule, rows, delays)
+        count = _passes(table, paths, capsule, rows, delays)
         latest = deadline - paths.steps[capsule]
         start = _earliest(bits, rows, delays, count, ready[capsule], latest)
         if start > latest:
@@ -81,7 +83,7 @@ def _fill(board: Board, paths: Paths, ready: Ints, starts: Ints, order: Ints, de
             row, step = rows[at], start + delays[at]
             if row % 3:
                 # Those going the same way are kept apart by the stations, so only the other way is shut.
-                reach = board.length[row // 3] - 1
+                reach = table.length[row // 3] - 1
                 row, since, until = row + 3 - 2 * (row % 3), max(0, step - reach), step + reach
             else:
                 since = until = step
@@ -91,19 +93,19 @@ def _fill(board: Board, paths: Paths, ready: Ints, starts: Ints, order: Ints, de
 
 
 @kernel
-def _passes(board: Board, paths: Paths, capsule: int, rows: Ints, delays: Ints) -> int:
+def _passes(table: ReservationTable, paths: Paths, capsule: int, rows: Ints, delays: Ints) -> int:
     """The rows that a capsule needs free, each that many steps after its start."""
     count = 0
     for span in range(paths.first[capsule], paths.first[capsule + 1]):
         sign, offset = paths.sign[span], paths.offset[span]
-        for slot in range(board.first[span], board.last[span] + 1):
-            place = board.place[slot]
+        for slot in range(table.first[span], table.last[span] + 1):
+            place = table.place[slot]
             if 2 * place <= paths.high[span]:
                 rows[count], delays[count] = 3 * slot, offset + sign * place
                 count += 1
             if 2 * place > paths.low[span]:
                 rows[count] = 3 * slot + (1 if sign > 0 else 2)
-                delays[count] = offset + (place - board.length[slot] if sign > 0 else -place)
+                delays[count] = offset + (place - table.length[slot] if sign > 0 else -place)
                 count += 1
     return count
 

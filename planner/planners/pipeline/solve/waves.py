@@ -65,28 +65,28 @@ def _spread(values: Ints, low: Ints, high: Ints, size: int) -> Ints:
 
 
 @kernel
-def _pack(diagonal: Ints, enters: Ints, leaves: Ints, room: Ints) -> None:
+def _pack(diagonal: Ints, enters: Ints, leaves: Ints, tree: Ints) -> None:
     """Raise each capsule's `diagonal` to the first that has room for it.
 
     `leaves` never rises, so a diagonal has room if its last capsule enters beyond where this one leaves. The
-    binary tree `room` holds the farthest such entry of each run of diagonals.
+    binary tree `tree` holds the farthest such entry of each run of diagonals.
     """
-    size = len(room) // 2
+    size = len(tree) // 2
     for capsule in range(len(diagonal)):
         node = size + diagonal[capsule]
-        while room[node] <= leaves[capsule]:
+        while tree[node] <= leaves[capsule]:
             while node % 2:
                 node //= 2
             node += 1
         while node < size:
-            node = 2 * node + (room[2 * node] <= leaves[capsule])
-        diagonal[capsule], room[node] = node - size, enters[capsule]
+            node = 2 * node + (tree[2 * node] <= leaves[capsule])
+        diagonal[capsule], tree[node] = node - size, enters[capsule]
         while node > 1:
             node //= 2
-            room[node] = max(room[2 * node], room[2 * node + 1])
+            tree[node] = max(tree[2 * node], tree[2 * node + 1])
 
 
-def in_file(track: Track, paths: Paths, ready: Ints, waves: Waves) -> Ints:
+def in_sequence(track: Track, paths: Paths, ready: Ints, waves: Waves) -> Ints:
     """A quick schedule for any network, which fills no gaps."""
     first, last = np.searchsorted(track.mark, paths.low), np.searchsorted(track.mark, paths.high, "right")
     starts = ready.copy()
