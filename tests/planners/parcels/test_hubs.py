@@ -9,7 +9,7 @@ from planner.core.run import Run
 from planner.planners.parcels.hubs.solve import choosing
 from planner.planners.parcels.solve.arcs import timetable
 from planner.planners.parcels.solve.gathering import sharing, survey
-from planner.planners.parcels.solve.gathering.evaluator import Ledger, lanes_of
+from planner.planners.parcels.solve.gathering.evaluator import IncrementalEvaluator, lanes_of
 from planner.planners.parcels.solve.routing import route
 from tests.planners.parcels import brute
 from tests.planners.parcels.cases import HUBS, SERVICES, demo, drawn, drawn_rules, orders, plan, typed, ways
@@ -60,20 +60,22 @@ def test_the_ledger_prices_any_choice_as_routing_afresh_does():
     plain = route(problem, timetable(problem), np.arange(3000), run, run.stop()).itineraries
     lanes = lanes_of(problem, np.flatnonzero(problem.hubs.candidate[problem.services.tail]))
     floor = 0.7 * plain.scores_by_order(problem)
-    ledger = Ledger(survey.survey(problem, lanes.service, plain, plain, floor, run, run.stop()), lanes)
+    evaluator = IncrementalEvaluator(
+        survey.survey(problem, lanes.service, plain, plain, floor, run, run.stop()), lanes
+    )
     for hub in np.random.default_rng(0).choice(np.flatnonzero(problem.hubs.candidate), 12):
-        ledger.toggle(hub)
-        if ledger.opened[hub]:
-            ledger.tune(hub)
+        evaluator.toggle(hub)
+        if evaluator.opened[hub]:
+            evaluator.tune(hub)
         found = route(
-            problem, timetable(problem, ledger.services()), plain.order, run, run.stop()
+            problem, timetable(problem, evaluator.services()), plain.order, run, run.stop()
         ).itineraries
-        exact, best = found.scores_by_order(problem), ledger.book.best
-        listed = ledger.pool.reach >= best
+        exact, best = found.scores_by_order(problem), evaluator.valuation.best
+        listed = evaluator.pool.reach >= best
         assert listed.mean() > 0.99
         assert np.allclose(best[listed], exact[listed], rtol=1e-9, atol=0)
-        assert (np.minimum(best, ledger.pool.reach) <= exact * (1 + 1e-9)).all()
-        assert ledger.total == pytest.approx(best.sum() + problem.hubs.build_cost @ ledger.opened)
+        assert (np.minimum(best, evaluator.pool.reach) <= exact * (1 + 1e-9)).all()
+        assert evaluator.total == pytest.approx(best.sum() + problem.hubs.build_cost @ evaluator.opened)
 
 
 def test_a_deep_discount_is_listed_again_for_a_shortlist(monkeypatch):

@@ -17,6 +17,8 @@ from planner.planners.parcels.solve.arcs import COLLECTION, NO_CAP, TRUNK, Graph
 # What a second is worth in each mix, in units of the rate times the mean least cost over the mean least time.
 MIXES = (0.05, 0.25, 1.25)
 CORNERS = len(MIXES) + 1
+LEAST_RATE = 0.1  # mixes and guesses scale with the rate, and would all be alike at 0
+_SCANS, _SCAN_GAP = 32, 8  # a search looks up its farthest state at most so often, and so many states apart
 
 
 class Bounds(NamedTuple):
@@ -28,7 +30,7 @@ class Bounds(NamedTuple):
     heap: Ints
 
 
-def blank(graph: Graph) -> Bounds:
+def new_bounds(graph: Graph) -> Bounds:
     states = len(graph.stage)
     return Bounds(
         np.empty((states, CORNERS, 2)),
@@ -40,18 +42,18 @@ def blank(graph: Graph) -> Bounds:
     )
 
 
-def aim(graph: Graph, allowed: Flags, target: int, rate: float, bounds: Bounds) -> None:
+def compute(graph: Graph, allowed: Flags, target: int, rate: float, bounds: Bounds) -> None:
     """Fill `bounds` for parcels that keep to the allowed arcs. They hold at any rate, best near `rate`."""
     if graph.max_legs < NO_CAP or graph.stage_legs.min() < NO_CAP:
         count_legs(graph, allowed, target, bounds)
-    _outline(graph, allowed, target, max(rate, 0.1), bounds)
+    _fill_corners(graph, allowed, target, max(rate, LEAST_RATE), bounds)
 
 
 def count_legs(graph: Graph, allowed: Flags, target: int, bounds: Bounds) -> None:
     """Fill the two counts of legs. A state that has no way to `target` gets more than any cap."""
     if graph.stage_legs.min() < NO_CAP:
         _count_stage_legs(graph, allowed, target, bounds)
-    _spread(graph, allowed, target, bounds, 0, (0.0, 0.0, 1.0))
+    _dijkstra(graph, allowed, target, bounds, 0, (0.0, 0.0, 1.0))
     bounds.legs[:] = np.minimum(bounds.least[0], NO_CAP + 1)
 
 
@@ -72,7 +74,7 @@ def weigh(seconds: float, rate: float) -> float:
 
 
 @kernel
-def lowest(corners: Floats, state: int, cost: float, seconds: float, rate: float) -> float:
+def score_bound(corners: Floats, state: int, cost: float, seconds: float, rate: float) -> float:
     """No parcel that comes to `state` at this cost and age scores less."""
     score = np.inf
     for at in range(CORNERS):
@@ -81,7 +83,7 @@ def lowest(corners: Floats, state: int, cost: float, seconds: float, rate: float
 
 
 @kernel
-def dearest(corners: Floats, state: int, cost: float, seconds: float, rate: float, limit: float) -> float:
+def cost_limit(corners: Floats, state: int, cost: float, seconds: float, rate: float, limit: float) -> float:
     """The most that the rest may cost within `limit`. Nothing is as fast as corners that all exceed it."""
     factor = weigh(seconds + corners[state, CORNERS - 1, 1], rate)
     for at in range(CORNERS - 1, 0, -1):
@@ -103,17 +105,17 @@ def stage_run(graph: Graph, tail: int, head: int, run: int) -> int:
 
 
 @kernel
-def _outline(graph: Graph, allowed: Flags, target: int, rate: float, bounds: Bounds) -> None:
+def _fill_corners(graph: Graph, allowed: Flags, target: int, rate: float, bounds: Bounds) -> None:
     """Each corner is where two neighbouring lines meet."""
     least, corners = bounds.least, bounds.corners
-    cost = _spread(graph, allowed, target, bounds, np.int64(0), (1.0, 0.0, 0.0))
-    seconds = _spread(graph, allowed, target, bounds, np.int64(CORNERS), (0.0, 1.0, 0.0))
+    cost = _dijkstra(graph, allowed, target, bounds, np.int64(0), (1.0, 0.0, 0.0))
+    seconds = _dijkstra(graph, allowed, target, bounds, np.int64(CORNERS), (0.0, 1.0, 0.0))
     unit = rate * cost / seconds if cost > 0 and seconds > 0 else 1.0
     before = 0.0
     for at in range(CORNERS):
         worth = MIXES[at] * unit if at < CORNERS - 1 else 0.0
         if at < CORNERS - 1:
-            _spread(graph, allowed, target, bounds, at + 1, (1.0, worth, 0.0))
+            _dijkstra(graph, allowed, target, bounds, at + 1, (1.0, worth, 0.0))
         for state in range(len(corners)):
             time = least[CORNERS, state]
             if time == np.inf:
@@ -127,7 +129,7 @@ def _outline(graph: Graph, allowed: Flags, target: int, rate: float, bounds: Bou
 
 
 @kernel
-def _spread(
+def _dijkstra(
     graph: Graph, allowed: Flags, target: int, bounds: Bounds, row: int, mix: tuple[float, float, float]
 ) -> float:
     """Dijkstra backwards, on a mix of cost, seconds and legs. Returns the sum of the finite distances.
@@ -149,7 +151,7 @@ def _spread(
         least[state], settled[state] = here, True
         total += here
         done += 1
-        if done % (8 + len(least) // 32) == 0:
+        if done % (_SCAN_GAP + len(least) // _SCANS) == 0:
             farthest = _largest(least)
         for at in range(graph.first_in[state], graph.first_in[state + 1]):
             arc = graph.entering[at]

@@ -53,12 +53,12 @@ def _rules(problem: Problem) -> Iterator[tuple[Problem, str]]:
 
 def _fewest_legs(problem: Problem, orders: Ints) -> Ints:
     table = timetable(problem)
-    graph, found = table.graph, bounds.blank(table.graph)
+    graph, found = table.graph, bounds.new_bounds(table.graph)
     legs = np.empty(len(problem.orders.source), np.int64)
     for piece in pieces(problem, table, orders, None):
         for at, end in piece.spans():
             bounds.count_legs(graph, table.allowed[piece.group[at]], int(piece.target[at]), found)
-            source = piece.wanted.source[at:end]
+            source = piece.queries.source[at:end]
             fits = found.stage_legs[source] <= graph.stage_legs[graph.stage[source]]
             legs[piece.order[at:end]] = np.where(fits, found.legs[source], NO_CAP + 1)
     return legs[orders]

@@ -16,15 +16,16 @@ from planner.planners.parcels.solve.arcs import Timetable
 from planner.planners.parcels.solve.itineraries import Itineraries
 
 _PIECE = 8192  # orders, or their worth in other work: a few hundredths of a second
-_AIMING = 200  # a destination's bounds take as long as so many orders
+_BOUNDING = 200  # a destination's bounds take as long as so many orders
 _LABELS = 4096  # at first; a search that needs more starts again with more
+_ARCS_A_LABEL = 16  # a label takes as long as so many arcs take in a destination's bounds
 
 
 class Piece(NamedTuple):
     order: Ints
     target: Ints
     group: Ints
-    wanted: search.Wanted
+    queries: search.Queries
 
     def spans(self) -> Iterator[tuple[int, int]]:
         """The runs of orders that have one destination and one group."""
@@ -66,17 +67,17 @@ def pieces(problem: Problem, table: Timetable, orders: Ints, ceilings: Floats | 
     both = target * len(table.allowed) + group
     rank = np.argsort(both.astype(np.min_scalar_type(both.max())), kind="stable")
     orders, target, group = orders[rank], target[rank], group[rank]
-    wanted = search.Wanted(
+    queries = search.Queries(
         problem.orders.source[orders].astype(np.int64),
         problem.orders.placed[orders],
         problem.rates[orders],
         np.full(len(orders), np.inf) if ceilings is None else ceilings[orders],
     )
     starts = np.flatnonzero((np.arange(len(orders)) - np.searchsorted(target, target)) % _PIECE == 0)
-    effort = starts + _AIMING * np.arange(len(starts))
+    effort = starts + _BOUNDING * np.arange(len(starts))
     cuts = starts[np.diff(effort // _PIECE, prepend=-1) > 0]
     return [
-        Piece(orders[a:b], target[a:b], group[a:b], search.Wanted._make(column[a:b] for column in wanted))
+        Piece(orders[a:b], target[a:b], group[a:b], search.Queries._make(column[a:b] for column in queries))
         for a, b in pairwise([*cuts, len(orders)])
     ]
 
@@ -84,27 +85,31 @@ def pieces(problem: Problem, table: Timetable, orders: Ints, ceilings: Floats | 
 def _route_piece(table: Timetable, piece: Piece) -> search.Found:
     """Bounds that ignore bans hold for everyone. A group gets its own once it has searched for as long."""
     graph, anything = table.graph, table.anything
-    shared, own, work = bounds.blank(graph), bounds.blank(graph), search.space(graph, _LABELS)
+    shared, own, work = (
+        bounds.new_bounds(graph),
+        bounds.new_bounds(graph),
+        search.new_workspace(graph, _LABELS),
+    )
     found = search.Found(np.empty(len(piece.order), np.int32), np.empty(len(graph.stage) + _PIECE, np.int32))
-    rides, aimed, rate = [], -1, float(piece.wanted.rate.mean())
+    rides, bounded, rate = [], -1, float(piece.queries.rate.mean())
     for at, end in piece.spans():
         target, allowed = int(piece.target[at]), table.allowed[piece.group[at]]
-        if target != aimed:
-            bounds.aim(graph, anything, target, rate, shared)
-        aimed, using, tight = target, shared, np.array_equal(allowed, anything)
+        if target != bounded:
+            bounds.compute(graph, anything, target, rate, shared)
+        bounded, using, tight = target, shared, np.array_equal(allowed, anything)
         while at < end:
-            budget = 1 << 62 if tight else len(graph.leaving) // 16
+            budget = 1 << 62 if tight else len(graph.leaving) // _ARCS_A_LABEL
             at, written, full = search.route(
-                graph, allowed, using, target, piece.wanted, (at, end), budget, work, found
+                graph, allowed, using, target, piece.queries, (at, end), budget, work, found
             )
             rides.append(found.rides[:written].copy())
             if at < end and not tight:
-                bounds.aim(graph, allowed, target, rate, own)
+                bounds.compute(graph, allowed, target, rate, own)
                 using, tight = own, True
             elif full:
                 if len(work.labels) > ITEM:
                     raise PlannerError(
                         f"One order has over {ITEM:,} itineraries worth comparing. Set --max-legs."
                     )
-                work = search.space(graph, 4 * len(work.labels))
+                work = search.new_workspace(graph, 4 * len(work.labels))
     return search.Found(found.legs, np.concatenate(rides))

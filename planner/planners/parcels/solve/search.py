@@ -13,7 +13,16 @@ from planner.kit.heap import ITEM, pop, push
 from planner.kit.kernel import kernel
 from planner.planners.parcels.problem import Flags, Floats, Ints
 from planner.planners.parcels.solve.arcs import NO_CAP, Graph, Records
-from planner.planners.parcels.solve.bounds import CORNERS, Bounds, dearest, key, lowest, stage_run, weigh
+from planner.planners.parcels.solve.bounds import (
+    CORNERS,
+    LEAST_RATE,
+    Bounds,
+    cost_limit,
+    key,
+    score_bound,
+    stage_run,
+    weigh,
+)
 
 LABEL = np.dtype(
     [("cost", "f8"), ("ready", "i8")]
@@ -29,7 +38,7 @@ TIE = 1e-12  # scores this close are equal, and the earlier arrival wins
 _GUESSES = (1.6, 2.2, 3.2, 5.0, 10.0, 30.0)
 
 
-class Wanted(NamedTuple):
+class Queries(NamedTuple):
     """Orders, each looking for a score per kg, in seconds, below its ceiling."""
 
     source: Ints
@@ -38,7 +47,7 @@ class Wanted(NamedTuple):
     ceiling: Floats
 
 
-class Space(NamedTuple):
+class Workspace(NamedTuple):
     labels: Records
     heap: Ints
     newest: Ints  # by state, the head of its list of labels; NONE between searches
@@ -49,8 +58,8 @@ class Found(NamedTuple):
     rides: Ints  # of one order after another
 
 
-def space(graph: Graph, labels: int) -> Space:
-    return Space(np.empty(labels, LABEL), np.empty(labels, np.int64), np.full(len(graph.stage), NONE))
+def new_workspace(graph: Graph, labels: int) -> Workspace:
+    return Workspace(np.empty(labels, LABEL), np.empty(labels, np.int64), np.full(len(graph.stage), NONE))
 
 
 @kernel
@@ -59,10 +68,10 @@ def route(
     allowed: Flags,
     bounds: Bounds,
     target: int,
-    wanted: Wanted,
+    queries: Queries,
     span: tuple[int, int],
     budget: int,
-    work: Space,
+    work: Workspace,
     found: Found,
 ) -> tuple[int, int, bool]:
     """Route the orders in `span` until `found.rides` is full, the labels are, or `budget` of them were made.
@@ -73,14 +82,14 @@ def route(
     for order in range(span[0], span[1]):
         if budget < 0 or written + len(graph.stage) > len(found.rides):
             return order, written, False
-        source, ceiling = wanted.source[order], min(wanted.ceiling[order], HUGE)
-        floor = lowest(bounds.corners, source, 0.0, -float(graph.transfer), wanted.rate[order])
+        source, ceiling = queries.source[order], min(queries.ceiling[order], HUGE)
+        floor = score_bound(bounds.corners, source, 0.0, -float(graph.transfer), queries.rate[order])
         last = NONE
         for attempt in range(len(_GUESSES) + 1 if floor <= ceiling else 0):
             limit = ceiling
             if attempt < len(_GUESSES):
-                limit = min(ceiling, floor * weigh(_GUESSES[attempt], max(wanted.rate[order], 0.1)))
-            last, made = _search(graph, allowed, bounds, target, wanted, order, limit, work)
+                limit = min(ceiling, floor * weigh(_GUESSES[attempt], max(queries.rate[order], LEAST_RATE)))
+            last, made = _search(graph, allowed, bounds, target, queries, order, limit, work)
             budget -= made
             for at in range(made):
                 work.newest[work.labels[at].state] = NONE
@@ -106,16 +115,16 @@ def _search(
     allowed: Flags,
     bounds: Bounds,
     target: int,
-    wanted: Wanted,
+    queries: Queries,
     order: int,
     best: float,
-    work: Space,
+    work: Workspace,
 ) -> tuple[int, int]:
     """The label at `target` of least score, if that is `best` at most, and how many labels were made."""
     labels, heap, corners = work.labels, work.heap, bounds.corners
-    rate, start = wanted.rate[order], wanted.placed[order] + graph.transfer
+    rate, start = queries.rate[order], queries.placed[order] + graph.transfer
     root = labels[0]
-    root.cost, root.ready, root.state = 0.0, wanted.placed[order], wanted.source[order]
+    root.cost, root.ready, root.state = 0.0, queries.placed[order], queries.source[order]
     root.parent, root.sibling, root.legs, root.run = NONE, NONE, 0, 0
     work.newest[root.state] = heap[0] = 0
     made, size, winner, soonest, limit = 1, 1, NONE, np.inf, best * (1 + TIE)
@@ -128,7 +137,7 @@ def _search(
         if label.sibling == DROPPED:
             continue
         state, spent, ready, clock = np.int64(label.state), label.cost, label.ready, label.ready % DAY
-        most = dearest(corners, state, spent, float(ready - start), rate, limit)
+        most = cost_limit(corners, state, spent, float(ready - start), rate, limit)
         legs = label.legs + (graph.max_legs < NO_CAP)
         for at in range(graph.first_out[state], graph.first_out[state + 1]):
             arc = graph.leaving[at]
@@ -143,7 +152,7 @@ def _search(
             if (cost + corners[head, 0, 0]) * weigh(earliest, rate) > limit or not allowed[arc.rule]:
                 continue
             score, run = (
-                lowest(corners, head, cost, age, rate),
+                score_bound(corners, head, cost, age, rate),
                 stage_run(graph, state, head, np.int64(label.run)),
             )
             if score > limit or (score >= best * (1 - TIE) and earliest >= soonest):
@@ -157,7 +166,7 @@ def _search(
             new.parent, new.legs, new.run = parent, legs, run
             if head == target:
                 winner, best, soonest, limit = made, score, age, score * (1 + TIE)
-                most = dearest(corners, state, spent, float(ready - start), rate, limit)
+                most = cost_limit(corners, state, spent, float(ready - start), rate, limit)
                 made += 1
             elif _admit(work, made):
                 push(heap, size, key(score) | made)
@@ -167,7 +176,7 @@ def _search(
 
 
 @kernel
-def _admit(work: Space, number: int) -> bool:
+def _admit(work: Workspace, number: int) -> bool:
     """Add a label to its state's list, in which none dominates another."""
     labels = work.labels
     new = labels[number]

@@ -11,7 +11,7 @@ from planner.kit import warmup
 from planner.planners.parcels import solve as parcels
 from planner.planners.parcels.hubs.check import check
 from planner.planners.parcels.hubs.problem import build, most_hubs, options_of
-from planner.planners.parcels.hubs.solve.phases import Clocks, choose
+from planner.planners.parcels.hubs.solve.phases import StopRules, choose
 from planner.planners.parcels.hubs.solve.results import Chosen, result
 from planner.planners.parcels.options import HubOptions
 from planner.planners.parcels.problem import Flags, Problem
@@ -45,7 +45,7 @@ def _plan(problem: Problem, run: Run, stop: Stop) -> Result:
     elif stop() or not len(lanes.service) or not most_hubs(problem):
         chosen = _given(problem, plain, lanes, problem.hubs.built, run, stop)
     else:
-        chosen = choose(problem, plain, lanes, run, Clocks.of(run, stop, time.monotonic() - began))
+        chosen = choose(problem, plain, lanes, run, StopRules.of(run, stop, time.monotonic() - began))
     return result(problem, routed, chosen)
 
 

@@ -1,9 +1,9 @@
 """A lower bound on any choice of hubs, by Lagrangian relaxation.
 
-Let every order have any discount, but make it pay tolls: to the hub, to the service, and for its weight.
-A real plan can use only the hubs that it opens and one service on each lane, so it collects at most the tolls
-of the richest such choice. Whatever the tolls, what the orders pay less that sum is therefore a bound. Tolls
-rise where an order uses more of a hub or service than is open, and fall elsewhere.
+Let every order have any discount, but make it pay multipliers: to the hub, to the service, and for its
+weight. A real plan can use only the hubs that it opens and one service on each lane, so it collects no more
+than the richest such choice. Whatever the multipliers, what the orders pay less that sum is therefore a
+bound. They rise where an order uses more of a hub or service than is open, and fall elsewhere.
 """
 
 from typing import NamedTuple
@@ -18,18 +18,19 @@ from planner.planners.parcels.solve.gathering.pool import Columns, Pool
 from planner.planners.parcels.solve.gathering.repricing import Lanes
 
 ROUNDS = 250
-_FIRST_STEP, _LAST_STEP = 0.1, 0.003  # of a toll, in units of its order's largest discount
+_FIRST_STEP, _LAST_STEP = 0.1, 0.003  # of a multiplier, in units of its order's largest discount
 _RESPONSE = 0.2  # how much of the way to the going rate a hub's share takes its income in one round
 _MEMORY = 0.15  # the weight of the last round in the running mean of a share
-_UNTOLLED = 0
+_UNCONTESTED = 0
+_BISECTIONS = 30
 
 
-class Tolls(NamedTuple):
+class Multipliers(NamedTuple):
     """Each order's own, to hubs or to services."""
 
     pair: Ints  # by leg
     key: Ints  # by pair, its hub or service
-    toll: Floats
+    value: Floats
     collected: Floats  # by key
     share: Floats  # by key, how far it is open
 
@@ -45,14 +46,14 @@ def relax(pool: Pool, lanes: Lanes, most: int, stop: Stop, advance: Advance) -> 
     offers, tail = np.diff(lanes.first_offer), problem.services.tail
     lane = np.repeat(np.arange(len(offers)), offers)
     offer_hub, slot_hub, capacity = tail[lanes.service], columns.hub[1:], columns.capacity[1:]
-    # A lane's only service is as open as its hub, and needs no toll of its own.
-    contested, key = offers[lane] > 1, np.full(len(tail), _UNTOLLED)
+    # A lane's only service is as open as its hub, and needs no multiplier of its own.
+    contested, key = offers[lane] > 1, np.full(len(tail), _UNCONTESTED)
     key[lanes.service[contested]] = 1 + np.arange(contested.sum())
-    at_hubs, on_services = _tolls(pool, tail, problem.cities), _tolls(pool, key, key.max() + 1)
+    at_hubs, on_services = _multipliers(pool, tail, problem.cities), _multipliers(pool, key, key.max() + 1)
     key, stakes = key[lanes.service], np.zeros(len(columns.base))
     np.maximum.at(stakes, pool.options.order[pool.leg_options()], columns.off)
     per_kg = stakes.sum() / (columns.weight[stakes > 0].sum() or 1)
-    heft = (1 + np.bincount(at_hubs.key, minlength=problem.cities)) * (stakes.mean() or 1)
+    scale = (1 + np.bincount(at_hubs.key, minlength=problem.cities)) * (stakes.mean() or 1)
     price, load = np.zeros((2, len(columns.capacity)))
     picked, trend, best = 1 / offers[lane], np.zeros(problem.cities), 0.0
     for step in np.geomspace(_FIRST_STEP, _LAST_STEP, ROUNDS):
@@ -64,13 +65,13 @@ def relax(pool: Pool, lanes: Lanes, most: int, stop: Stop, advance: Advance) -> 
             at_hubs.collected - hubs.build_cost + np.bincount(slot_hub, price[1:] * capacity, problem.cities)
         )
         income += np.bincount(offer_hub[lanes.first_offer[:-1]], richest, problem.cities)
-        at_hubs.share[:] = _shares(trend, income, _RESPONSE / (step * heft), hubs, most)
+        at_hubs.share[:] = _shares(trend, income, _RESPONSE / (step * scale), hubs, most)
         trend += _MEMORY * (at_hubs.share - trend)
         winners = offered == richest[lane]
         picked += _MEMORY * (winners / np.bincount(lane, winners)[lane] - picked)
         on_services.share[key] = picked * at_hubs.share[offer_hub]
         load[:] = at_hubs.collected[:] = on_services.collected[:] = 0
-        paid = _respond(columns, pool.reach, stakes, step, at_hubs, on_services, price, load)
+        paid = _solve_subproblems(columns, pool.reach, stakes, step, at_hubs, on_services, price, load)
         best = max(best, paid - _most_income(income, hubs, most))
         excess = load[1:] - capacity * at_hubs.share[slot_hub]
         price[1:] = (price[1:] + step * per_kg * excess / np.maximum(load[1:], capacity)).clip(0)
@@ -78,9 +79,9 @@ def relax(pool: Pool, lanes: Lanes, most: int, stop: Stop, advance: Advance) -> 
     return Relaxed(best, trend)
 
 
-def _tolls(pool: Pool, keys: Ints, count: int) -> Tolls:
+def _multipliers(pool: Pool, keys: Ints, count: int) -> Multipliers:
     pair, key = pool.pairs(keys)
-    return Tolls(pair, key, np.zeros(len(key)), np.zeros(count), np.zeros(count))
+    return Multipliers(pair, key, np.zeros(len(key)), np.zeros(count), np.zeros(count))
 
 
 def _shares(trend: Floats, income: Floats, gain: Floats, hubs: Hubs, most: int) -> Floats:
@@ -92,7 +93,7 @@ def _shares(trend: Floats, income: Floats, gain: Floats, hubs: Hubs, most: int) 
     low, high = 0.0, max(0.0, (income + trend / gain).max())
     if at(low).sum() <= most:
         return at(low)
-    for _ in range(30):
+    for _ in range(_BISECTIONS):
         middle = (low + high) / 2
         low, high = (middle, high) if at(middle).sum() > most else (low, middle)
     return at(high)
@@ -104,17 +105,17 @@ def _most_income(income: Floats, hubs: Hubs, most: int) -> float:
 
 
 @kernel
-def _respond(
+def _solve_subproblems(
     pool: Columns,
     reach: Floats,
     stakes: Floats,
     step: float,
-    hubs: Tolls,
-    services: Tolls,
+    hubs: Multipliers,
+    services: Multipliers,
     price: Floats,
     load: Floats,
 ) -> float:
-    """What the orders pay at best under the tolls as they stood. Each order's tolls then take one step."""
+    """What the orders pay at best under the multipliers as they stood, which then take a subgradient step."""
     paid, hub_pair, service_pair = 0.0, 0, 0
     for order in range(len(reach)):
         kg, least, best = pool.weight[order], reach[order], -1
@@ -134,9 +135,9 @@ def _respond(
         if best >= 0:
             for leg in range(pool.first_leg[best], pool.first_leg[best + 1]):
                 if _net(pool, hubs, services, price, leg, kg) > 0:
-                    hubs.toll[hubs.pair[leg]] += stride
-                    if services.key[services.pair[leg]] != _UNTOLLED:
-                        services.toll[services.pair[leg]] += stride
+                    hubs.value[hubs.pair[leg]] += stride
+                    if services.key[services.pair[leg]] != _UNCONTESTED:
+                        services.value[services.pair[leg]] += stride
                     load[pool.slot[leg]] += kg
         _lower(hubs, hub_pair, hub_end, stride)
         _lower(services, service_pair, service_end, stride)
@@ -145,14 +146,16 @@ def _respond(
 
 
 @kernel
-def _net(pool: Columns, hubs: Tolls, services: Tolls, price: Floats, leg: int, kg: float) -> float:
-    tolls = hubs.toll[hubs.pair[leg]] + services.toll[services.pair[leg]]
-    return pool.off[leg] - tolls - price[pool.slot[leg]] * kg
+def _net(
+    pool: Columns, hubs: Multipliers, services: Multipliers, price: Floats, leg: int, kg: float
+) -> float:
+    multipliers = hubs.value[hubs.pair[leg]] + services.value[services.pair[leg]]
+    return pool.off[leg] - multipliers - price[pool.slot[leg]] * kg
 
 
 @kernel
-def _lower(tolls: Tolls, first: int, end: int, stride: float) -> None:
+def _lower(multipliers: Multipliers, first: int, end: int, stride: float) -> None:
     for pair in range(first, end):
-        key = tolls.key[pair]
-        tolls.toll[pair] = max(0.0, tolls.toll[pair] - stride * tolls.share[key])
-        tolls.collected[key] += tolls.toll[pair]
+        key = multipliers.key[pair]
+        multipliers.value[pair] = max(0.0, multipliers.value[pair] - stride * multipliers.share[key])
+        multipliers.collected[key] += multipliers.value[pair]

@@ -4,7 +4,7 @@ import numpy as np
 
 from planner.kit.kernel import kernel
 from planner.planners.parcels.problem import Flags, Floats, Ints
-from planner.planners.parcels.solve.gathering.evaluator import Ledger
+from planner.planners.parcels.solve.gathering.evaluator import IncrementalEvaluator
 from planner.planners.parcels.solve.gathering.pool import Columns, Taken
 from planner.planners.parcels.solve.itineraries import SLACK
 
@@ -12,16 +12,16 @@ from planner.planners.parcels.solve.itineraries import SLACK
 _FALLING = (0.999, 0.97, 0.9, 0.75, 0.5, 0.0)
 
 
-def fill(ledger: Ledger) -> Taken:
-    pool, book = ledger.pool.columns, ledger.book
-    on = np.zeros(len(ledger.pool.problem.services.tail), bool)
-    on[ledger.services()] = True
+def fill(evaluator: IncrementalEvaluator) -> Taken:
+    pool, valuation = evaluator.pool.columns, evaluator.valuation
+    on = np.zeros(len(evaluator.pool.problem.services.tail), bool)
+    on[evaluator.services()] = True
     taken = Taken(np.full(len(pool.base), -1), np.zeros(len(pool.service), bool))
-    orders = np.flatnonzero(ledger.touched())
-    orders = orders[np.argsort((book.best - pool.base)[orders] / pool.weight[orders], kind="stable")]
+    orders = np.flatnonzero(evaluator.touched())
+    orders = orders[np.argsort((valuation.best - pool.base)[orders] / pool.weight[orders], kind="stable")]
     room = pool.capacity * SLACK
-    for share in _FALLING if book.price.any() else (0.0,):
-        _choose(pool, on, share * book.price, orders, room, taken)
+    for share in _FALLING if valuation.price.any() else (0.0,):
+        _choose(pool, on, share * valuation.price, orders, room, taken)
     return taken
 
 

@@ -13,13 +13,21 @@ from planner.kit.heap import ITEM, pop, push
 from planner.kit.kernel import kernel
 from planner.planners.parcels.problem import Flags, Floats, Ints
 from planner.planners.parcels.solve.arcs import Graph, Records
-from planner.planners.parcels.solve.bounds import CORNERS, Bounds, dearest, key, lowest, stage_run, weigh
-from planner.planners.parcels.solve.search import NONE, Space, Wanted, may_ride
+from planner.planners.parcels.solve.bounds import (
+    CORNERS,
+    Bounds,
+    cost_limit,
+    key,
+    score_bound,
+    stage_run,
+    weigh,
+)
+from planner.planners.parcels.solve.search import NONE, Queries, Workspace, may_ride
 
-_PATIENCE = 4 * DAY  # the longest wait for a hub to have room
+_LONGEST_WAIT = 4 * DAY  # the longest wait for a hub to have room
 
 
-class Terms(NamedTuple):
+class Limits(NamedTuple):
     allowed: Flags  # by an arc's rule
     scarce: Flags  # by service: its hub may be full, so that waiting for another day can pay
     labels: Ints  # by order, the most that it may make
@@ -40,10 +48,10 @@ def list_orders(
     graph: Graph,
     bounds: Bounds,
     target: int,
-    wanted: Wanted,
-    terms: Terms,
+    queries: Queries,
+    limits: Limits,
     span: tuple[int, int],
-    work: Space,
+    work: Workspace,
     out: Listed,
 ) -> tuple[int, int, int]:
     """List the orders in `span` while `out` is half empty. Returns the first left, the itineraries, the legs.
@@ -54,22 +62,22 @@ def list_orders(
     for order in range(span[0], span[1]):
         if 2 * legs > len(out.rides):
             return order, written, legs
-        root, rate = labels[0], wanted.rate[order]
-        root.cost, root.ready, root.state = 0.0, wanted.placed[order], wanted.source[order]
+        root, rate = labels[0], queries.rate[order]
+        root.cost, root.ready, root.state = 0.0, queries.placed[order], queries.source[order]
         root.parent, root.legs, root.run = NONE, 0, 0
-        heap[0] = key(lowest(bounds.corners, wanted.source[order], 0.0, -float(graph.transfer), rate))
-        out.reach[order], out.kept[order], made, size = wanted.ceiling[order], 0, 1, 1
+        heap[0] = key(score_bound(bounds.corners, queries.source[order], 0.0, -float(graph.transfer), rate))
+        out.reach[order], out.kept[order], made, size = queries.ceiling[order], 0, 1, 1
         while size:
             top = pop(heap, size)
             size -= 1
             last, bound = top & ITEM, np.int64(top & ~ITEM).view(np.float64)
             if labels[last].state != target:
-                if made < terms.labels[order]:
-                    more = _extend(graph, bounds, wanted, terms, order, last, (made, size), work, out.reach)
+                if made < limits.labels[order]:
+                    more = _extend(graph, bounds, queries, limits, order, last, (made, size), work, out.reach)
                     made, size = made + more, size + more
-                if made == terms.labels[order]:
+                if made == limits.labels[order]:
                     out.reach[order] = min(out.reach[order], bound)
-            elif out.kept[order] == terms.keep[order] or legs + labels[last].legs > len(out.rides):
+            elif out.kept[order] == limits.keep[order] or legs + labels[last].legs > len(out.rides):
                 out.reach[order] = min(out.reach[order], bound)
                 break
             else:
@@ -85,19 +93,22 @@ def list_orders(
 def _extend(
     graph: Graph,
     bounds: Bounds,
-    wanted: Wanted,
-    terms: Terms,
+    queries: Queries,
+    limits: Limits,
     order: int,
     parent: int,
     used: tuple[int, int],
-    work: Space,
+    work: Workspace,
     reach: Floats,
 ) -> int:
     """Push each next leg that may end below the ceiling and visits no state twice. Returns how many."""
     label, corners, (made, size) = work.labels[parent], bounds.corners, used
-    rate, start, limit = wanted.rate[order], wanted.placed[order] + graph.transfer, wanted.ceiling[order]
+    rate, start, limit = queries.rate[order], queries.placed[order] + graph.transfer, queries.ceiling[order]
     state, spent, ready, clock = np.int64(label.state), label.cost, label.ready, label.ready % DAY
-    most, legs = dearest(corners, state, spent, float(ready - start), rate, limit), np.int64(label.legs + 1)
+    most, legs = (
+        cost_limit(corners, state, spent, float(ready - start), rate, limit),
+        np.int64(label.legs + 1),
+    )
     for at in range(graph.first_out[state], graph.first_out[state + 1]):
         arc = graph.leaving[at]
         if arc.cost > most:
@@ -108,15 +119,15 @@ def _extend(
             continue
         wait += (wait < 0) * DAY
         earliest = ready + wait + arc.seconds - start + corners[head, CORNERS - 1, 1]
-        if (spent + cheapest) * weigh(earliest, rate) >= limit or not terms.allowed[arc.rule]:
+        if (spent + cheapest) * weigh(earliest, rate) >= limit or not limits.allowed[arc.rule]:
             continue
         run = stage_run(graph, state, head, np.int64(label.run))
-        while made < terms.labels[order] and may_ride(graph, bounds, head, legs, run):
+        while made < limits.labels[order] and may_ride(graph, bounds, head, legs, run):
             then = ready + wait + arc.seconds
-            score = lowest(corners, head, spent + arc.cost, float(then - start), rate)
+            score = score_bound(corners, head, spent + arc.cost, float(then - start), rate)
             if score >= limit or _visits(work.labels, parent, head):
                 break
-            if wait > _PATIENCE:
+            if wait > _LONGEST_WAIT:
                 reach[order] = min(reach[order], score)
                 break
             new = work.labels[made]
@@ -124,7 +135,7 @@ def _extend(
             new.parent, new.legs, new.run = parent, legs, run
             push(work.heap, size, key(score) | made)
             size, made, wait = size + 1, made + 1, wait + DAY
-            if not (arc.ride & 1 and terms.scarce[arc.ride >> 1]):
+            if not (arc.ride & 1 and limits.scarce[arc.ride >> 1]):
                 break
     return made - used[0]
 

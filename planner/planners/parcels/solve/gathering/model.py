@@ -10,7 +10,7 @@ from ortools.sat.python import cp_model
 
 from planner.core.run import Stop
 from planner.planners.parcels.problem import Flags, Ints
-from planner.planners.parcels.solve.gathering.evaluator import Choice, Ledger
+from planner.planners.parcels.solve.gathering.evaluator import Choice, IncrementalEvaluator
 from planner.planners.parcels.solve.gathering.pool import FREE, Taken
 
 _UNITS = 1e12  # of the total score, and of each capacity
@@ -24,15 +24,15 @@ class Solved(NamedTuple):
 
 
 class _Model:
-    def __init__(self, ledger: Ledger, start: Taken, most: int) -> None:
-        self.model, self.ledger, self.pool = cp_model.CpModel(), ledger, ledger.pool.columns
-        self.order, self.option = ledger.pool.options.order, ledger.pool.leg_options()
+    def __init__(self, evaluator: IncrementalEvaluator, start: Taken, most: int) -> None:
+        self.model, self.evaluator, self.pool = cp_model.CpModel(), evaluator, evaluator.pool.columns
+        self.order, self.option = evaluator.pool.options.order, evaluator.pool.leg_options()
         self.used = np.unique(self.pool.service)
-        self.opens = self._flags(ledger.opened)
-        self.picks = dict(zip(self.used, self._flags(np.isin(self.used, ledger.services())), strict=True))
+        self.opens = self._flags(evaluator.opened)
+        self.picks = dict(zip(self.used, self._flags(np.isin(self.used, evaluator.services())), strict=True))
         self.rides = self._flags(np.isin(np.arange(len(self.order)), start.option))
         self.gathers = self._flags(start.gathered)
-        self.scale = _UNITS / (self.pool.base.sum() + ledger.hubs.build_cost[ledger.opened].sum())
+        self.scale = _UNITS / (self.pool.base.sum() + evaluator.hubs.build_cost[evaluator.opened].sum())
         self._hubs_within_cap(most)
         self._one_service_a_lane()
         self._one_option_an_order()
@@ -47,17 +47,17 @@ class _Model:
         return flags
 
     def _hubs_within_cap(self, most: int) -> None:
-        hubs = self.ledger.hubs
+        hubs = self.evaluator.hubs
         for opens, least, allowed in zip(self.opens, hubs.built, self._affordable(), strict=True):
             self.model.add_linear_constraint(opens, int(least), int(allowed))
         self.model.add(sum(self.opens) <= most)
 
     def _affordable(self) -> Flags:
-        hubs = self.ledger.hubs
+        hubs = self.evaluator.hubs
         return hubs.built | (hubs.candidate & (hubs.build_cost <= self.pool.base.sum()))
 
     def _one_service_a_lane(self) -> None:
-        services = self.ledger.pool.problem.services
+        services = self.evaluator.pool.problem.services
         for (hub, _), offers in _groups(zip(services.tail[self.used], services.head[self.used], strict=True)):
             self.model.add(sum(self.picks[service] for service in self.used[offers]) <= self.opens[hub])
 
@@ -69,9 +69,9 @@ class _Model:
 
     def _gathering_needs_hub_and_service(self) -> None:
         """Summed over an order's options, which is far tighter than leg by leg."""
-        tail = self.ledger.pool.problem.services.tail
+        tail = self.evaluator.pool.problem.services.tail
         for keys, flags in ((tail, self.opens), (np.arange(len(tail)), self.picks)):
-            pair, key = self.ledger.pool.pairs(keys)
+            pair, key = self.evaluator.pool.pairs(keys)
             for number, legs in _groups(pair):
                 self.model.add(sum(self.gathers[leg] for leg in legs) <= flags[key[number]])
 
@@ -84,7 +84,7 @@ class _Model:
                 self.model.add(load <= int(_UNITS) * self.opens[self.pool.hub[slot]])
 
     def _least_score(self) -> None:
-        build = np.where(self._affordable(), self.ledger.hubs.build_cost, 0)
+        build = np.where(self._affordable(), self.evaluator.hubs.build_cost, 0)
         costs = np.concatenate([build, self.pool.full - self.pool.base[self.order], -self.pool.off])
         units = np.floor(np.minimum(costs * self.scale, 100 * _UNITS)).astype(np.int64).tolist()
         self.model.minimize(cp_model.LinearExpr.weighted_sum(self.opens + self.rides + self.gathers, units))
@@ -93,7 +93,7 @@ class _Model:
         def chosen(flags: Iterable[Any]) -> Flags:
             return np.array([solver.boolean_value(flag) for flag in flags], bool)
 
-        lanes, before = self.ledger.lanes, self.ledger.choice()
+        lanes, before = self.evaluator.lanes, self.evaluator.choice()
         offers = np.flatnonzero(np.isin(lanes.service, self.used[chosen(self.picks.values())]))
         before.picked[np.searchsorted(lanes.first_offer, offers, "right") - 1] = offers
         option, rides = np.full(len(self.pool.base), -1), np.flatnonzero(chosen(self.rides))
@@ -101,9 +101,9 @@ class _Model:
         return before._replace(opened=chosen(self.opens)), Taken(option, chosen(self.gathers))
 
 
-def solve(ledger: Ledger, start: Taken, most: int, stop: Stop) -> Solved | None:
-    """Starts from the ledger's choice. Costs are rounded down, so the bound holds."""
-    built, solver, done = _Model(ledger, start, most), cp_model.CpSolver(), threading.Event()
+def solve(evaluator: IncrementalEvaluator, start: Taken, most: int, stop: Stop) -> Solved | None:
+    """Starts from the evaluator's choice. Costs are rounded down, so the bound holds."""
+    built, solver, done = _Model(evaluator, start, most), cp_model.CpSolver(), threading.Event()
     settings = solver.parameters
     settings.num_workers, settings.linearization_level, settings.catch_sigint_signal = 1, 2, False
     settings.max_deterministic_time = _EFFORT
@@ -120,7 +120,7 @@ def solve(ledger: Ledger, start: Taken, most: int, stop: Stop) -> Solved | None:
         done.set()
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return None
-    return Solved(*built.read(solver), ledger.pool.reach.sum() + solver.best_objective_bound / built.scale)
+    return Solved(*built.read(solver), evaluator.pool.reach.sum() + solver.best_objective_bound / built.scale)
 
 
 def _groups(keys: Iterable[Any]) -> Iterable[tuple[Any, Ints]]:

@@ -25,7 +25,7 @@ class Lanes(NamedTuple):
     service: Ints  # by offer
 
 
-class Book(NamedTuple):
+class Valuation(NamedTuple):
     lanes: Lanes
     first_leg: Ints  # by offer
     legs: Records
@@ -37,40 +37,44 @@ class Book(NamedTuple):
 
 
 @kernel
-def refresh(pool: Columns, book: Book, hub: int) -> float:
-    """Bring the book in line with the hub's being open, and with its prices. Returns the change in score."""
+def refresh(pool: Columns, valuation: Valuation, hub: int) -> float:
+    """Bring the values in line with the hub's being open, and its prices. Returns the change in score."""
     change = 0.0
-    for lane in range(book.lanes.first_lane[hub], book.lanes.first_lane[hub + 1]):
-        change += switch(pool, book, book.picked[lane], book.opened[hub])
+    for lane in range(valuation.lanes.first_lane[hub], valuation.lanes.first_lane[hub + 1]):
+        change += switch(pool, valuation, valuation.picked[lane], valuation.opened[hub])
     return change
 
 
 @kernel
-def pick(pool: Columns, book: Book, hub: int) -> float:
+def pick(pool: Columns, valuation: Valuation, hub: int) -> float:
     """Give each lane of an open hub, in turn, the service that gains most. Returns the change in score."""
-    change, lanes = 0.0, book.lanes
+    change, lanes = 0.0, valuation.lanes
     for lane in range(lanes.first_lane[hub], lanes.first_lane[hub + 1]):
         if lanes.first_offer[lane + 1] - lanes.first_offer[lane] > 1:
-            change += switch(pool, book, book.picked[lane], np.bool_(False))
-            most = _gain(pool, book, book.picked[lane]) * (1 + 1e-9)
+            change += switch(pool, valuation, valuation.picked[lane], np.bool_(False))
+            most = _gain(pool, valuation, valuation.picked[lane]) * (1 + 1e-9)
             for offer in range(lanes.first_offer[lane], lanes.first_offer[lane + 1]):
-                gain = _gain(pool, book, offer)
+                gain = _gain(pool, valuation, offer)
                 if gain > most:
-                    most, book.picked[lane] = gain, offer
-        change += switch(pool, book, book.picked[lane], book.opened[hub])
+                    most, valuation.picked[lane] = gain, offer
+        change += switch(pool, valuation, valuation.picked[lane], valuation.opened[hub])
     return change
 
 
 @kernel
-def bids(pool: Columns, book: Book, hub: int, slot: int, bid: Floats, bidders: Ints) -> int:
+def bids(pool: Columns, valuation: Valuation, hub: int, slot: int, bid: Floats, bidders: Ints) -> int:
     """What each order would pay for a kg of a slot that is priced out. Returns the number of bidders."""
     count = 0
-    for lane in range(book.lanes.first_lane[hub], book.lanes.first_lane[hub + 1]):
-        for at in range(book.first_leg[book.picked[lane]], book.first_leg[book.picked[lane] + 1]):
-            leg = book.legs[at]
+    for lane in range(valuation.lanes.first_lane[hub], valuation.lanes.first_lane[hub + 1]):
+        for at in range(
+            valuation.first_leg[valuation.picked[lane]], valuation.first_leg[valuation.picked[lane] + 1]
+        ):
+            leg = valuation.legs[at]
             if leg.slot != slot:
                 continue
-            offered = (book.best[leg.order] - book.value[leg.option] + leg.off) / pool.weight[leg.order]
+            offered = (valuation.best[leg.order] - valuation.value[leg.option] + leg.off) / pool.weight[
+                leg.order
+            ]
             if offered > bid[leg.order]:
                 if bid[leg.order] == 0:
                     bidders[count] = leg.order
@@ -80,38 +84,38 @@ def bids(pool: Columns, book: Book, hub: int, slot: int, bid: Floats, bidders: I
 
 
 @kernel
-def switch(pool: Columns, book: Book, offer: int, on: bool) -> float:
+def switch(pool: Columns, valuation: Valuation, offer: int, on: bool) -> float:
     change = 0.0
-    for at in range(book.first_leg[offer], book.first_leg[offer + 1]):
-        leg = book.legs[at]
-        earned = _earns(pool, book, at) if on else 0.0
+    for at in range(valuation.first_leg[offer], valuation.first_leg[offer + 1]):
+        leg = valuation.legs[at]
+        earned = _earns(pool, valuation, at) if on else 0.0
         if earned == leg.earned:
             continue
-        before, best = book.value[leg.option], book.best[leg.order]
-        book.value[leg.option] += leg.earned - earned
-        leg.earned, least = earned, min(best, book.value[leg.option])
-        if before == best and book.value[leg.option] > before:
+        before, best = valuation.value[leg.option], valuation.best[leg.order]
+        valuation.value[leg.option] += leg.earned - earned
+        leg.earned, least = earned, min(best, valuation.value[leg.option])
+        if before == best and valuation.value[leg.option] > before:
             least = pool.base[leg.order]
             for option in range(pool.first_option[leg.order], pool.first_option[leg.order + 1]):
-                least = min(least, book.value[option])
-        book.best[leg.order] = least
+                least = min(least, valuation.value[option])
+        valuation.best[leg.order] = least
         change += least - best
     return change
 
 
 @kernel
-def _earns(pool: Columns, book: Book, at: int) -> float:
-    leg = book.legs[at]
-    return max(0.0, leg.off - book.price[leg.slot] * pool.weight[leg.order]) if leg.slot else leg.off
+def _earns(pool: Columns, valuation: Valuation, at: int) -> float:
+    leg = valuation.legs[at]
+    return max(0.0, leg.off - valuation.price[leg.slot] * pool.weight[leg.order]) if leg.slot else leg.off
 
 
 @kernel
-def _gain(pool: Columns, book: Book, offer: int) -> float:
+def _gain(pool: Columns, valuation: Valuation, offer: int) -> float:
     """What switching it on would save. An order's legs lie together, and it takes only its best."""
     total, most, order = 0.0, 0.0, -1
-    for at in range(book.first_leg[offer], book.first_leg[offer + 1]):
-        leg = book.legs[at]
+    for at in range(valuation.first_leg[offer], valuation.first_leg[offer + 1]):
+        leg = valuation.legs[at]
         if leg.order != order:
             total, most, order = total + most, 0.0, leg.order
-        most = max(most, book.best[order] - book.value[leg.option] + _earns(pool, book, at))
+        most = max(most, valuation.best[order] - valuation.value[leg.option] + _earns(pool, valuation, at))
     return total + most

@@ -13,11 +13,11 @@ from planner.kit.parallel import spread
 from planner.planners.parcels.problem import Flags, Floats, Ints, Problem
 from planner.planners.parcels.solve import bounds
 from planner.planners.parcels.solve.arcs import Timetable, timetable
-from planner.planners.parcels.solve.gathering.listing import Listed, Terms, list_orders
+from planner.planners.parcels.solve.gathering.listing import Limits, Listed, list_orders
 from planner.planners.parcels.solve.gathering.pool import Pool
 from planner.planners.parcels.solve.itineraries import Itineraries
 from planner.planners.parcels.solve.routing import Piece, pieces
-from planner.planners.parcels.solve.search import LABEL, Space
+from planner.planners.parcels.solve.search import LABEL, Workspace
 
 _ITINERARIES = 2_500_000  # in all: each takes some 300 bytes by the time that it has been searched
 _LABELS = 25  # for each itinerary
@@ -25,6 +25,8 @@ _KEEP = 2000  # for one order
 _LEGS = 1 << 18
 _SAMPLE = 24  # one order in so many shows how much of their shares the orders really use
 _GROWTH = (1, 1.5, 2, 3, 4, 6, 8, 12, 16, 24)
+_EVEN = 0.25  # the part of the itineraries that is shared out evenly, whatever is at stake
+_SPARE = 4  # itineraries' worth of labels, which an order needs to reach its first
 
 
 class _Job(NamedTuple):
@@ -73,7 +75,7 @@ def _list(
     reach, found = floor.copy(), []
     for (piece, _), listed in zip(jobs, spread(_list_piece, shared, jobs, run, stop), strict=True):
         if listed:
-            whole = listed.reach == piece.wanted.ceiling
+            whole = listed.reach == piece.queries.ceiling
             reach[piece.order] = np.where(whole, base[piece.order], listed.reach * worth[piece.order])
             service, order = listed.rides >> 1, np.repeat(piece.order, listed.kept)
             departs = listed.ready - problem.services.seconds[service] - problem.transfer
@@ -84,12 +86,12 @@ def _list(
 def _shares(stakes: Floats, growth: float) -> Ints:
     """How many itineraries each order may keep."""
     weight = np.sqrt(stakes.clip(0))
-    shares = growth * _ITINERARIES * (0.75 * weight / (weight.sum() or 1) + 0.25 / len(stakes))
+    shares = growth * _ITINERARIES * ((1 - _EVEN) * weight / (weight.sum() or 1) + _EVEN / len(stakes))
     return np.minimum(shares, _KEEP).astype(np.int64)
 
 
 def _labels(keep: Ints) -> Ints:
-    return np.where(keep > 0, _LABELS * (keep + 4), 1)
+    return np.where(keep > 0, _LABELS * (keep + _SPARE), 1)
 
 
 def _growth(stakes: Floats, trial: list[_Job], answers: list[Listed | None]) -> float:
@@ -112,17 +114,17 @@ def _growth(stakes: Floats, trial: list[_Job], answers: list[Listed | None]) -> 
 def _list_piece(shared: tuple[Timetable, Flags], job: _Job) -> Listed:
     (table, scarce), (piece, keep) = shared, job
     graph, labels, orders = table.graph, _labels(keep), len(keep)
-    aimed, anything, found = -1, table.anything, bounds.blank(graph)
-    work = Space(np.empty(labels.max(), LABEL), np.empty(labels.max(), np.int64), np.empty(0, np.int64))
+    bounded, anything, found = -1, table.anything, bounds.new_bounds(graph)
+    work = Workspace(np.empty(labels.max(), LABEL), np.empty(labels.max(), np.int64), np.empty(0, np.int64))
     (kept, made), (legs_of, rides) = np.empty((2, orders), np.int64), np.empty((2, _LEGS), np.int32)
     out = Listed(np.empty(orders), kept, made, legs_of, rides, np.empty(_LEGS, np.int64))
     parts = []
     for at, end in piece.spans():
-        target, terms = int(piece.target[at]), Terms(table.allowed[piece.group[at]], scarce, labels, keep)
-        if target != aimed:
-            bounds.aim(graph, anything, target, float(piece.wanted.rate.mean()), found)
-            aimed = target
+        target, limits = int(piece.target[at]), Limits(table.allowed[piece.group[at]], scarce, labels, keep)
+        if target != bounded:
+            bounds.compute(graph, anything, target, float(piece.queries.rate.mean()), found)
+            bounded = target
         while at < end:
-            at, written, legs = list_orders(graph, found, target, piece.wanted, terms, (at, end), work, out)
+            at, written, legs = list_orders(graph, found, target, piece.queries, limits, (at, end), work, out)
             parts.append((out.legs[:written].copy(), out.rides[:legs].copy(), out.ready[:legs].copy()))
     return Listed(out.reach, kept, made, *map(np.concatenate, zip(*parts, strict=True)))
