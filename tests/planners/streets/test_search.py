@@ -5,7 +5,7 @@ import pytest
 
 from planner.planners.streets.solve import drives, legs, model, reach
 from planner.planners.streets.solve.search import state as states
-from planner.planners.streets.solve.search.chain import Chain
+from planner.planners.streets.solve.search.annealer import Chain
 from tests.planners.streets.cases import problem, random_case
 
 

@@ -14,7 +14,7 @@ from planner.planners.streets.solve import drives, legs, model, reach, reasons, 
 from planner.planners.streets.solve.bounds import cost, cover
 from planner.planners.streets.solve.search import ants, stages
 from planner.planners.streets.solve.search import state as states
-from planner.planners.streets.solve.search.team import Team
+from planner.planners.streets.solve.search.parallel import Team
 
 
 def warm() -> None:

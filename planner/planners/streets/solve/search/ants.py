@@ -13,12 +13,12 @@ from planner.kit.kernel import kernel
 from planner.kit.pointer import pointer
 from planner.planners.streets.solve.model import Model
 from planner.planners.streets.solve.search import state as states
-from planner.planners.streets.solve.search.chain import Chain
+from planner.planners.streets.solve.search.annealer import Chain
 from planner.planners.streets.solve.search.inner import below, chance, inner
 from planner.planners.streets.solve.search.labels import alone, gap
+from planner.planners.streets.solve.search.parallel import Team
 from planner.planners.streets.solve.search.recreate import goods, put, withdraw
 from planner.planners.streets.solve.search.state import State, Work
-from planner.planners.streets.solve.search.team import Team
 
 _ANTS, _SETS, _EVAPORATION = 20, 4, 0.1
 

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from planner.planners.streets.solve.model import Model
 from planner.planners.streets.solve.search import state as states
-from planner.planners.streets.solve.search.chain import Chain
-from planner.planners.streets.solve.search.siting import Sites, Siting
+from planner.planners.streets.solve.search.annealer import Chain
+from planner.planners.streets.solve.search.location import Sites, Siting
+from planner.planners.streets.solve.search.parallel import Team
 from planner.planners.streets.solve.search.state import State
-from planner.planners.streets.solve.search.team import Team
 
 HOT, WARM, COLD = 1.2, 0.4, 0.06  # in the model's `unit`
 _TRIAL_STEPS = 20  # for each street

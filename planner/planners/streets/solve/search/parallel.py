@@ -10,7 +10,7 @@ import numpy as np
 from planner.core.progress import Advance
 from planner.core.run import Run, Stop
 from planner.planners.streets.solve.model import Model
-from planner.planners.streets.solve.search.chain import BURST, Chain
+from planner.planners.streets.solve.search.annealer import BURST, Chain
 from planner.planners.streets.solve.search.state import State
 
 Job = TypeVar("Job")
