@@ -5,7 +5,7 @@ import pytest
 
 from planner.planners.streets.solve import drives, legs, model, reach
 from planner.planners.streets.solve.search import state as states
-from planner.planners.streets.solve.search.annealer import Chain
+from planner.planners.streets.solve.search.annealer import Annealer
 from tests.planners.streets.cases import problem, random_case
 
 
@@ -20,37 +20,37 @@ def start(seed):
     def afresh(plan):
         return drives.tables(built, between, within.tasks[within.usable], states.trips(plan))["trips"]
 
-    return Chain(arrays, seed), afresh
+    return Annealer(arrays, seed), afresh
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_totals_stay_true_through_every_kind_of_move(seed):
-    chain, afresh = start(seed)
-    chain.fill(np.arange(len(chain.model.streets)))
-    rules = chain.model.rules[0]
+    annealer, afresh = start(seed)
+    annealer.fill(np.arange(len(annealer.model.streets)))
+    rules = annealer.model.rules[0]
     for _ in range(3):
-        chain.burst(heat=5, steps=700)
-        trips, totals = afresh(chain.current), chain.current.totals[0]
-        assert totals["cost"] == pytest.approx(states.score(chain.model, chain.current)[1])
-        assert chain.current.trips["cost"] @ chain.current.trips["booked"] == pytest.approx(
+        annealer.run_batch(temperature=5, steps=700)
+        trips, totals = afresh(annealer.current), annealer.current.totals[0]
+        assert totals["cost"] == pytest.approx(states.score(annealer.model, annealer.current)[1])
+        assert annealer.current.trips["cost"] @ annealer.current.trips["counted"] == pytest.approx(
             trips["cost"].sum()
         )
         assert totals["overload"] == pytest.approx((trips["kg"] - rules["capacity"]).clip(0).sum(), abs=1e-6)
         assert (
             totals["overtime"] == (trips.groupby("vehicle")["seconds"].sum() - rules["shift"]).clip(0).sum()
         )
-        assert states.trips(chain.draft) == states.trips(chain.current)
+        assert states.trips(annealer.candidate) == states.trips(annealer.current)
 
 
 @pytest.mark.parametrize("seed", range(5))
 def test_an_insertion_costs_no_more_than_predicted(seed):
     # It may cost less where the load counts, as the other streets then turn round to suit the new load.
-    chain, _ = start(seed)
-    for street in np.flatnonzero(chain.model.streets["side"] < 0):
-        before = chain.current.totals[0].copy()
-        chain.fill(np.array([street]))
-        after = chain.current.totals[0]
+    annealer, _ = start(seed)
+    for street in np.flatnonzero(annealer.model.streets["side"] < 0):
+        before = annealer.current.totals[0].copy()
+        annealer.fill(np.array([street]))
+        after = annealer.current.totals[0]
         if after["unserved"] < before["unserved"]:
-            gap = chain.work.place["cost"][0] - (after["cost"] - before["cost"])
+            gap = annealer.work.place["cost"][0] - (after["cost"] - before["cost"])
             assert gap > -1e-4
-            assert gap < 1e-4 or not chain.model.rules["plain"][0]
+            assert gap < 1e-4 or not annealer.model.rules["plain"][0]

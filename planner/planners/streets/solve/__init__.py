@@ -14,7 +14,11 @@ from planner.planners.streets.solve import drives, legs, model, reach, reasons, 
 from planner.planners.streets.solve.bounds import cost, cover
 from planner.planners.streets.solve.search import ants, stages
 from planner.planners.streets.solve.search import state as states
-from planner.planners.streets.solve.search.parallel import Team
+from planner.planners.streets.solve.search.parallel import ParallelSearch
+
+_STREETS_A_SECOND, _MOST_SECONDS = 20, 60.0  # the search's time where no limit is given
+_BOUND_SHARE = 0.06  # of that time
+_GRACE = 0.05  # seconds, so that a small problem has a bound under any limit
 
 
 def warm() -> None:
@@ -30,7 +34,7 @@ def solve(problem: Problem, run: Run) -> Result:
 
 
 def _solve(problem: Problem, run: Run, method: Callable[..., states.State]) -> Result:
-    stop = run.stop(default_seconds=min(60.0, max(1.0, len(problem.streets) / 20)))
+    stop = run.stop(default_seconds=min(_MOST_SECONDS, max(1.0, len(problem.streets) / _STREETS_A_SECOND)))
     with run.progress.task("Measuring the drives"):
         between = legs.build(problem, run.workers)
         within = reach.build(problem, between)
@@ -46,10 +50,12 @@ def _solve(problem: Problem, run: Run, method: Callable[..., states.State]) -> R
     lowest, trips, drawn = lower_bound(tasks["street"]), [], np.zeros_like(problem.stock)
     if len(tasks):
         arrays = model.build(problem, between, within)
-        trifles = arrays.rules["unit"][0] * 1.2e-4
+        tie_breaks = arrays.rules["unit"][0] * model.TIE_BREAKS
         with run.progress.task("Searching", 1) as advance:
-            team = Team(arrays, run, stop, advance, lowest * (1 + 1e-9) / problem.options.repeats + trifles)
-            plan = team.finish(method(team, within.able[within.usable], least.sites))
+            parallel = ParallelSearch(
+                arrays, run, stop, advance, lowest * (1 + 1e-9) / problem.options.repeats + tie_breaks
+            )
+            plan = parallel.finish(method(parallel, within.able[within.usable], least.sites))
         trips, drawn = states.trips(plan), plan.drawn
     served = tasks["street"].iloc[[task for trip in trips for task, _ in trip.passes]]
     everything = served.nunique() == tasks["street"].nunique()
@@ -71,8 +77,10 @@ def _solve(problem: Problem, run: Run, method: Callable[..., states.State]) -> R
 
 def _allowance(stop: Stop) -> Callable[[], float]:
     """The seconds that the bound may still take. With a count of iterations, they must change nothing."""
-    ends = time.monotonic() + (math.inf if stop.iterations is not None else 0.06 * stop.seconds + 0.05)
-    return lambda: min(ends - time.monotonic(), stop.seconds_left() + 0.05)
+    ends = time.monotonic() + (
+        math.inf if stop.iterations is not None else _BOUND_SHARE * stop.seconds + _GRACE
+    )
+    return lambda: min(ends - time.monotonic(), stop.seconds_left() + _GRACE)
 
 
 def _totals(problem: Problem, tables: dict[str, pd.DataFrame]) -> dict[str, float]:

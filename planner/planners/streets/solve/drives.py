@@ -7,7 +7,7 @@ from planner.core.times import to_moments
 from planner.planners.streets.problem import Problem
 from planner.planners.streets.solve import tasks as task_table
 from planner.planners.streets.solve.legs import Legs
-from planner.planners.streets.solve.paths import Finder
+from planner.planners.streets.solve.paths import PathFinder
 from planner.planners.streets.solve.search.state import Trip
 
 
@@ -61,7 +61,7 @@ def tables(problem: Problem, legs: Legs, tasks: pd.DataFrame, trips: list[Trip])
 def _arcs(problem: Problem, legs: Legs, tasks: pd.DataFrame, trips: list[Trip]) -> pd.DataFrame:
     """Each drive's trip, arc, and the task that it serves or -1."""
     graph, passes = problem.roads.graph, task_table.pass_arcs(tasks)
-    finders, homes = [Finder(ways) for ways in legs.paces], problem.depots["at"].to_numpy()
+    finders, homes = [PathFinder(ways) for ways in legs.paces], problem.depots["at"].to_numpy()
     rows = []
     for number, trip in enumerate(trips):
         here, finder = homes[trip.site], finders[trip.pace]

@@ -13,6 +13,11 @@ from planner.planners.streets.solve.legs import Legs
 from planner.planners.streets.solve.reach import Reach
 
 NEAR = 64  # how many neighbours a task knows
+_ROWS = 256  # tasks whose neighbours are found at once
+_DEPOT_TIE, _VEHICLE_TIE = 1e-4, 1e-5  # in `unit`, like the next two
+TIE_BREAKS = 1.2e-4  # what they add to a plan of one depot and two vehicles
+_TIME_WEIGHTS = (1e-8, 100)  # of a second, by pace: it breaks ties at the first, and rules the second
+_SKIP = 8  # times the most that serving a street can cost
 
 PASS = np.dtype([("start", "u4"), ("end", "u4"), ("cost", "f8"), ("metres", "f8"), ("seconds", "f8")])
 TASK = np.dtype([("street", "i8"), ("kg", "f8"), ("floor", "f8")])  # `floor`: the least that it can add
@@ -20,7 +25,7 @@ STREET = np.dtype([("whole", "i8"), ("side", "i8"), ("kg", "f8"), ("far", "f8")]
 SITE = np.dtype([("node", "i8"), ("build", "f8"), ("vehicle", "f8"), ("most", "f8")])
 RULES = np.dtype(
     [(name, "f8") for name in ("per_m", "per_kg_m", "per_trip", "capacity", "shift", "unit", "skip")]
-    + [("haste", "f8", 2), ("collect", "?"), ("timed", "?"), ("plain", "?")],
+    + [("time_weight", "f8", 2), ("collect", "?"), ("timed", "?"), ("plain", "?")],
     align=True,
 )
 
@@ -29,7 +34,7 @@ class Model(NamedTuple):
     """Only what some depot can serve. A site is a candidate depot, and a street's two sides are adjacent.
 
     Of the rules, `unit` is the cost of a typical short detour and `skip` that of an unserved street. A trip
-    takes the directions of least cost + `haste` * seconds, so that at the second pace time comes first.
+    takes the directions of least cost + `time_weight` * seconds, so at the second pace time comes first.
     """
 
     rules: np.ndarray
@@ -40,7 +45,7 @@ class Model(NamedTuple):
     streets: np.ndarray
     sites: np.ndarray
     near: NDArray[np.int32]  # by task: itself, then the tasks closest to it
-    homes: NDArray[np.int32]  # by task: the closest sites that can serve it
+    near_sites: NDArray[np.int32]  # by task: the closest sites that can serve it
     needs: Floats  # by task and good
     stock: Floats  # by site and good
     prices: Floats
@@ -60,19 +65,19 @@ def build(problem: Problem, legs: Legs, reach: Reach) -> Model:
     sites["vehicle"] = problem.depots["vehicle_cost"] / problem.options.repeats
 
     near, gaps = _neighbours(legs.metres[0], passes)
-    homes, far = reach.homes[reach.usable], reach.far[reach.usable]
+    near_sites, far = reach.near_sites[reach.usable], reach.far[reach.usable]
     needs = problem.needs[tasks["street"]] * tasks[["share"]].to_numpy()
     rules = _rules(problem, passes, tasks["kg"].to_numpy(), sites, gaps, far, needs)
-    # Where they are free, a trifle makes the plan with fewer depots and vehicles win a tie.
-    sites["build"] += rules["unit"] * 1e-4
-    sites["vehicle"] += rules["unit"] * 1e-5
+    # Where they are free, a tiny cost makes the plan with fewer depots and vehicles win a tie.
+    sites["build"] += rules["unit"] * _DEPOT_TIE
+    sites["vehicle"] += rules["unit"] * _VEHICLE_TIE
 
     records = np.zeros(len(tasks), TASK)
     records["street"], records["kg"] = pd.factorize(tasks["street"])[0], tasks["kg"]
     records["floor"] = (passes["cost"] - rules["per_m"] * passes["metres"]).min(axis=1)
     streets = _streets(records, tasks["service"].eq("side").to_numpy(), far)
     goods = (np.array(each, np.float64, order="C") for each in (needs, problem.stock, problem.prices))
-    return Model(rules, legs.metres, legs.seconds, records, passes, streets, sites, near, homes, *goods)
+    return Model(rules, legs.metres, legs.seconds, records, passes, streets, sites, near, near_sites, *goods)
 
 
 def _streets(tasks: np.ndarray, sided: NDArray[np.bool_], far: Floats) -> np.ndarray:
@@ -90,8 +95,8 @@ def _neighbours(metres: NDArray[np.float32], passes: np.ndarray) -> tuple[NDArra
     near, gaps = np.empty((count, min(count, NEAR)), np.int32), np.zeros(count)
     starts, ends = passes["start"].T.astype(np.intp), passes["end"].T.astype(np.intp)
     halves = passes["metres"][:, 0].astype(np.float32) / 2
-    for first in range(0, count, 256):
-        rows = np.arange(first, min(first + 256, count))
+    for first in range(0, count, _ROWS):
+        rows = np.arange(first, min(first + _ROWS, count))
         # From either end, so that a one-way street knows those that lead into it.
         onward = np.minimum(metres[ends[0, rows]], metres[starts[0, rows]])
         apart = np.minimum(onward.take(starts[0], axis=1), onward.take(ends[0], axis=1)) + halves
@@ -126,6 +131,7 @@ def _rules(
     timed = math.isfinite(problem.shift)
     rules["per_m"], rules["per_kg_m"], rules["per_trip"] = per_m, per_kg_m, problem.trip_cost
     rules["capacity"], rules["shift"] = problem.capacity * (1 + 1e-10), problem.shift
-    rules["unit"], rules["skip"], rules["haste"] = unit, 8 * dearest, (unit * 1e-8 * timed, unit * 100)
+    rules["unit"], rules["skip"] = unit, _SKIP * dearest
+    rules["time_weight"] = unit * _TIME_WEIGHTS[0] * timed, unit * _TIME_WEIGHTS[1]
     rules["collect"], rules["timed"], rules["plain"] = problem.options.collect, timed, not (timed or per_kg_m)
     return rules

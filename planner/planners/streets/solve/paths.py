@@ -47,18 +47,18 @@ def measure(ways: Ways, nodes: Ints, metres: np.ndarray, seconds: np.ndarray, wo
     """Fill both matrices, between all `nodes`. An empty `seconds` is left alone."""
 
     def share(worker: int) -> None:
-        _rows(ways, *_room(ways), nodes, worker, workers, metres, seconds)
+        _rows(ways, *_buffers(ways), nodes, worker, workers, metres, seconds)
 
     with ThreadPoolExecutor(workers) as pool:
         list(pool.map(share, range(workers)))
 
 
-class Finder:
+class PathFinder:
     """Finds the very paths that `measure` measured."""
 
     def __init__(self, ways: Ways) -> None:
         self._ways = ways
-        self._labels, self._heap = _room(ways)
+        self._labels, self._heap = _buffers(ways)
 
     def path(self, source: int, target: int) -> list[int]:
         if source != target:
@@ -70,7 +70,7 @@ class Finder:
         return arcs[::-1]
 
 
-def _room(ways: Ways) -> tuple[np.ndarray, NDArray[np.int64]]:
+def _buffers(ways: Ways) -> tuple[np.ndarray, NDArray[np.int64]]:
     return np.zeros(len(ways.first_out) - 1, _LABEL), np.empty(len(ways.head) + 1, np.int64)
 
 

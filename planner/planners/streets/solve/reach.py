@@ -14,7 +14,8 @@ from planner.planners.streets.solve.paths import FAR
 
 Flags = NDArray[np.bool_]
 
-_HOMES = 6
+_NEAR_SITES = 6
+_ROWS = 256  # tasks measured at once
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +26,7 @@ class Reach:
     sites: NDArray[np.int64]  # the node of each candidate depot
     timely: Flags  # by task and site: a vehicle gets there and back within a shift
     able: Flags  # and the task fits in the vehicle, and the site has its goods
-    homes: NDArray[np.int32]  # by task: the closest able sites, with the first repeated if they are few
+    near_sites: NDArray[np.int32]  # by task: the closest able sites, with the first repeated if they are few
     far: Floats  # the metres to the first of them and back
     usable: Flags  # by task: some site is able, and so is one for any other side
 
@@ -41,10 +42,10 @@ def build(problem: Problem, legs: Legs) -> Reach:
     staffed = problem.depots["max_vehicles"].to_numpy() > 0
 
     timely, able = np.zeros((2, len(tasks), len(sites)), bool)
-    homes, far = np.zeros((len(tasks), min(len(sites), _HOMES)), np.int32), np.zeros(len(tasks))
+    near_sites, far = np.zeros((len(tasks), min(len(sites), _NEAR_SITES)), np.int32), np.zeros(len(tasks))
     outward = [np.ascontiguousarray(each[sites].T) for each in (legs.metres[0], *legs.seconds[1:])]
-    for first in range(0, len(tasks), 256):
-        rows = slice(first, first + 256)
+    for first in range(0, len(tasks), _ROWS):
+        rows = slice(first, first + _ROWS)
         metres = _round_trips(outward[0], legs.metres[0], sites, starts[rows], ends[rows]).min(axis=1)
         timely[rows] = (metres < FAR / 2) & staffed
         if math.isfinite(problem.shift):
@@ -55,8 +56,8 @@ def build(problem: Problem, legs: Legs) -> Reach:
         able[rows] = timely[rows] & light[rows, None]
         for good in range(len(problem.goods)):
             able[rows] &= needs[rows, good, None] <= problem.stock[:, good] * (1 + 1e-10)
-        homes[rows], far[rows] = _closest(np.where(able[rows], metres, np.inf), homes.shape[1])
-    return Reach(tasks, starts, ends, sites, timely, able, homes, far, complete(tasks, able.any(axis=1)))
+        near_sites[rows], far[rows] = _closest(np.where(able[rows], metres, np.inf), near_sites.shape[1])
+    return Reach(tasks, starts, ends, sites, timely, able, near_sites, far, complete(tasks, able.any(axis=1)))
 
 
 def complete(tasks: pd.DataFrame, possible: Flags | np.bool_) -> Flags:

@@ -13,6 +13,7 @@ from planner.planners.streets.solve.legs import Legs
 from planner.planners.streets.solve.reach import Flags, Reach
 
 _MOST_CELLS = 300_000
+_ASCENT_STEPS = 150
 
 
 def lower_bound(
@@ -73,7 +74,7 @@ def _ascent(costs: Floats, builds: Floats) -> float:
     """Dual ascent: each row's offer rises until it helps to pay in full for a site that it reaches."""
     offers, rising = costs.min(axis=1), np.ones(len(costs), bool)
     step = builds.max() / len(costs) + 1e-12
-    for _ in range(150):
+    for _ in range(_ASCENT_STEPS):
         raised = offers + step * rising
         overpaid = np.maximum(raised[:, None] - costs, 0).sum(axis=0) > builds
         if overpaid.any():

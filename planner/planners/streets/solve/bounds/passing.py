@@ -18,6 +18,8 @@ from planner.planners.streets.solve.reach import Flags
 _WORK = 40_000  # arcs times rounds
 _MOST_ARCS = 60_000
 _RINGS = 40
+_FEWEST_ROUNDS, _MOST_ROUNDS = 3, 60
+_THRESHOLDS = (1e-6, 0.3, 0.6, 1.1, 2.1, 4.1, 8.1)  # an arc that is driven more often joins its ends
 
 
 class Passing:
@@ -39,7 +41,7 @@ class Passing:
         self._balance()
         bound, driven = 0.0, np.zeros(len(self._tail))
         sets = [np.arange(self._count), *self._rings()]
-        for _ in range(min(60, max(3, _WORK // len(self._tail)))):
+        for _ in range(min(_MOST_ROUNDS, max(_FEWEST_ROUNDS, _WORK // len(self._tail)))):
             if not sum([self._cut(labels, driven) for labels in sets]) and bound:
                 break
             self._solver.SetTimeLimit(max(1, int(1000 * min(seconds_left(), 1e6))))
@@ -115,7 +117,7 @@ class Passing:
     def _clusters(self, driven: Floats) -> Iterator[np.ndarray]:
         """The parts that the driving joins, and those that are left when the depots' parts are taken away."""
         away = ~np.isin(self._tail, self._depots) & ~np.isin(self._head, self._depots)
-        for least in (1e-6, 0.3, 0.6, 1.1, 2.1, 4.1, 8.1):
+        for least in _THRESHOLDS:
             labels = self._parts(driven > least)
             yield labels
             if away.any():

@@ -1,4 +1,4 @@
-"""The steps of the search. Between steps `draft` equals `current`, and `best` breaks no rule."""
+"""The steps of the search. Between steps `candidate` equals `current`, and `best` breaks no rule."""
 
 import math
 
@@ -8,123 +8,138 @@ from planner.kit.kernel import kernel
 from planner.kit.pointer import pointer
 from planner.planners.streets.solve.model import Model
 from planner.planners.streets.solve.search import moves, ruin, splice
-from planner.planners.streets.solve.search.cost_evaluator import mirror, value
+from planner.planners.streets.solve.search.cost_evaluator import copy_trips, value
 from planner.planners.streets.solve.search.inner import Record, below, chance, inner, pasted
 from planner.planners.streets.solve.search.recreate import recreate
-from planner.planners.streets.solve.search.state import State, Work
+from planner.planners.streets.solve.search.state import State, Workspace
 
 _TRIES = 20  # to find a promising splice
+# A uniform draw picks the move: the first of these that it is below, or a splice if it is above that one's.
+_FLIP, _SWAP_VEHICLES, _CHANGE_DEPOT, _REMOVE_TRIP = 0.02, 0.07, 0.1, 0.11
+_SPLICE, _SPLICE_LONG = 0.7, 0.4  # a string is too short to reshape a long trip
+_EXCHANGE = 0.3  # the share of splices that exchange stretches; the rest reverse one
+_ALSO_RUIN, _ALSO_RUIN_LONG = 0.4, 0.1  # the chance that strings are removed after another move
+_SHORT_TRIP, _LONG_TRIP = 30, 40  # tasks
+_MANY_TASKS, _STAY_CLOSE = 1000, 0.995
+_MOST_REQUEUED = 3  # unserved streets tried again in a step
+_LEAST_GAIN = 1e-7  # in the model's `unit`; less may be rounding
 
 
 @inner
-def _seed(model: Model, dials: Record) -> int:
+def _seed_task(model: Model, control: Record) -> int:
     """In a large problem, most are close to the last one, which keeps the matrices' rows in the cache."""
-    if len(model.tasks) > 1000 and chance(dials) < 0.995:
-        dials.seed = model.near[dials.seed, below(dials, model.near.shape[1])]
+    if len(model.tasks) > _MANY_TASKS and chance(control) < _STAY_CLOSE:
+        control.seed = model.near[control.seed, below(control, model.near.shape[1])]
     else:
-        dials.seed = below(dials, len(model.tasks))
-    return dials.seed
+        control.seed = below(control, len(model.tasks))
+    return control.seed
 
 
 @pasted
-def _disturb(model: Model, state: State, work: Work, slack: float) -> None:
-    dials, totals = work.dials[0], state.totals[0]
-    seed, kind = _seed(model, dials), chance(dials)
+def _perturb(model: Model, state: State, work: Workspace, slack: float) -> None:
+    control, totals = work.control[0], state.totals[0]
+    seed, kind = _seed_task(model, control), chance(control)
     number = np.int64(state.stops[seed].trip)
-    ruin.recall(model, state, work, model.tasks[seed].street, 1 + below(dials, np.int64(3)))
-    long = number >= 0 and state.trips[number].size > 40
+    ruin.requeue_unserved(
+        model, state, work, model.tasks[seed].street, 1 + below(control, np.int64(_MOST_REQUEUED))
+    )
+    long = number >= 0 and state.trips[number].size > _LONG_TRIP
     if number < 0:
-        kind = 0.2
-    if kind < 0.02 and not model.rules[0].plain:
-        moves.turn(model, state, work, number)
-    elif 0.02 <= kind < 0.07 and totals.fleet > 1:
-        moves.trade(model, state, work, number, below(dials, totals.trips))
-    elif 0.07 <= kind < 0.1 and len(model.sites) > 1:
-        moves.resite(model, state, work, seed, number)
-    elif 0.1 <= kind < 0.11 and state.trips[number].size < 30:
-        ruin.dissolve(model, state, work, number)
-    elif kind > (0.4 if long else 0.7):
+        kind = _REMOVE_TRIP  # a task on no trip allows only the removal of strings
+    if kind < _FLIP and not model.rules[0].plain:
+        moves.flip(model, state, work, number)
+    elif _FLIP <= kind < _SWAP_VEHICLES and totals.fleet > 1:
+        moves.swap_vehicles(model, state, work, number, below(control, totals.trips))
+    elif _SWAP_VEHICLES <= kind < _CHANGE_DEPOT and len(model.sites) > 1:
+        moves.change_depot(model, state, work, seed, number)
+    elif _CHANGE_DEPOT <= kind < _REMOVE_TRIP and state.trips[number].size < _SHORT_TRIP:
+        ruin.remove_trip(model, state, work, number)
+    elif kind > (_SPLICE_LONG if long else _SPLICE):
         for _ in range(_TRIES):
-            if state.stops[seed].trip >= 0 and chance(dials) < 0.3:
+            if state.stops[seed].trip >= 0 and chance(control) < _EXCHANGE:
                 splice.exchange(model, state, work, seed, slack)
             elif state.stops[seed].trip >= 0:
                 splice.reverse(model, state, work, seed, slack)
-            if dials.touched:
+            if control.touched:
                 break
-            seed = _seed(model, dials)
-    if not dials.touched or chance(dials) < (0.1 if long else 0.4):
+            seed = _seed_task(model, control)
+    if not control.touched or chance(control) < (_ALSO_RUIN_LONG if long else _ALSO_RUIN):
         ruin.strings(model, state, work, seed)
-    ruin.settle_all(model, state, work)
-    ruin.shuffle(model, work)
+    ruin.end_edits(model, state, work)
+    ruin.sort_pending(model, work)
 
 
 @pasted
-def _keep(model: Model, current: State, best: State, work: Work) -> None:
-    dials, now, record = work.dials[0], current.totals[0], best.totals[0]
-    for number in work.touched[: dials.touched]:
+def _update_best(model: Model, current: State, best: State, work: Workspace) -> None:
+    control, now, record = work.control[0], current.totals[0], best.totals[0]
+    for number in work.touched[: control.touched]:
         if not work.marks[number].changed:
             work.marks[number].changed = True
-            work.changed[dials.changed] = number
-            dials.changed += 1
+            work.changed[control.changed] = number
+            control.changed += 1
     if now.overloaded or now.overtime or now.broken or now.unserved > record.unserved:
         return
-    if now.unserved < record.unserved or now.cost < record.cost - 1e-7 * model.rules[0].unit:
-        mirror(model, current, best, work.fees, work.changed[: dials.changed])
-        for number in work.changed[: dials.changed]:
+    if now.unserved < record.unserved or now.cost < record.cost - _LEAST_GAIN * model.rules[0].unit:
+        copy_trips(model, current, best, work.opening_costs, work.changed[: control.changed])
+        for number in work.changed[: control.changed]:
             work.marks[number].changed = False
-        dials.changed = 0
+        control.changed = 0
 
 
 @pasted
-def _anneal(model: Model, draft: State, current: State, best: State, work: Work, steps: int) -> None:
-    rules, dials = model.rules[0], work.dials[0]
+def _anneal(model: Model, candidate: State, current: State, best: State, work: Workspace, steps: int) -> None:
+    rules, control = model.rules[0], work.control[0]
     for _ in range(max(steps, 1)):
         limit = np.inf
         if steps:
-            slack = -dials.heat * math.log(1 - chance(dials))
-            limit = value(rules, current.totals[0], dials) + slack
-            _disturb(model, draft, work, slack)
-        accepted = recreate(model, draft, work, limit)
-        source, target = (draft, current) if accepted else (current, draft)
-        mirror(model, source, target, work.fees, work.touched[: dials.touched])
+            slack = -control.temperature * math.log(1 - chance(control))
+            limit = value(rules, current.totals[0], control) + slack
+            _perturb(model, candidate, work, slack)
+        accepted = recreate(model, candidate, work, limit)
+        source, target = (candidate, current) if accepted else (current, candidate)
+        copy_trips(model, source, target, work.opening_costs, work.touched[: control.touched])
         if accepted:
-            _keep(model, current, best, work)
-        for number in work.touched[: dials.touched]:
+            _update_best(model, current, best, work)
+        for number in work.touched[: control.touched]:
             work.marks[number].touched = False
-        dials.touched, dials.gift, dials.ban = 0, -1, -1
-        dials.rounds += 1
-        dials.light += not current.totals[0].overloaded
-        dials.punctual += not current.totals[0].overtime
+        control.touched, control.free_site, control.shut_site = 0, -1, -1
+        control.within_capacity += not current.totals[0].overloaded
+        control.within_shift += not current.totals[0].overtime
 
 
 @pasted
-def _regroup(model: Model, draft: State, work: Work, sites: np.ndarray, vehicle: int) -> None:
-    """Each trip goes to the best of these sites, and those of one vehicle are dissolved."""
-    ruin.recall(model, draft, work, np.int64(0), len(model.streets))
-    for number in range(draft.totals[0].trips):
-        trip = draft.trips[number]
+def _regroup(model: Model, candidate: State, work: Workspace, sites: np.ndarray, vehicle: int) -> None:
+    """Each trip goes to the best of these sites, and those of one vehicle are removed."""
+    ruin.requeue_unserved(model, candidate, work, np.int64(0), len(model.streets))
+    for number in range(candidate.totals[0].trips):
+        trip = candidate.trips[number]
         least, chosen = np.inf, trip.site
         for site in sites[: len(sites) if trip.size else 0]:
-            detour = moves.opening(model, draft, number, site)[0]
+            detour = moves.depot_detour(model, candidate, number, site)[0]
             if detour < least or (detour == least and site == trip.site):
                 least, chosen = detour, site
         if trip.size and trip.vehicle == vehicle:
-            ruin.dissolve(model, draft, work, number)
+            ruin.remove_trip(model, candidate, work, number)
         elif chosen != trip.site:
-            moves.rehome(model, draft, work, number, chosen)
-    ruin.settle_all(model, draft, work)
-    for number in range(draft.totals[0].trips):
-        if draft.totals[0].broken and work.marks[number].touched:
-            ruin.dissolve(model, draft, work, number)
-            ruin.settle_all(model, draft, work)
+            moves.move_to_site(model, candidate, work, number, chosen)
+    ruin.end_edits(model, candidate, work)
+    for number in range(candidate.totals[0].trips):
+        if candidate.totals[0].broken and work.marks[number].touched:
+            ruin.remove_trip(model, candidate, work, number)
+            ruin.end_edits(model, candidate, work)
 
 
 @kernel
 def anneal(
-    model: Model, plans: tuple[State, State, State], work: Work, steps: int, sites: np.ndarray, vehicle: int
+    model: Model,
+    plans: tuple[State, State, State],
+    work: Workspace,
+    steps: int,
+    sites: np.ndarray,
+    vehicle: int,
 ) -> None:
     """With no steps, regroup at any `sites` given, serve the pending streets, and accept what comes of it."""
-    given, draft, room = pointer(model), pointer(plans[0]), pointer(work)
+    given, candidate, workspace = pointer(model), pointer(plans[0]), pointer(work)
     if len(sites):
-        _regroup(given, draft, room, sites, vehicle)
-    _anneal(given, draft, pointer(plans[1]), pointer(plans[2]), room, steps)
+        _regroup(given, candidate, workspace, sites, vehicle)
+    _anneal(given, candidate, pointer(plans[1]), pointer(plans[2]), workspace, steps)

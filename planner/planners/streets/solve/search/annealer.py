@@ -1,4 +1,4 @@
-"""One worker's annealing: a plan, its best so far, and the prices that keep it close to feasible."""
+"""One worker's annealing: a plan, its best so far, and the penalties that keep it close to feasible."""
 
 import numpy as np
 
@@ -7,75 +7,82 @@ from planner.planners.streets.solve.search import state as states
 from planner.planners.streets.solve.search.anneal import anneal
 from planner.planners.streets.solve.search.state import HARD, State
 
-BURST = 200  # steps between looks at the clock and at the prices
+BATCH = 200  # steps between looks at the clock and at the penalties
+FEASIBLE = 0.3  # the share of steps that should end within each limit
+_RAISE, _LOWER = 1.1, 0.95  # a penalty's factor after a batch that falls short of that share, or does not
+_FIRST_PENALTY = 3  # times the base, at which an average task's excess costs one `unit`
+_MOST_RELIEF = 20  # no penalty falls below the base over this
+_MOST_PENALTY = HARD / 1e10
 
 
-class Chain:
+class Annealer:
     def __init__(self, model: Model, seed: int) -> None:
-        self.model, self.work = model, states.room(model, seed)
-        self.dials, self.steps = self.work.dials[0], 0
+        self.model, self.work = model, states.new_workspace(model, seed)
+        self.control, self.steps = self.work.control[0], 0
         unit = model.rules["unit"][0]
-        self._fair = {
+        self._base = {
             "per_overload": unit / (model.tasks["kg"].mean() or 1),
             "per_overtime": unit / (model.passes["seconds"].mean() or 1),
         }
-        self.prices = {name: 3 * price for name, price in self._fair.items()}
+        self.penalties = {name: _FIRST_PENALTY * penalty for name, penalty in self._base.items()}
         self.adopt(states.empty(model))
 
-    def adopt(self, plan: State, fees: np.ndarray | None = None) -> None:
-        """Go on from a plan that breaks no rule, with sites at these fees or else at their true cost."""
+    def adopt(self, plan: State, opening_costs: np.ndarray | None = None) -> None:
+        """Go on from a plan that breaks no rule, with these costs of opening sites or else the true ones."""
         builds = self.model.sites["build"]
-        self.work.fees[:] = builds if fees is None else fees
+        self.work.opening_costs[:] = builds if opening_costs is None else opening_costs
         self.best = states.copy(plan)
-        fixed = (self.work.fees - builds)[list(states.sites(plan))].sum()
+        fixed = (self.work.opening_costs - builds)[list(states.sites(plan))].sum()
         self.best.totals["cost"] = states.score(self.model, plan)[1] + fixed
-        self.current, self.draft = states.copy(self.best), states.copy(self.best)
-        self.work.marks["changed"], self.dials["changed"] = False, 0
-        self.dials["most_vehicles"] = len(plan.vehicles)
+        self.current, self.candidate = states.copy(self.best), states.copy(self.best)
+        self.work.marks["changed"], self.control["changed"] = False, 0
+        self.control["most_vehicles"] = len(plan.vehicles)
 
-    def harden(self) -> None:
-        self.dials["per_overload"] = self.dials["per_overtime"] = HARD
-        self.dials["heat"] = 0
+    def forbid_excess(self) -> None:
+        self.control["per_overload"] = self.control["per_overtime"] = HARD
+        self.control["temperature"] = 0
 
     def fill(self, order: np.ndarray, walking: bool = False) -> None:
-        """Serve the unserved streets in this order, within all rules. A walk only extends trips."""
-        served = self.model.tasks["street"][self.draft.stops["trip"][: len(self.model.tasks)] >= 0]
+        """Serve the unserved streets in this order, within all rules. A walk only appends to trips."""
+        served = self.model.tasks["street"][self.candidate.stops["trip"][: len(self.model.tasks)] >= 0]
         order = order[~np.isin(order, served)]
-        self.harden()
-        self.work.pending[: len(order)], self.dials["pending"] = order, len(order)
-        self.draft.totals["unserved"] -= len(order)
-        self.dials["walking"] = walking
+        self.forbid_excess()
+        self.work.pending[: len(order)], self.control["pending"] = order, len(order)
+        self.candidate.totals["unserved"] -= len(order)
+        self.control["walking"] = walking
         self._run(0)
-        self.dials["walking"] = False
+        self.control["walking"] = False
 
     def regroup(self, sites: frozenset[int], vehicle: int = -1) -> None:
         """Move all trips to these sites, and do without a vehicle. The best plan starts afresh from there."""
-        self._set_prices()
+        self._set_penalties()
         if vehicle >= 0:
-            self.dials["most_vehicles"] = self.current.totals["fleet"][0] - 1
+            self.control["most_vehicles"] = self.current.totals["fleet"][0] - 1
         self.best.totals["cost"] = np.inf
         self._run(0, sites, vehicle)
 
-    def burst(self, heat: float, steps: int = BURST, feasible: float = 0.3) -> None:
-        """The prices then move, so that about the share `feasible` of the steps ends within each limit."""
-        self._set_prices()
-        self.dials["heat"] = heat * self.model.rules["unit"][0]
-        self.dials["rounds"] = self.dials["light"] = self.dials["punctual"] = 0
+    def run_batch(self, temperature: float, steps: int = BATCH, feasible: float = FEASIBLE) -> None:
+        """The penalties then move, so that about the share `feasible` of steps ends within each limit."""
+        self._set_penalties()
+        self.control["temperature"] = temperature * self.model.rules["unit"][0]
+        self.control["within_capacity"] = self.control["within_shift"] = 0
         self._run(steps)
         self.steps += steps
-        for name, count in (("per_overload", "light"), ("per_overtime", "punctual")):
-            factor = 1.1 if self.dials[count] < feasible * steps else 0.95
-            self.prices[name] = min(max(self.prices[name] * factor, self._fair[name] / 20), HARD / 1e10)
+        for name, count in (("per_overload", "within_capacity"), ("per_overtime", "within_shift")):
+            factor = _RAISE if self.control[count] < feasible * steps else _LOWER
+            self.penalties[name] = min(
+                max(self.penalties[name] * factor, self._base[name] / _MOST_RELIEF), _MOST_PENALTY
+            )
 
     def score(self) -> tuple[int, float]:
         return states.score(self.model, self.best)
 
-    def _set_prices(self) -> None:
+    def _set_penalties(self) -> None:
         # Any price of an excess would be worth paying to serve one more street.
         short = self.best.totals["unserved"][0] > 0
-        for name, price in self.prices.items():
-            self.dials[name] = HARD if short else price
+        for name, penalty in self.penalties.items():
+            self.control[name] = HARD if short else penalty
 
     def _run(self, steps: int, sites: frozenset[int] = frozenset(), vehicle: int = -1) -> None:
-        plans = self.draft, self.current, self.best
+        plans = self.candidate, self.current, self.best
         anneal(self.model, plans, self.work, steps, np.array(sorted(sites), np.int64), vehicle)

@@ -13,14 +13,17 @@ from planner.kit.kernel import kernel
 from planner.kit.pointer import pointer
 from planner.planners.streets.solve.model import Model
 from planner.planners.streets.solve.search import state as states
-from planner.planners.streets.solve.search.annealer import Chain
+from planner.planners.streets.solve.search.annealer import Annealer
 from planner.planners.streets.solve.search.inner import below, chance, inner
 from planner.planners.streets.solve.search.labels import alone, gap
-from planner.planners.streets.solve.search.parallel import Team
+from planner.planners.streets.solve.search.parallel import ParallelSearch
 from planner.planners.streets.solve.search.recreate import goods, put, withdraw
-from planner.planners.streets.solve.search.state import State, Work
+from planner.planners.streets.solve.search.state import State, Workspace
 
 _ANTS, _SETS, _EVAPORATION = 20, 4, 0.1
+_LEAST_PHEROMONE = 1e-6  # so that no step is ever ruled out
+_DRAWN = 3  # sites, of which a cover takes the best
+_CLOSEST = 0.05  # in the model's `unit`: it keeps the closeness of an adjoining street finite
 
 
 class Trail(NamedTuple):
@@ -31,8 +34,8 @@ class Trail(NamedTuple):
     weights: NDArray[np.float64]
 
 
-def search(team: Team, able: NDArray[np.bool_], cover: list[int]) -> State:
-    model, count = team.model, len(team.model.tasks)
+def search(parallel: ParallelSearch, able: NDArray[np.bool_], cover: list[int]) -> State:
+    model, count = parallel.model, len(parallel.model.tasks)
     pheromone, blank = np.ones((count + 1, count), np.float32), states.empty(model)
     wanted = np.zeros(count, bool)
     wholes, sides = model.streets["whole"], model.streets["side"][model.streets["whole"] < 0]
@@ -40,30 +43,35 @@ def search(team: Team, able: NDArray[np.bool_], cover: list[int]) -> State:
     colony: list[tuple[tuple[int, float], NDArray[np.int64], State]] = []
     best = (count + 1, np.inf), np.empty(0, np.int64), blank
 
-    def send(chain: Chain, sites: NDArray[np.int64]) -> None:
-        chain.best = states.copy(blank)
-        chain.harden()
-        _ant(model, chain.best, chain.work, Trail(pheromone, able, sites, wanted.copy(), np.zeros(count)))
-        chain.steps += 1
+    def send(annealer: Annealer, sites: NDArray[np.int64]) -> None:
+        annealer.best = states.copy(blank)
+        annealer.forbid_excess()
+        _ant(
+            model, annealer.best, annealer.work, Trail(pheromone, able, sites, wanted.copy(), np.zeros(count))
+        )
+        annealer.steps += 1
 
-    sets = [_cover(team.random, able) for _ in range(_SETS)]
+    sets = [_cover(parallel.random, able) for _ in range(_SETS)]
     if able[:, cover].any(axis=1).all():
         sets[0] = np.array(cover, np.int64)
-    while best[2] is blank or team.spent() < 1:
-        sent = [sets[(len(colony) + at) % _SETS] for at in range(len(team.chains))]
-        team.each(send, sent)
-        colony += [(chain.score(), sites, chain.best) for chain, sites in zip(team.chains, sent, strict=True)]
+    while best[2] is blank or parallel.spent() < 1:
+        sent = [sets[(len(colony) + at) % _SETS] for at in range(len(parallel.annealers))]
+        parallel.each(send, sent)
+        colony += [
+            (annealer.score(), sites, annealer.best)
+            for annealer, sites in zip(parallel.annealers, sent, strict=True)
+        ]
         best = min([best, *colony], key=lambda ant: ant[0])
-        team.report(team.chains[0], team.spent())
+        parallel.report(parallel.annealers[0], parallel.spent())
         if len(colony) >= _ANTS:
             pheromone *= 1 - _EVAPORATION
-            np.maximum(pheromone, 1e-6, out=pheromone)
+            np.maximum(pheromone, _LEAST_PHEROMONE, out=pheromone)
             for (_, cost), _, plan in colony:
                 served = np.flatnonzero(plan.stops["trip"][:count] >= 0)
                 pheromone[np.minimum(plan.stops["previous"][served], count), served] += best[0][1] / (
                     cost or 1
                 )
-            colony, sets = [], [best[1], *(_cover(team.random, able) for _ in range(_SETS - 1))]
+            colony, sets = [], [best[1], *(_cover(parallel.random, able) for _ in range(_SETS - 1))]
     return best[2]
 
 
@@ -71,14 +79,14 @@ def _cover(random: np.random.Generator, able: NDArray[np.bool_]) -> NDArray[np.i
     """Each is the best of a few random sites that reach some street still beyond reach."""
     beyond, chosen = np.arange(len(able)), []
     while len(beyond):
-        drawn = random.permutation(np.flatnonzero(able[random.choice(beyond)]))[:3]
+        drawn = random.permutation(np.flatnonzero(able[random.choice(beyond)]))[:_DRAWN]
         chosen.append(drawn[able[np.ix_(beyond, drawn)].sum(axis=0).argmax()])
         beyond = beyond[~able[beyond, chosen[-1]]]
     return np.array(chosen, np.int64)
 
 
 @inner
-def _pick(model: Model, state: State, work: Work, trail: Trail, site: int, last: int) -> int:
+def _pick(model: Model, state: State, work: Workspace, trail: Trail, site: int, last: int) -> int:
     """The task to follow `last`, or to open a trip if that is -1. Returns -1 if none fits."""
     rules, total = model.rules[0], 0.0
     room = rules.capacity - (state.trips[state.stops[last].trip].kg if last >= 0 else 0.0)
@@ -90,9 +98,9 @@ def _pick(model: Model, state: State, work: Work, trail: Trail, site: int, last:
         if fits and goods(model, state, task, site) < np.inf:
             one, other = model.passes[task, 0].start, model.passes[task, 1].start
             apart = rules.per_m * min(model.metres[0, node, one], model.metres[0, node, other]) / rules.unit
-            total += trail.pheromone[last, task] / (0.05 + apart) ** 2
+            total += trail.pheromone[last, task] / (_CLOSEST + apart) ** 2
         trail.weights[task] = total
-    mark = chance(work.dials[0]) * total
+    mark = chance(work.control[0]) * total
     for task in range(len(model.tasks)):
         if trail.weights[task] > mark:
             return task
@@ -100,7 +108,7 @@ def _pick(model: Model, state: State, work: Work, trail: Trail, site: int, last:
 
 
 @inner
-def _trip(model: Model, state: State, work: Work, trail: Trail, site: int) -> bool:
+def _trip(model: Model, state: State, work: Workspace, trail: Trail, site: int) -> bool:
     """Whether a trip could be made from the site."""
     place, shift, last = work.place[0], model.rules[0].shift, np.int64(-1)
     task = _pick(model, state, work, trail, site, last)
@@ -125,11 +133,11 @@ def _trip(model: Model, state: State, work: Work, trail: Trail, site: int) -> bo
 
 
 @kernel
-def _ant(given: Model, plan: State, room: Work, path: Trail) -> None:
-    model, state, work, trail = pointer(given), pointer(plan), pointer(room), pointer(path)
+def _ant(given: Model, plan: State, workspace: Workspace, path: Trail) -> None:
+    model, state, work, trail = pointer(given), pointer(plan), pointer(workspace), pointer(path)
     busy = True
     while busy:
-        first, busy = below(work.dials[0], len(trail.sites)), False
+        first, busy = below(work.control[0], len(trail.sites)), False
         for step in range(len(trail.sites)):
             if not busy:
                 busy = _trip(model, state, work, trail, trail.sites[(first + step) % len(trail.sites)])
@@ -140,6 +148,6 @@ def _ant(given: Model, plan: State, room: Work, path: Trail) -> None:
             withdraw(model, state, work, street.side + trail.left[street.side])
         else:
             state.totals[0].unserved -= not trail.left[street.side]
-    for number in work.touched[: work.dials[0].touched]:
+    for number in work.touched[: work.control[0].touched]:
         work.marks[number].touched = False
-    work.dials[0].touched = 0
+    work.control[0].touched = 0

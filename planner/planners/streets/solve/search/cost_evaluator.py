@@ -1,18 +1,18 @@
-"""What trips add up to. A trip is lifted from the books, edited, and settled again, so totals stay true."""
+"""The penalised cost. A trip leaves the totals at `begin_edit` and rejoins them at `end_edit`."""
 
 import numpy as np
 
 from planner.planners.streets.solve.model import Model
 from planner.planners.streets.solve.search.inner import Index, Record, inlined, inner
 from planner.planners.streets.solve.search.labels import join, relabel
-from planner.planners.streets.solve.search.state import HARD, State, Work
+from planner.planners.streets.solve.search.state import HARD, State, Workspace
 
 
 @inlined
-def value(rules: Record, totals: Record, dials: Record) -> float:
-    """What the search minimises: the cost, with a price on each excess."""
-    excess = dials.per_overload * totals.overload if totals.overloaded else 0.0
-    excess += dials.per_overtime * totals.overtime + HARD * totals.broken
+def value(rules: Record, totals: Record, control: Record) -> float:
+    """What the search minimises: the cost, with a penalty on each excess."""
+    excess = control.per_overload * totals.overload if totals.overloaded else 0.0
+    excess += control.per_overtime * totals.overtime + HARD * totals.broken
     return totals.cost + excess + rules.skip * totals.unserved
 
 
@@ -22,11 +22,11 @@ def over(amount: float, limit: float) -> float:
 
 
 @inner
-def book(model: Model, state: State, fees: np.ndarray, number: int, adding: bool) -> None:
+def account(model: Model, state: State, opening_costs: np.ndarray, number: int, adding: bool) -> None:
     rules, totals, trip = model.rules[0], state.totals[0], state.trips[number]
-    if trip.booked == adding or not trip.size:
+    if trip.counted == adding or not trip.size:
         return
-    trip.booked, sign = adding, 1 if adding else -1
+    trip.counted, sign = adding, 1 if adding else -1
     vehicle, depot, site = state.vehicles[trip.vehicle], state.depots[trip.site], model.sites[trip.site]
     totals.cost += sign * trip.cost
     if trip.kg > rules.capacity:
@@ -50,7 +50,7 @@ def book(model: Model, state: State, fees: np.ndarray, number: int, adding: bool
     depot.vehicles += sign
     if depot.vehicles != adding:
         return
-    totals.cost += sign * fees[trip.site]
+    totals.cost += sign * opening_costs[trip.site]
     totals.depots += sign
     if adding:
         depot.slot = totals.depots - 1
@@ -61,59 +61,62 @@ def book(model: Model, state: State, fees: np.ndarray, number: int, adding: bool
 
 
 @inner
-def lift(model: Model, state: State, work: Work, number: int) -> None:
+def begin_edit(model: Model, state: State, work: Workspace, number: int) -> None:
     if not work.marks[number].touched:
         work.marks[number].touched = True
-        work.touched[work.dials[0].touched] = number
-        work.dials[0].touched += 1
-    book(model, state, work.fees, number, np.bool_(False))
+        work.touched[work.control[0].touched] = number
+        work.control[0].touched += 1
+    account(model, state, work.opening_costs, number, np.bool_(False))
 
 
 @inner
-def settle(model: Model, state: State, work: Work, number: int, edited: int) -> None:
-    """Book a lifted trip. It keeps its vehicle if that is still at its depot and has the time."""
+def end_edit(model: Model, state: State, work: Workspace, number: int, edited: int) -> None:
+    """Count an edited trip again. It keeps its vehicle if that is at its depot and has the time."""
     trip = state.trips[number]
-    if trip.booked or not trip.size:
+    if trip.counted or not trip.size:
         return
     relabel(model, state, number, edited)
     vehicle = state.vehicles[trip.vehicle]
     moved = vehicle.site != trip.site or vehicle.seconds + trip.seconds > model.rules[0].shift
     if moved or not vehicle.trips:
-        trip.vehicle = seat(model, state, work, trip.site, trip.seconds)[1]
+        trip.vehicle = best_vehicle(model, state, work, trip.site, trip.seconds)[1]
         state.totals[0].vehicles = max(state.totals[0].vehicles, trip.vehicle + 1)
-    book(model, state, work.fees, number, np.bool_(True))
+    account(model, state, work.opening_costs, number, np.bool_(True))
 
 
 @inlined
-def hire(model: Model, state: State, dials: Record, site: int, seconds: float) -> float:
+def new_vehicle_cost(model: Model, state: State, control: Record, site: int, seconds: float) -> float:
     """The price of one more vehicle at a site, to work so long."""
-    if state.depots[site].vehicles >= model.sites[site].most or state.totals[0].fleet >= dials.most_vehicles:
+    if (
+        state.depots[site].vehicles >= model.sites[site].most
+        or state.totals[0].fleet >= control.most_vehicles
+    ):
         return np.inf
-    return model.sites[site].vehicle + dials.per_overtime * over(seconds, model.rules[0].shift)
+    return model.sites[site].vehicle + control.per_overtime * over(seconds, model.rules[0].shift)
 
 
 @inner
-def seat(model: Model, state: State, work: Work, site: int, seconds: float) -> tuple[float, int]:
+def best_vehicle(model: Model, state: State, work: Workspace, site: int, seconds: float) -> tuple[float, int]:
     """The least price of a vehicle for a trip, and the vehicle: the fullest that has room, or a new one."""
-    dials, shift = work.dials[0], model.rules[0].shift
+    control, shift = work.control[0], model.rules[0].shift
     best, chosen, fullest, spare = np.inf, -1, -1.0, state.totals[0].vehicles
     for number in range(state.totals[0].vehicles):
         vehicle = state.vehicles[number]
         if not vehicle.trips:
             spare = min(spare, number)
         elif vehicle.site == site:
-            price = dials.per_overtime * (
+            price = control.per_overtime * (
                 over(vehicle.seconds + seconds, shift) - over(vehicle.seconds, shift)
             )
             if price < best or (price == best and vehicle.seconds > fullest):
                 best, chosen, fullest = price, number, vehicle.seconds
-    price = hire(model, state, dials, site, seconds)
+    price = new_vehicle_cost(model, state, control, site, seconds)
     return (price, spare) if price < best or chosen < 0 else (best, chosen)
 
 
 @inner
-def base(model: Model, state: State, number: int, site: int) -> None:
-    """Give a lifted trip its depot."""
+def set_depot(model: Model, state: State, number: int, site: int) -> None:
+    """Give a trip under edit its depot."""
     state.trips[number].site, home = site, len(model.tasks) + number
     for direction in range(2):
         state.ways[home, direction].start = state.ways[home, direction].end = model.sites[site].node
@@ -151,7 +154,7 @@ def unlink(model: Model, state: State, task: int) -> None:
 
 @inner
 def recount(model: Model, state: State, number: int) -> None:
-    """Make a lifted trip whole again, after edits that set only `next`."""
+    """Make a trip under edit whole again, after edits that set only `next`."""
     trip = state.trips[number]
     stop: Index = len(model.tasks) + number
     trip.size, trip.kg = 0, 0.0
@@ -167,10 +170,12 @@ def recount(model: Model, state: State, number: int) -> None:
 
 
 @inner
-def mirror(model: Model, source: State, target: State, fees: np.ndarray, numbers: np.ndarray) -> None:
+def copy_trips(
+    model: Model, source: State, target: State, opening_costs: np.ndarray, numbers: np.ndarray
+) -> None:
     """Make `target` equal to `source`, given all the trips in which they differ."""
     for number in numbers:
-        book(model, target, fees, number, np.bool_(False))
+        account(model, target, opening_costs, number, np.bool_(False))
         stop = target.stops[len(model.tasks) + number].next
         while stop < len(model.tasks):
             target.stops[stop].trip, stop = -1, target.stops[stop].next
@@ -183,6 +188,6 @@ def mirror(model: Model, source: State, target: State, fees: np.ndarray, numbers
         for good in range(model.needs.shape[1]):
             target.carried[number, good] = source.carried[number, good]
         target.trips[number] = source.trips[number]
-        target.trips[number].booked = False
-        book(model, target, fees, number, np.bool_(True))
+        target.trips[number].counted = False
+        account(model, target, opening_costs, number, np.bool_(True))
     target.totals[0] = source.totals[0]

@@ -32,12 +32,12 @@ def pasted(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 @inlined
-def chance(dials: Record) -> float:
+def chance(control: Record) -> float:
     """Uniform on [0, 1), by a 64-bit linear congruence."""
-    dials.random = dials.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return np.int64(dials.random >> np.uint64(11)) * 2.0**-53
+    control.random = control.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return np.int64(control.random >> np.uint64(11)) * 2.0**-53
 
 
 @inlined
-def below(dials: Record, count: int) -> int:
-    return int(chance(dials) * count)
+def below(control: Record, count: int) -> int:
+    return int(chance(control) * count)

@@ -12,13 +12,17 @@ from planner.planners.streets.solve.model import Model
 Sites = frozenset[int]
 
 _TASKS, _SITES = 1500, 500  # larger problems are sampled
+_CHEAP_SITES = 50  # the cheapest to build are in every sample
+_WORKING = 1.5  # a vehicle's time for each second that it serves, roughly
+_MOST_MOVES = 40
+_LEAST_GAIN = 1e-3  # in the model's `unit`
 
 
-class Siting:
+class FacilityLocation:
     def __init__(self, model: Model, able: NDArray[np.bool_]) -> None:
         self._model, self._able = model, able
         self._tasks = _sample(model.passes["start"][:, 0], _TASKS)
-        cheap = np.argsort(model.sites["build"], kind="stable")[: _SITES // 10]
+        cheap = np.argsort(model.sites["build"], kind="stable")[:_CHEAP_SITES]
         self._sites = np.union1d(_sample(model.sites["node"], _SITES), cheap)
         self._costs = self._charges(self._sites)
 
@@ -27,7 +31,7 @@ class Siting:
         passes, kg, nodes = model.passes[tasks, 0], model.tasks["kg"][tasks, None], model.sites["node"][sites]
         out = model.metres[0][np.ix_(nodes, passes["start"])].T.astype(np.float64)
         back = model.metres[0][np.ix_(passes["end"], nodes)].astype(np.float64)
-        share = np.maximum(kg / rules["capacity"], 1.5 * passes["seconds"][:, None] / rules["shift"])
+        share = np.maximum(kg / rules["capacity"], _WORKING * passes["seconds"][:, None] / rules["shift"])
         pace = model.passes["seconds"].sum() / max(model.passes["metres"].sum(), 1)
         per_m = rules["per_m"] + model.sites["vehicle"][sites] * pace / rules["shift"]
         costs = share * per_m * (out + back) + rules["per_kg_m"] * kg * (back if rules["collect"] else out)
@@ -46,11 +50,11 @@ class Siting:
         return self._charges(held).min(axis=1).sum() + self._fixed(held).sum()
 
     def _descend(self, chosen: Sites) -> Sites:
-        for _ in range(40):
+        for _ in range(_MOST_MOVES):
             change, sites = min(
                 (each for kind in self.neighbours(chosen, 1) for each in kind), default=(0, chosen)
             )
-            if change > -1e-3 * self._model.rules["unit"][0]:
+            if change > -_LEAST_GAIN * self._model.rules["unit"][0]:
                 break
             chosen = sites
         return chosen

@@ -3,62 +3,66 @@
 import numpy as np
 
 from planner.planners.streets.solve.model import Model
-from planner.planners.streets.solve.search.cost_evaluator import lift, settle, unlink
+from planner.planners.streets.solve.search.cost_evaluator import begin_edit, end_edit, unlink
 from planner.planners.streets.solve.search.inner import below, chance, inlined, inner
-from planner.planners.streets.solve.search.state import State, Work
+from planner.planners.streets.solve.search.state import State, Workspace
 
 _REMOVED = 10  # streets in a step, on average
 _LONGEST = 10  # and in a string, at most
+_LONG_TRIP, _ONE_STRING = 3 * _LONGEST, 0.3  # and the chance that such a trip gives no more than one
+_SPLIT, _MOST_KEPT = 0.5, 2 * _LONGEST  # the chance that a string keeps some stops in its middle
+_AT_RANDOM, _HEAVY_FIRST, _FAR_FIRST, _CLOSE_FIRST = 4, 8, 10, 11  # running sums of the weights 4, 4, 2, 1
+_JITTER = 0.01  # breaks ties between keys
 
 
 @inner
-def remove(model: Model, state: State, work: Work, task: int) -> None:
-    """Take out the task's street, with any other side of it. Their trips stay lifted."""
+def remove(model: Model, state: State, work: Workspace, task: int) -> None:
+    """Take out the task's street, with any other side of it. Their trips stay under edit."""
     if state.stops[task].trip < 0:
         return
-    dials, number = work.dials[0], model.tasks[task].street
+    control, number = work.control[0], model.tasks[task].street
     street = model.streets[number]
     first, count = (task, 1) if task == street.whole else (street.side, 2)
     for each in range(first, first + count):
-        lift(model, state, work, np.int64(state.stops[each].trip))
+        begin_edit(model, state, work, np.int64(state.stops[each].trip))
         unlink(model, state, each)
-    work.pending[dials.pending] = number
-    dials.pending += 1
+    work.pending[control.pending] = number
+    control.pending += 1
 
 
 @inner
-def dissolve(model: Model, state: State, work: Work, number: int) -> None:
+def remove_trip(model: Model, state: State, work: Workspace, number: int) -> None:
     while state.trips[number].size:
         remove(model, state, work, np.int64(state.stops[len(model.tasks) + number].next))
 
 
 @inner
-def settle_all(model: Model, state: State, work: Work) -> None:
-    for at in range(work.dials[0].touched):
-        settle(model, state, work, work.touched[at], len(model.tasks) + work.touched[at])
+def end_edits(model: Model, state: State, work: Workspace) -> None:
+    for at in range(work.control[0].touched):
+        end_edit(model, state, work, work.touched[at], len(model.tasks) + work.touched[at])
 
 
 @inner
-def strings(model: Model, state: State, work: Work, seed: int) -> None:
-    dials, tasks = work.dials[0], len(model.tasks)
+def strings(model: Model, state: State, work: Workspace, seed: int) -> None:
+    control, tasks = work.control[0], len(model.tasks)
     longest = min(_LONGEST, max(2.0, len(model.streets) / max(1, state.totals[0].trips)))
-    left = 1 + int(chance(dials) * (4 * _REMOVED / (1 + longest) - 1))
-    dials.stamp += 1
+    left = 1 + int(chance(control) * (4 * _REMOVED / (1 + longest) - 1))
+    control.stamp += 1
     for task in model.near[seed]:
         number = state.stops[task].trip
-        if number < 0 or work.marks[number].seen == dials.stamp:
+        if number < 0 or work.marks[number].seen == control.stamp:
             continue
         size = state.trips[number].size
         # A trip that is long may pass by again, and then gives another string.
-        work.marks[number].seen = dials.stamp if size < 3 * _LONGEST or chance(dials) < 0.3 else 0
-        length = 1 + int(chance(dials) * min(size, longest))
+        work.marks[number].seen = control.stamp if size < _LONG_TRIP or chance(control) < _ONE_STRING else 0
+        length = 1 + int(chance(control) * min(size, longest))
         kept = 0
-        if 1 < length < size and chance(dials) < 0.5:
-            kept = 1 + below(dials, min(size - length, 2 * _LONGEST))
+        if 1 < length < size and chance(control) < _SPLIT:
+            kept = 1 + below(control, min(size - length, _MOST_KEPT))
         stop = np.int64(task)
-        for _ in range(below(dials, length + kept)):
+        for _ in range(below(control, length + kept)):
             stop = np.int64(state.stops[stop].previous)
-        split, count = 1 + below(dials, length - 1), 0
+        split, count = 1 + below(control, length - 1), 0
         # The string may run through the depot, and so take both ends of the trip.
         for at in range(length + kept):
             if stop >= tasks:
@@ -82,29 +86,37 @@ def served(model: Model, state: State, number: int) -> bool:
 
 
 @inner
-def recall(model: Model, state: State, work: Work, first: int, most: int) -> None:
+def requeue_unserved(model: Model, state: State, work: Workspace, first: int, most: int) -> None:
     """Give some unserved streets another chance. Nothing may be pending yet."""
-    dials, totals = work.dials[0], state.totals[0]
+    control, totals = work.control[0], state.totals[0]
     for step in range(len(model.streets)):
-        if not totals.unserved or dials.pending == most:
+        if not totals.unserved or control.pending == most:
             break
         number = (first + step) % len(model.streets)
         if not served(model, state, number):
-            work.pending[dials.pending] = number
-            dials.pending += 1
+            work.pending[control.pending] = number
+            control.pending += 1
             totals.unserved -= 1
 
 
 @inner
-def shuffle(model: Model, work: Work) -> None:
+def sort_pending(model: Model, work: Workspace) -> None:
     """Order the pending streets: at random, or the heavy, the far or the close ones first."""
-    dials = work.dials[0]
-    rule = chance(dials) * 11
-    for at in range(dials.pending):
+    control = work.control[0]
+    rule = chance(control) * _CLOSE_FIRST
+    for at in range(control.pending):
         number = work.pending[at]
         street = model.streets[number]
-        key = 1.0 if rule < 4 else -street.kg if rule < 8 else -street.far if rule < 10 else street.far
-        key = (key + 1e-9) * (1 + 0.01 * chance(dials))
+        key = (
+            1.0
+            if rule < _AT_RANDOM
+            else -street.kg
+            if rule < _HEAVY_FIRST
+            else -street.far
+            if rule < _FAR_FIRST
+            else street.far
+        )
+        key = (key + 1e-9) * (1 + _JITTER * chance(control))
         while at and work.keys[at - 1] > key:
             work.keys[at], work.pending[at] = work.keys[at - 1], work.pending[at - 1]
             at -= 1

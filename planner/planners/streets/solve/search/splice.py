@@ -6,12 +6,14 @@ Each move is first priced from a few drives, with all directions as they are, an
 import numpy as np
 
 from planner.planners.streets.solve.model import Model
-from planner.planners.streets.solve.search.cost_evaluator import lift, over, recount
+from planner.planners.streets.solve.search.cost_evaluator import begin_edit, over, recount
 from planner.planners.streets.solve.search.inner import Index, below, chance, inlined, inner
-from planner.planners.streets.solve.search.state import State, Work
+from planner.planners.streets.solve.search.state import State, Workspace
 
 _PARTNERS = 8
 _STRETCH = 60  # the most stops to look along
+_FIRST_PARTNERS = 4  # drawn for the first swap, which takes the best
+_AGAINST_ONE_WAY = 0.5  # in the model's `unit`: a guess at the detour for each one-way task that is reversed
 
 
 @inlined
@@ -30,32 +32,32 @@ def _swap_metres(model: Model, one: tuple[int, int], two: tuple[int, int]) -> fl
 
 
 @inlined
-def _partner(model: Model, state: State, work: Work, task: int, rank: int) -> Index:
+def _partner(model: Model, state: State, work: Workspace, task: int, rank: int) -> Index:
     """The stop before or after which a trip passes one of the task's neighbours, or -1."""
     other = np.int64(model.near[task, min(rank, model.near.shape[1] - 1)])
     if state.stops[other].trip < 0:
         return -1
-    return other if chance(work.dials[0]) < 0.5 else np.int64(state.stops[other].previous)
+    return other if chance(work.control[0]) < 0.5 else np.int64(state.stops[other].previous)
 
 
 @inlined
-def _excess(model: Model, state: State, work: Work, giver: int, taker: int, kg: float) -> float:
-    """The change in the price of overloads if so much moves from one trip to another."""
+def _excess(model: Model, state: State, work: Workspace, giver: int, taker: int, kg: float) -> float:
+    """The change in the penalty for overloads if so much moves from one trip to another."""
     most, one, two = model.rules[0].capacity, state.trips[giver].kg, state.trips[taker].kg
     change = over(one - kg, most) + over(two + kg, most) - over(one, most) - over(two, most)
-    return work.dials[0].per_overload * change if giver != taker else 0.0
+    return work.control[0].per_overload * change if giver != taker else 0.0
 
 
 @inner
-def exchange(model: Model, state: State, work: Work, task: Index, slack: float) -> None:
+def exchange(model: Model, state: State, work: Workspace, task: Index, slack: float) -> None:
     """Two pairs of stops swap successors. Between two trips, that exchanges a stretch of each.
 
     Within one trip the first swap cuts out a loop, which the second hangs in wherever it touches a trip.
     """
-    dials, stops, rate = work.dials[0], state.stops, model.rules[0].per_m
+    control, stops, rate = work.control[0], state.stops, model.rules[0].per_m
     first, u, v = np.inf, task, np.int64(-1)
-    for _ in range(4):
-        other = _partner(model, state, work, task, 1 + below(dials, np.int64(2 * _PARTNERS)))
+    for _ in range(_FIRST_PARTNERS):
+        other = _partner(model, state, work, task, 1 + below(control, np.int64(2 * _PARTNERS)))
         if other >= 0 and other != task:
             cost = rate * _swap_metres(model, _ends(state, task), _ends(state, other))
             if cost < first:
@@ -88,7 +90,9 @@ def exchange(model: Model, state: State, work: Work, task: Index, slack: float) 
                 allowed = taker == two and stops[other].rank > stops[v].rank
                 kg = stops[stop].served - stops[u].served - stops[other].served + stops[v].served
             if allowed:
-                cost = rate * _swap_metres(model, ends, _ends(state, other)) + dials.heat * chance(dials)
+                cost = rate * _swap_metres(model, ends, _ends(state, other)) + control.temperature * chance(
+                    control
+                )
                 cost += _excess(model, state, work, one, taker, kg)
                 if cost < best:
                     best, x, w = cost, stop, other
@@ -97,8 +101,8 @@ def exchange(model: Model, state: State, work: Work, task: Index, slack: float) 
         stop = np.int64(stops[stop].next)
     if x >= 0:
         two = np.int64(stops[w].trip)
-        lift(model, state, work, one)
-        lift(model, state, work, two)
+        begin_edit(model, state, work, one)
+        begin_edit(model, state, work, two)
         stops[u].next, stops[v].next = stops[v].next, stops[u].next
         stops[x].next, stops[w].next = stops[w].next, stops[x].next
         recount(model, state, one)
@@ -106,13 +110,13 @@ def exchange(model: Model, state: State, work: Work, task: Index, slack: float) 
 
 
 @inner
-def reverse(model: Model, state: State, work: Work, task: Index, slack: float) -> None:
+def reverse(model: Model, state: State, work: Workspace, task: Index, slack: float) -> None:
     """Drive the stretch between two stops backwards.
 
     If they are on two trips, one takes the other's head for its tail, and that one the tail for its head.
     """
-    dials, stops, tasks = work.dials[0], state.stops, len(model.tasks)
-    u, v = task, _partner(model, state, work, task, 1 + below(dials, np.int64(2 * _PARTNERS)))
+    control, stops, tasks = work.control[0], state.stops, len(model.tasks)
+    u, v = task, _partner(model, state, work, task, 1 + below(control, np.int64(2 * _PARTNERS)))
     if v < 0 or v == u:
         return
     one, two = np.int64(stops[u].trip), np.int64(stops[v].trip)
@@ -124,10 +128,10 @@ def reverse(model: Model, state: State, work: Work, task: Index, slack: float) -
     cost = model.rules[0].per_m * (cost - metres[here[0], here[1]] - metres[there[0], there[1]])
     cost += _excess(model, state, work, one, two, stops[last].served - stops[u].served - stops[v].served)
     against = stops[last].oneways - stops[u].oneways + (stops[v].oneways if one != two else 0)
-    if cost + 0.5 * against * model.rules[0].unit > slack:
+    if cost + _AGAINST_ONE_WAY * against * model.rules[0].unit > slack:
         return
-    lift(model, state, work, one)
-    lift(model, state, work, two)
+    begin_edit(model, state, work, one)
+    begin_edit(model, state, work, two)
     onward = np.int64(stops[v].next)
     if one == two:
         _unwind(state, u, v, u, onward)

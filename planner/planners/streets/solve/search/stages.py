@@ -1,6 +1,7 @@
 """Our search: build a plan, try other depots and fleets on short runs, then anneal the best at length."""
 
 from collections import Counter
+from functools import partial
 from itertools import count
 from typing import NamedTuple
 
@@ -9,15 +10,27 @@ from numpy.typing import NDArray
 
 from planner.planners.streets.solve.model import Model
 from planner.planners.streets.solve.search import state as states
-from planner.planners.streets.solve.search.annealer import Chain
-from planner.planners.streets.solve.search.location import Sites, Siting
-from planner.planners.streets.solve.search.parallel import Team
+from planner.planners.streets.solve.search.annealer import Annealer
+from planner.planners.streets.solve.search.location import FacilityLocation, Sites
+from planner.planners.streets.solve.search.parallel import ParallelSearch
 from planner.planners.streets.solve.search.state import State
 
-HOT, WARM, COLD = 1.2, 0.4, 0.06  # in the model's `unit`
+# Temperatures, in the model's `unit`.
+_START, _TRIAL_START, _END = 1.2, 0.4, 0.06
+_POLISH_START, _POLISH_END = 1.3 * _END, _END / 3
+_FULL_SCALE_STREETS, _SCALE_POWER, _LEAST_SCALE = 300, 0.4, 0.25  # with more streets, the start is cooler
+_UNTIL_TRIED, _UNTIL_RERUN, _UNTIL_COOLED = 0.4, 0.6, 0.92  # the share of the budget by which each stage ends
 _TRIAL_STEPS = 20  # for each street
 _CYCLE_STEPS = 25  # times the streets squared: past that, starting again does more good than going on
 _MOST_FOR_TRIALS = 1500  # with more streets, a trial long enough to tell anything takes too long
+_FEWEST_TRIAL_STEPS, _FEWEST_CYCLE_STEPS = 400, 1000
+_LAYOUTS, _FINALISTS = 16, 4  # those that are kept between trials, and those that get a longer run
+_BEST_LAYOUT = 0.7  # the chance that a trial starts from the best, and failing that from the next
+_NEIGHBOURS = 30  # sets of depots, for each kind of change
+_RETRY, _MOST_RETRIES = 4.0, 99  # each trial of a set multiplies its rank by so much
+_MOST_OVERWORK = 1.15  # the most work, over the other vehicles' shifts, at which one less is tried
+_KEEP_FLEET = 0.3  # the chance that it is not tried even so
+_IDLE_NOISE = 1.5  # so that the idlest vehicle is not always the one to go
 
 
 class Trial(NamedTuple):
@@ -26,35 +39,35 @@ class Trial(NamedTuple):
     vehicle: int = -1  # one to do without
 
 
-def search(team: Team, able: NDArray[np.bool_], cover: list[int]) -> State:
-    model = team.model
-    siting = Siting(model, able) if len(model.sites) > 1 else None
-    fees = _waived(model, siting.best(frozenset(cover)) if siting else frozenset({0}))
+def search(parallel: ParallelSearch, able: NDArray[np.bool_], cover: list[int]) -> State:
+    model = parallel.model
+    location = FacilityLocation(model, able) if len(model.sites) > 1 else None
+    opening_costs = _waived(model, location.best(frozenset(cover)) if location else frozenset({0}))
 
-    def construct(chain: Chain, first: int) -> None:
-        chain.adopt(chain.best, fees)
-        order = _walk(model, first)
-        chain.fill(order, walking=True)
-        chain.fill(order)
+    def construct(annealer: Annealer, first: int) -> None:
+        annealer.adopt(annealer.best, opening_costs)
+        order = _nearest_neighbour_order(model, first)
+        annealer.fill(order, walking=True)
+        annealer.fill(order)
 
-    plan = team.each(construct, team.random.integers(len(model.tasks), size=len(team.chains)).tolist())[
-        0
-    ].best
-    fixed = model.sites["vehicle"].max() * (model.rules["timed"][0] or bool(siting))
-    fixed += model.sites["build"].max() * bool(siting)
+    plan = parallel.each(
+        construct, parallel.random.integers(len(model.tasks), size=len(parallel.annealers)).tolist()
+    )[0].best
+    fixed = model.sites["vehicle"].max() * (model.rules["timed"][0] or bool(location))
+    fixed += model.sites["build"].max() * bool(location)
     if fixed > model.rules["unit"][0] and len(model.streets) <= _MOST_FOR_TRIALS:
-        plan = _race(team, _try_out(team, plan, siting, 0.4), 0.6)
-    return _anneal(team, plan)
+        plan = _rerun_best(parallel, _try_layouts(parallel, plan, location, _UNTIL_TRIED), _UNTIL_RERUN)
+    return _anneal(parallel, plan)
 
 
 def _waived(model: Model, sites: Sites) -> np.ndarray:
-    """Fees under which these sites stay open while the trips adapt to them."""
-    fees = model.sites["build"].copy()
-    fees[list(sites)] = 0
-    return fees
+    """Opening costs under which these sites stay open while the trips adapt to them."""
+    opening_costs = model.sites["build"].copy()
+    opening_costs[list(sites)] = 0
+    return opening_costs
 
 
-def _walk(model: Model, task: int) -> NDArray[np.int64]:
+def _nearest_neighbour_order(model: Model, task: int) -> NDArray[np.int64]:
     """The streets in the order of a drive that always goes on to the nearest new one."""
     streets, starts, ends = model.tasks["street"], model.passes["start"], model.passes["end"]
     left, order, node = np.ones(len(model.streets), bool), [], ends[task, 0]
@@ -70,39 +83,42 @@ def _walk(model: Model, task: int) -> NDArray[np.int64]:
         task, node = others[row], ends[others[row], direction]
 
 
-def _try_out(team: Team, plan: State, siting: Siting | None, until: float) -> list[State]:
+def _try_layouts(
+    parallel: ParallelSearch, plan: State, location: FacilityLocation | None, until: float
+) -> list[State]:
     """Short runs with a depot moved, opened or closed, or a vehicle less. The best plan of each layout."""
-    model, steps = team.model, max(400, _TRIAL_STEPS * len(team.model.streets))
+    model, steps = parallel.model, max(_FEWEST_TRIAL_STEPS, _TRIAL_STEPS * len(parallel.model.streets))
     found = {_layout(plan): (states.score(model, plan), plan)}
     tried: Counter[Sites] = Counter()
     kinds = count()
 
-    def attempt(chain: Chain, trial: Trial) -> None:
-        chain.adopt(trial.plan, _waived(model, trial.sites))
+    def attempt(annealer: Annealer, trial: Trial) -> None:
+        annealer.adopt(trial.plan, _waived(model, trial.sites))
         if trial.vehicle >= 0 or trial.sites != states.sites(trial.plan):
-            chain.regroup(trial.sites, trial.vehicle)
-        team.cool(chain, WARM, COLD, steps=steps)
+            annealer.regroup(trial.sites, trial.vehicle)
+        parallel.cool(annealer, _TRIAL_START, _END, steps=steps)
 
-    while team.spent() < until:
-        ranked = sorted(found.values(), key=lambda each: each[0])[:16]
+    while parallel.spent() < until:
+        ranked = sorted(found.values(), key=lambda each: each[0])[:_LAYOUTS]
         found = {_layout(each): (score, each) for score, each in ranked}
-        plan = ranked[min(len(ranked), team.random.geometric(0.7)) - 1][1]
+        plan = ranked[min(len(ranked), parallel.random.geometric(_BEST_LAYOUT)) - 1][1]
         held = states.sites(plan)
-        moved, opened, closed = siting.neighbours(held, 30) if siting and held else ([], [], [])
+        moved, opened, closed = location.neighbours(held, _NEIGHBOURS) if location and held else ([], [], [])
         trials = []
-        for _ in team.chains:
+        for _ in parallel.annealers:
             choices = ([], moved, opened, [], closed, moved)[next(kinds) % 6]
             turns = [
-                ((1 + rank) * 4.0 ** min(tried[sites], 99), rank) for rank, (_, sites) in enumerate(choices)
+                ((1 + rank) * _RETRY ** min(tried[sites], _MOST_RETRIES), rank)
+                for rank, (_, sites) in enumerate(choices)
             ]
             sites = choices[min(turns)[1]][1] if choices else held
             tried[sites] += 1
-            trials.append(Trial(plan, sites, -1 if choices else _idlest(team, plan)))
-        for chain in team.each(attempt, trials):
-            if team.proved(chain):
-                return [chain.best]
-            if _layout(chain.best) not in found or chain.score() < found[_layout(chain.best)][0]:
-                found[_layout(chain.best)] = chain.score(), chain.best
+            trials.append(Trial(plan, sites, -1 if choices else _idlest(parallel, plan)))
+        for annealer in parallel.each(attempt, trials):
+            if parallel.proved(annealer):
+                return [annealer.best]
+            if _layout(annealer.best) not in found or annealer.score() < found[_layout(annealer.best)][0]:
+                found[_layout(annealer.best)] = annealer.score(), annealer.best
     return [each for _, each in sorted(found.values(), key=lambda each: each[0])]
 
 
@@ -110,48 +126,57 @@ def _layout(plan: State) -> tuple[Sites, int]:
     return states.sites(plan), int(plan.totals["fleet"][0])
 
 
-def _idlest(team: Team, plan: State) -> int:
+def _idlest(parallel: ParallelSearch, plan: State) -> int:
     """A vehicle whose work the others might take on, or -1."""
     used = np.flatnonzero(plan.vehicles["trips"])
     seconds = plan.vehicles["seconds"][used]
-    if len(used) < 2 or seconds.sum() > 1.15 * (len(used) - 1) * team.model.rules["shift"][0]:
+    if len(used) < 2 or seconds.sum() > _MOST_OVERWORK * (len(used) - 1) * parallel.model.rules["shift"][0]:
         return -1
     return (
         -1
-        if team.random.random() < 0.3
-        else int(used[np.argmin(seconds * team.random.uniform(1, 1.5, len(used)))])
+        if parallel.random.random() < _KEEP_FLEET
+        else int(used[np.argmin(seconds * parallel.random.uniform(1, _IDLE_NOISE, len(used)))])
     )
 
 
-def _race(team: Team, plans: list[State], until: float) -> State:
+def _rerun_best(parallel: ParallelSearch, plans: list[State], until: float) -> State:
     """A longer run for each of the best few, as short ones rank them only roughly."""
-    heats = [plans[at : at + len(team.chains)] for at in range(0, min(len(plans), 4), len(team.chains))]
-    began, winners = team.spent(), []
-    for number, entrants in enumerate(heats, 1):
-        ends = began + (until - began) * number / len(heats)
-        winners.append(team.each(lambda chain, plan: _run(team, chain, plan, ends), entrants)[0].best)  # noqa: B023
-    return min(winners, key=lambda plan: states.score(team.model, plan))
+    groups = [
+        plans[at : at + len(parallel.annealers)]
+        for at in range(0, min(len(plans), _FINALISTS), len(parallel.annealers))
+    ]
+    began, bests = parallel.spent(), []
+    for number, group in enumerate(groups, 1):
+        ends = began + (until - began) * number / len(groups)
+        bests.append(parallel.each(partial(_run, parallel, until=ends), group)[0].best)
+    return min(bests, key=lambda plan: states.score(parallel.model, plan))
 
 
-def _run(team: Team, chain: Chain, plan: State, until: float) -> None:
-    chain.adopt(plan)
-    team.cool(chain, WARM, COLD, until)
+def _run(parallel: ParallelSearch, annealer: Annealer, plan: State, until: float) -> None:
+    annealer.adopt(plan)
+    parallel.cool(annealer, _TRIAL_START, _END, until)
 
 
-def _anneal(team: Team, plan: State) -> State:
+def _anneal(parallel: ParallelSearch, plan: State) -> State:
     """The workers cool apart, and then all polish the best plan. A large plan has less time to settle."""
-    streets = len(team.model.streets)
-    hot = HOT * min(1.0, max(0.25, (300 / streets) ** 0.4))
+    streets = len(parallel.model.streets)
+    start = _START * min(1.0, max(_LEAST_SCALE, (_FULL_SCALE_STREETS / streets) ** _SCALE_POWER))
 
-    def cool(chain: Chain, plan: State) -> None:
-        chain.adopt(plan)
-        while team.spent(chain) < 0.92 and not team.proved(chain):
-            team.cool(chain, hot, 1.3 * COLD, 0.92, max(1000, _CYCLE_STEPS * streets**2))
+    def cool(annealer: Annealer, plan: State) -> None:
+        annealer.adopt(plan)
+        while parallel.spent(annealer) < _UNTIL_COOLED and not parallel.proved(annealer):
+            parallel.cool(
+                annealer,
+                start,
+                _POLISH_START,
+                _UNTIL_COOLED,
+                max(_FEWEST_CYCLE_STEPS, _CYCLE_STEPS * streets**2),
+            )
 
-    def polish(chain: Chain, plan: State) -> None:
-        chain.adopt(plan)
-        team.cool(chain, 1.3 * COLD, COLD / 3)
+    def polish(annealer: Annealer, plan: State) -> None:
+        annealer.adopt(plan)
+        parallel.cool(annealer, _POLISH_START, _POLISH_END)
 
     for stage in (cool, polish):
-        plan = team.each(stage, [plan] * len(team.chains))[0].best
+        plan = parallel.each(stage, [plan] * len(parallel.annealers))[0].best
     return plan

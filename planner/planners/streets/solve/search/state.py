@@ -1,4 +1,4 @@
-"""A plan in the making, and a worker's room to edit one.
+"""A plan in the making, and a worker's workspace to edit one.
 
 A trip is a ring of stops. Stop t is task t, and each trip has one more stop, after all those, for its depot.
 """
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from planner.planners.streets.solve.model import PASS, Model
 
-HARD = 1e30  # a price that no gain can pay
+HARD = 1e30  # a penalty that no gain can pay
 
 
 def _record(**kinds: str) -> np.dtype:
@@ -29,14 +29,16 @@ WAY = _record(
     i4="leg0_s leg1_s",
     u4="start end turn",
 )
-TRIP = _record(f8="value cost kg seconds", i8="size site vehicle pace", b1="booked")
+TRIP = _record(f8="value cost kg seconds", i8="size site vehicle pace", b1="counted")
 VEHICLE = _record(f8="seconds", i8="trips site")
 DEPOT = _record(i8="vehicles slot")
 # `trips` and `vehicles` are past the last that were ever used. `broken` counts stocks and fleets overdrawn.
 TOTALS = _record(f8="cost overload overtime", i8="overloaded broken unserved trips vehicles fleet depots")
-DIALS = _record(
-    f8="per_overload per_overtime heat",
-    i8="most_vehicles seed gift ban touched changed pending stamp rounds light punctual",
+# What steers a worker: its penalties, temperature and random state, the lengths of its workspace's lists, and
+# how many of a batch's steps ended within each limit.
+CONTROL = _record(
+    f8="per_overload per_overtime temperature",
+    i8="most_vehicles seed free_site shut_site touched changed pending stamp within_capacity within_shift",
     u8="random",
     b1="walking",
 )
@@ -55,12 +57,12 @@ class State(NamedTuple):
     drawn: NDArray[np.float64]  # by site and good
 
 
-class Work(NamedTuple):
-    """In the dials, `gift` is a site that looks free and `ban` one that looks shut, for one step."""
+class Workspace(NamedTuple):
+    """In `control`, `free_site` looks free and `shut_site` looks shut, for one step."""
 
-    dials: np.ndarray
+    control: np.ndarray
     place: np.ndarray  # the best found for a task
-    fees: NDArray[np.float64]  # what opening each site counts for
+    opening_costs: NDArray[np.float64]  # what opening each site counts for
     marks: np.ndarray  # by trip
     touched: NDArray[np.int64]  # the trips that this step has edited
     changed: NDArray[np.int64]  # the trips in which the current plan differs from the best
@@ -103,16 +105,18 @@ def copy(state: State) -> State:
     return State._make(each.view(np.uint8).copy().view(each.dtype) if each.size else each for each in state)
 
 
-def room(model: Model, seed: int) -> Work:
+def new_workspace(model: Model, seed: int) -> Workspace:
     trips = len(model.tasks) + 1
-    dials = np.zeros(1, DIALS)
-    dials["random"] = seed | 1
-    dials["per_overload"] = dials["per_overtime"] = HARD
-    dials["gift"], dials["ban"], dials["most_vehicles"] = -1, -1, trips
+    control = np.zeros(1, CONTROL)
+    control["random"] = seed | 1
+    control["per_overload"] = control["per_overtime"] = HARD
+    control["free_site"], control["shut_site"], control["most_vehicles"] = -1, -1, trips
     marks = np.zeros(trips, _record(i8="seen", b1="touched changed"))
     touched, changed, pending, row = np.zeros((4, trips), np.int64)
-    fees = model.sites["build"].copy()
-    return Work(dials, np.zeros(1, PLACE), fees, marks, touched, changed, pending, np.zeros(trips), row)
+    opening_costs = model.sites["build"].copy()
+    return Workspace(
+        control, np.zeros(1, PLACE), opening_costs, marks, touched, changed, pending, np.zeros(trips), row
+    )
 
 
 def sites(state: State) -> frozenset[int]:
@@ -122,13 +126,13 @@ def sites(state: State) -> frozenset[int]:
 def score(model: Model, state: State) -> tuple[int, float]:
     """Less is better: the streets left out, then the cost."""
     fixed = state.depots["vehicles"] @ model.sites["vehicle"] + model.sites["build"][list(sites(state))].sum()
-    return int(state.totals["unserved"][0]), float(state.trips["cost"] @ state.trips["booked"] + fixed)
+    return int(state.totals["unserved"][0]), float(state.trips["cost"] @ state.trips["counted"] + fixed)
 
 
 def trips(state: State) -> list[Trip]:
     following, turns = state.stops["next"].tolist(), state.ways["turn"].tolist()
     found = []
-    for number in np.flatnonzero(state.trips["booked"]):
+    for number in np.flatnonzero(state.trips["counted"]):
         home = len(state.stops) - len(state.trips) + number
         stop, way, passes = following[home], turns[home][0], []
         while stop != home:
