@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
+from planner.kit.cooling import temperature
 from planner.kit.kernel import kernel
 from planner.planners.routes.problem import FAR
 from planner.planners.routes.solve.anneal import MOVE_KINDS, SampledJourney, anneal
@@ -55,7 +56,7 @@ def _annealed(
     routes = driver.drive(driver.admit(order)[0]) or []
     given = [visit.due if visit.due < FAR else visit.ready for visit in order]
     hours = [routes[0].departs, routes[-1].arrives] if routes else given
-    samples = np.clip(_SAMPLED // (len(order) * len(driver.router.graph.marks)), 2, 2 * len(order))
+    samples = np.clip(_SAMPLED // (len(order) * len(driver.router.graph.landmarks)), 2, 2 * len(order))
     times = np.linspace(min(hours), max(hours) + 1, min(samples, _MOST_SAMPLES))
     places = [*(visit.junction for visit in order), driver.origin]
     seconds = np.empty((len(places), len(order), len(times)), np.float32)
@@ -80,7 +81,7 @@ def _annealed(
         if stop():
             break
         cooled = np.arange(done, min(moves, done + _BATCH)) / moves
-        allowed = random.exponential(_START_TEMPERATURE * typical * _COOLING**cooled)
+        allowed = random.exponential(_START_TEMPERATURE * typical * temperature(1.0, _COOLING, cooled))
         low, high = (0, 0, MOVE_KINDS.start), (len(order), len(order), MOVE_KINDS.stop)
         anneal(journey, orders, random.integers(low, high, (len(cooled), 3)), allowed)
     return [order[at] for at in orders[0]]

@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from planner.kit.heap import pop_row, push_row
 from planner.kit.kernel import kernel
 
 NONE = -1
 # A label: a driver can be at JUNCTION on each tick from LOW to HIGH, for TOLL. SPENT is the time driven.
 JUNCTION, LOW, HIGH, TOLL, SPENT, PARENT, VIA = range(7)
 FROM, TO, NEXT = range(3)
-RANK, TICK, LABEL = range(3)
 MADE, QUEUED, SPANS = range(3)
 
 
@@ -43,45 +43,21 @@ def add(labels: Labels, rank: int, row: tuple[int, ...]) -> None:
         low, span = max(low, labels.spans[span, TO] + 1), labels.spans[span, NEXT]
     if low > row[HIGH]:
         return
-    label, at = labels.counts[MADE], labels.counts[QUEUED]
+    label = labels.counts[MADE]
     labels.counts[MADE] += 1
     if label >= len(labels.rows):
         return
     for column in range(len(row)):
         labels.rows[label, column] = row[column]
     labels.rows[label, LOW] = low
+    push_row(labels.queue, labels.counts[QUEUED], rank, low, label)
     labels.counts[QUEUED] += 1
-    while at and _before(rank, low, labels.queue, (at - 1) >> 1):
-        _move(labels.queue, (at - 1) >> 1, at)
-        at = (at - 1) >> 1
-    labels.queue[at, RANK], labels.queue[at, TICK], labels.queue[at, LABEL] = rank, low, label
 
 
 @kernel
 def take(labels: Labels) -> int:
-    queue, label = labels.queue, labels.queue[0, LABEL]
     labels.counts[QUEUED] -= 1
-    size, at = labels.counts[QUEUED], np.int64(0)
-    while 2 * at + 1 < size:
-        child = 2 * at + 1
-        child += _before(queue[child + 1, RANK], queue[child + 1, TICK], queue, child)
-        if not _before(queue[child, RANK], queue[child, TICK], queue, size):
-            break
-        _move(queue, child, at)
-        at = child
-    _move(queue, size, at)
-    return label
-
-
-@kernel
-def _before(rank: int, tick: int, queue: NDArray[np.int64], at: int) -> bool:
-    return rank < queue[at, RANK] or (rank == queue[at, RANK] and tick < queue[at, TICK])
-
-
-@kernel
-def _move(queue: NDArray[np.int64], source: int, target: int) -> None:
-    for column in range(3):
-        queue[target, column] = queue[source, column]
+    return pop_row(labels.queue, labels.counts[QUEUED] + 1)
 
 
 @kernel

@@ -1,12 +1,11 @@
 """Landmarks on the rim of the network, whose distances steer each search towards its goal (ALT)."""
 
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
 
 from planner.core.times import DAY
+from planner.kit import threads
 from planner.planners.routes.problem import FAR
-from planner.planners.routes.solve.paths.astar import NOWHERE, QUICKEST, Query, Tree, new_tree, search_ticks
+from planner.planners.routes.solve.paths.astar import NOWHERE, QUICKEST, Query, new_tree, search_ticks
 from planner.planners.routes.solve.paths.graph import BACKWARD, FORWARD, SearchGraph
 
 _MOST = 8
@@ -22,17 +21,17 @@ def with_landmarks(graph: SearchGraph, searches: int, centre: int, workers: int)
     trees = [new_tree(graph), new_tree(graph)]
     landmarks = np.empty((2 * count, len(graph.landmarks)), np.int32)
 
-    def measure(side: int, tree: Tree, source: int) -> np.ndarray:
-        return np.minimum(
-            search_ticks(graph, tree, Query(side, source, 0, NOWHERE, FAR, QUICKEST, 0, DAY)), _CAP
-        )
+    def measure(source: int) -> list[np.ndarray]:
+        def one_side(side: int) -> np.ndarray:
+            query = Query(side, source, 0, NOWHERE, FAR, QUICKEST, 0, DAY)
+            return np.minimum(search_ticks(graph, trees[side], query), _CAP)
 
-    with ThreadPoolExecutor(min(2, workers)) as pool:
-        away, back = pool.map(measure, (FORWARD, BACKWARD), trees, (centre, centre))
-        apart = np.where(np.maximum(away, back) < _CAP, away + back, -1)
-        for landmark in range(count):
-            source = int(apart.argmax())
-            away, back = pool.map(measure, (FORWARD, BACKWARD), trees, (source, source))
-            landmarks[2 * landmark], landmarks[2 * landmark + 1] = away, -back
-            apart = np.minimum(apart, away + back) if landmark else np.where(apart < 0, -1, away + back)
+        return threads.each(one_side, (FORWARD, BACKWARD), workers)
+
+    away, back = measure(centre)
+    apart = np.where(np.maximum(away, back) < _CAP, away + back, -1)
+    for landmark in range(count):
+        away, back = measure(int(apart.argmax()))
+        landmarks[2 * landmark], landmarks[2 * landmark + 1] = away, -back
+        apart = np.minimum(apart, away + back) if landmark else np.where(apart < 0, -1, away + back)
     return graph._replace(landmarks=np.ascontiguousarray(landmarks.T))
