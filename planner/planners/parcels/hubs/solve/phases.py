@@ -1,13 +1,14 @@
 """The search for hubs from start to end: list options, choose, bound, share out room, and route."""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from typing import NamedTuple, Self
+from functools import partial
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from planner.core.progress import Progress
 from planner.core.run import Run, Stop
+from planner.kit import threads
 from planner.planners.parcels.hubs.problem import most_hubs
 from planner.planners.parcels.hubs.solve.choosing import Search
 from planner.planners.parcels.hubs.solve.relaxation import ROUNDS, relax
@@ -50,13 +51,12 @@ def choose(problem: Problem, plain: Itineraries, lanes: Lanes, run: Run, stops: 
     assert problem.hubs
     floor, most = problem.hubs.discount * plain.scores_by_order(problem), most_hubs(problem)
     pool = survey(problem, lanes.service, plain, plain, floor, run, stops.listing)
-    with (
-        run.progress.task("Choosing hubs", ROUNDS) as advance,
-        ThreadPoolExecutor(min(2, run.workers)) as both,
-    ):
-        searching = both.submit(_search, pool, lanes, run, stops)
-        relaxing = both.submit(relax, pool, lanes, most, stops.bounding, advance)
-        search, relaxed = searching.result(), relaxing.result()
+    with run.progress.task("Choosing hubs", ROUNDS) as advance:
+        jobs: list[partial[Any]] = [
+            partial(_search, pool, lanes, run, stops),
+            partial(relax, pool, lanes, most, stops.bounding, advance),
+        ]
+        search, relaxed = threads.together(jobs, run.workers)
         # Hubs that pay only together show in the relaxation.
         likely = np.argsort(-relaxed.opened, kind="stable")[:most]
         if search.attempt(likely[(relaxed.opened * search.evaluator.hubs.candidate)[likely] > _LIKELY]):

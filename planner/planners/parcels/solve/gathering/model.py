@@ -1,6 +1,5 @@
 """A small pool as a facility-location model for CP-SAT, which can prove a choice of hubs and parcels best."""
 
-import threading
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -9,6 +8,7 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from planner.core.run import Stop
+from planner.kit import cpsat
 from planner.planners.parcels.problem import Flags, Ints
 from planner.planners.parcels.solve.gathering.evaluator import Choice, IncrementalEvaluator
 from planner.planners.parcels.solve.gathering.pool import FREE, Taken
@@ -103,24 +103,12 @@ class _Model:
 
 def solve(evaluator: IncrementalEvaluator, start: Taken, most: int, stop: Stop) -> Solved | None:
     """Starts from the evaluator's choice. Costs are rounded down, so the bound holds."""
-    built, solver, done = _Model(evaluator, start, most), cp_model.CpSolver(), threading.Event()
-    settings = solver.parameters
-    settings.num_workers, settings.linearization_level, settings.catch_sigint_signal = 1, 2, False
-    settings.max_deterministic_time = _EFFORT
-
-    def watch() -> None:
-        while not done.wait(0.05):
-            if stop():
-                solver.stop_search()
-
-    threading.Thread(target=watch, daemon=True).start()
-    try:
-        status = solver.solve(built.model)
-    finally:
-        done.set()
-    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+    built = _Model(evaluator, start, most)
+    solved = cpsat.solve(built.model, stop, effort=_EFFORT)
+    if not solved.found:
         return None
-    return Solved(*built.read(solver), evaluator.pool.reach.sum() + solver.best_objective_bound / built.scale)
+    bound = evaluator.pool.reach.sum() + solved.solver.best_objective_bound / built.scale
+    return Solved(*built.read(solved.solver), bound)
 
 
 def _groups(keys: Iterable[Any]) -> Iterable[tuple[Any, Ints]]:
