@@ -94,6 +94,13 @@ def test_no_checker_loads_a_solver():
     ]
 
 
+@pytest.mark.parametrize("name", ["parcels", "parcels.hubs", "pipeline", "routes", "streets"])
+def test_reading_a_plan_does_not_wait_for_or_tools(name):
+    rooms = [f"planner.planners.{name}.{room}" for room in ("check", "explain", "export", "figures")]
+    loaded = loaded_by(f"import {', '.join(rooms)}")
+    assert set(rooms) <= set(loaded) and "ortools" not in loaded
+
+
 def test_the_public_names():
     assert planner.__all__ == ["Database", "InputError", "Plan", "PlannerError", "connect", "solve"]
     assert all(getattr(planner, name).__doc__ for name in planner.__all__)

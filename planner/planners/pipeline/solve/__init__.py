@@ -2,18 +2,18 @@
 
 import math
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from functools import cache, partial
+from importlib import import_module
 
 import numpy as np
 
 from planner.core.result import Result
 from planner.core.run import Run
+from planner.kit import threads
 from planner.planners.pipeline.problem import Problem, cycles, paths
 from planner.planners.pipeline.problem.track import Ints, lay
 from planner.planners.pipeline.solve import bounds, conflicts, reservations, waves
 from planner.planners.pipeline.solve.construct import Builder, WaveParams
-from planner.planners.pipeline.solve.exact import SubsetSolver
 from planner.planners.pipeline.solve.outcome import outcome
 from planner.planners.pipeline.solve.search import Search
 
@@ -39,6 +39,8 @@ _MOST_SHIFTS = 20
 
 @cache
 def warm() -> None:
+    import_module(f"{__name__}.exact")  # OR-Tools loads before the clock starts
+
     track = lay(2, np.array([0]), np.array([1]), np.array([1]))
     origin, destination, ready = np.array([0, 1]), np.array([1, 0]), np.array([0, 0])
     index = conflicts.build_index(track, paths.find(track, origin, destination)[0], ready)
@@ -131,8 +133,7 @@ class _Solver:
             before, tries = self.end, initial_params[: self.run.workers]
             del initial_params[: self.run.workers]
             tries = tries or [self.builder.vary(params, self.rng) for _ in range(self.run.workers)]
-            with ThreadPoolExecutor(len(tries)) as pool:
-                built = list(pool.map(lambda each: self.builder.build(each, self.end, stopped), tries))
+            built = threads.each(partial(self.builder.build, deadline=self.end, stopped=stopped), tries)
             for each, starts in zip(tries, built, strict=True):
                 params = each if self._offer(starts) else params
             failures = failures + len(tries) if self.end == before else 0
@@ -143,32 +144,33 @@ class _Solver:
         index, workers = self.index, self.run.workers
         if self.end == self.bound or (index.work > _HUGE_WORK and self.end < _CLOSE_ENOUGH * self.bound):
             return  # Moves are too slow here to be worth the wait.
+        # `explain` uses this package too, and should not wait for OR-Tools to load.
+        from planner.planners.pipeline.solve.exact import SubsetSolver
+
         share = _UNTIL_SEARCHED if index.work < _SMALL_WORK else _UNTIL_SEARCHED_LARGE
         stopped, exact = self.until(share), SubsetSolver(self.track, index, self.run.seed)
         searches = [Search(index, self.starts, rng) for rng in self.rng.spawn(workers)]
-        with ThreadPoolExecutor(workers) as pool:
-            stalled = 0
-            while self._goes_on(1) and not stopped():
-                before, effort = self.end, _effort(stalled)
-                moves = max(_MOVES, int(effort * _WORK_A_SECOND / index.work))
-                if self.run.iterations is not None:
-                    moves = min(moves, _MOVES * (self.run.iterations - self.iterations))
-                proving = stalled > 0 and (stalled % 2 or len(self.starts) < _FEW_CAPSULES)
-                busy = searches[: max(1, workers - 1)] if proving else searches
-                failures = np.sum([search.failures for search in searches], axis=0)
-                jobs = [pool.submit(search.run, moves, self.bound, stopped) for search in busy]
-                if proving:
-                    jobs.append(pool.submit(exact.run, failures, self.bound, self.end, effort / 2, stopped))
-                for job in jobs:
-                    job.result()
-                for starts in (exact.starts, *(search.best for search in busy)):
-                    self._offer(starts)
-                for search in searches:
-                    if search.end > self.end:
-                        search.adopt(self.starts)
-                self.bound = max(self.bound, exact.bound)
-                self.iterations += math.ceil(moves / _MOVES)
-                stalled = stalled + 1 if self.end == before else 0
+        stalled = 0
+        while self._goes_on(1) and not stopped():
+            before, effort = self.end, _effort(stalled)
+            moves = max(_MOVES, int(effort * _WORK_A_SECOND / index.work))
+            if self.run.iterations is not None:
+                moves = min(moves, _MOVES * (self.run.iterations - self.iterations))
+            proving = stalled > 0 and (stalled % 2 or len(self.starts) < _FEW_CAPSULES)
+            busy = searches[: max(1, workers - 1)] if proving else searches
+            failures = np.sum([search.failures for search in searches], axis=0)
+            jobs = [partial(search.run, moves, self.bound, stopped) for search in busy]
+            if proving:
+                jobs.append(partial(exact.run, failures, self.bound, self.end, effort / 2, stopped))
+            threads.together(jobs, workers)
+            for starts in (exact.starts, *(search.best for search in busy)):
+                self._offer(starts)
+            for search in searches:
+                if search.end > self.end:
+                    search.adopt(self.starts)
+            self.bound = max(self.bound, exact.bound)
+            self.iterations += math.ceil(moves / _MOVES)
+            stalled = stalled + 1 if self.end == before else 0
 
     def _shift_left(self) -> None:
         """The last arrival is settled; now let no capsule wait without a reason."""

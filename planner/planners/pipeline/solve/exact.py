@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
 
 import numpy as np
 from ortools.sat.python import cp_model
 
+from planner.kit import cpsat
 from planner.planners.pipeline.problem import paths
 from planner.planners.pipeline.problem.track import Ints, Track
 from planner.planners.pipeline.solve import conflicts
@@ -35,12 +35,11 @@ class SubsetSolver:
         _keep_apart(model, part, starts)
         model.minimize(last)
 
-        solver = cp_model.CpSolver()
-        status = _solve(solver, model, self._seed, effort, stopped)
-        self.bound = end if status == cp_model.INFEASIBLE else max(bound, round(solver.best_objective_bound))
-        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE) and len(core) == len(failures):
-            self.starts = np.array([solver.value(start) for start in starts], np.int64)[np.argsort(core)]
-        if status == cp_model.OPTIMAL:
+        solved = cpsat.solve(model, stopped, effort=effort, seed=self._seed, linearization=0, probing=0)
+        self.bound = end if solved.infeasible else max(bound, round(solved.solver.best_objective_bound))
+        if solved.found and len(core) == len(failures):
+            self.starts = np.array([solved.solver.value(each) for each in starts], np.int64)[np.argsort(core)]
+        if solved.optimal:
             self._size = min(_MOST, self._size * 3 // 2)
         elif self.bound == bound:
             self._size = max(_FEWEST, self._size * 5 // 6)
@@ -68,21 +67,3 @@ def _keep_apart(model: cp_model.CpModel, index: ConflictIndex, starts: list[cp_m
             allowed = cp_model.Domain.from_intervals(intervals).complement()
             model.add_linear_expression_in_domain(start - starts[other], allowed)
         placed[capsule] = 0
-
-
-def _solve(
-    solver: cp_model.CpSolver, model: cp_model.CpModel, seed: int, effort: float, stopped: Callable[[], bool]
-) -> cp_model.CpSolverStatus:
-    """On one thread and by CP-SAT's own clock, so that a run repeats."""
-    solver.parameters.num_workers = 1
-    solver.parameters.random_seed = seed
-    solver.parameters.max_deterministic_time = effort
-    solver.parameters.linearization_level = 0
-    solver.parameters.cp_model_probing_level = 0
-    solver.parameters.catch_sigint_signal = False
-    with ThreadPoolExecutor(1) as pool:
-        solving = pool.submit(solver.solve, model)
-        while wait([solving], 0.01).not_done:
-            if stopped():
-                solver.stop_search()
-    return solving.result()
