@@ -117,6 +117,18 @@ def test_the_least_number_of_depots_is_that_of_brute_force(seed):
     assert (totals["least_depots"], totals.get("least_depots_bound")) == (least, None)
 
 
+@pytest.mark.parametrize("interrupted", [False, True])
+def test_the_time_limit_and_ctrl_c_end_the_proof_of_the_least_depots(interrupted):
+    # A shift drives 9 km, so a depot serves 4 km each way, and 12 km of streets need two.
+    built = problem({"roads": line(*[10] * 12)}, speed_kmh=36, shift_hours=0.25)
+    run = Run(time_limit=1000 if interrupted else 0)
+    if interrupted:
+        run.interrupt.set()
+    whole, stopped = (memory.solve(KIND, built, each) for each in (Run(iterations=0), run))
+    assert (whole.totals["least_depots"], whole.totals.get("least_depots_bound")) == (2, None)
+    assert (stopped.planned, stopped.totals["least_depots_bound"]) == (12, 1)
+
+
 @pytest.mark.parametrize("method", ["search", "ants"])
 def test_the_same_seed_iterations_and_workers_give_the_same_plan(method):
     tables, options = random_case(3, junctions=25, extra=30, streets=40)

@@ -38,7 +38,8 @@ def _solve(problem: Problem, run: Run, method: Callable[..., states.State]) -> R
     with run.progress.task("Measuring the drives"):
         between = legs.build(problem, run.workers)
         within = reach.build(problem, between)
-        least = cover.least_depots(within)
+        # Iterations are the search's alone, so they do not end the cover.
+        least = cover.least_depots(within, lambda: run.interrupt.is_set() or stop.seconds_left() <= 0)
     tasks = within.tasks[within.usable]
     reachable = within.tasks["street"][reach.complete(within.tasks, within.timely.any(axis=1))].nunique()
 

@@ -1,11 +1,11 @@
 """Shortest and quickest paths between junctions."""
 
-from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from planner.kit import threads
 from planner.kit.heap import ITEM, ITEM_BITS, pop, push
 from planner.kit.kernel import kernel
 from planner.roads.network import Graph, Ints
@@ -49,8 +49,7 @@ def measure(ways: Ways, nodes: Ints, metres: np.ndarray, seconds: np.ndarray, wo
     def share(worker: int) -> None:
         _rows(ways, *_buffers(ways), nodes, worker, workers, metres, seconds)
 
-    with ThreadPoolExecutor(workers) as pool:
-        list(pool.map(share, range(workers)))
+    threads.each(share, range(workers))
 
 
 class PathFinder:

@@ -1,11 +1,13 @@
 """The least number of depots that can reach every street and return within a shift: a set cover."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from ortools.sat.python import cp_model
 
+from planner.kit import cpsat
 from planner.planners.streets.solve.reach import Flags, Reach, complete
 
 _ROUNDS, _ROWS, _EFFORT = 25, 20, 0.3  # the effort is in CP-SAT's deterministic seconds, for all rounds
@@ -16,8 +18,11 @@ class Cover(NamedTuple):
     least: int  # no cover is smaller
 
 
-def least_depots(reach: Reach) -> Cover:
-    """Cover a few hard streets exactly, which bounds the answer, and add those that it misses."""
+def least_depots(reach: Reach, stopped: Callable[[], bool]) -> Cover:
+    """Cover a few hard streets exactly, which bounds the answer, and add those that it misses.
+
+    Once it is stopped, the cover is the best so far and the bound still holds.
+    """
     rows = _rows(reach)
     if not len(rows):
         return Cover([], 0)
@@ -27,10 +32,10 @@ def least_depots(reach: Reach) -> Cover:
     hard: list[int] = []
     least, effort = 1, _EFFORT
     for _ in range(_ROUNDS):
-        if least >= len(best) or effort <= 0:
+        if least >= len(best) or effort <= 0 or stopped():
             break
         hard += _apart(rows, np.flatnonzero(~rows[:, chosen].any(axis=1)), choices)
-        chosen, bound, used = _exact(rows[hard], rows.sum(axis=0), effort)
+        chosen, bound, used = _exact(rows[hard], rows.sum(axis=0), effort, stopped)
         least, effort = max(least, bound), effort - used
         best = min(best, _greedy(rows, chosen), key=len)
     return Cover(sorted(best), least)
@@ -72,7 +77,9 @@ def _apart(rows: Flags, missed: np.ndarray, choices: np.ndarray) -> list[int]:
     return found
 
 
-def _exact(rows: Flags, worth: np.ndarray, effort: float) -> tuple[list[int], int, float]:
+def _exact(
+    rows: Flags, worth: np.ndarray, effort: float, stopped: Callable[[], bool]
+) -> tuple[list[int], int, float]:
     """A least cover of these rows, a bound on its size, and the effort used."""
     order = np.argsort(worth, kind="stable")  # of sites that are alike here, the last covers most elsewhere
     columns = np.ascontiguousarray(np.packbits(rows, axis=0).T)
@@ -82,10 +89,9 @@ def _exact(rows: Flags, worth: np.ndarray, effort: float) -> tuple[list[int], in
     for row in rows[:, sites]:
         model.add_bool_or([opens[at] for at in np.flatnonzero(row)])
     model.minimize(cp_model.LinearExpr.sum(opens))
-    solver = cp_model.CpSolver()
-    solver.parameters.num_workers, solver.parameters.max_deterministic_time = 1, effort
-    solver.parameters.linearization_level, solver.parameters.catch_sigint_signal = 2, False
-    if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+    solved = cpsat.solve(model, stopped, effort=effort)
+    if not solved.found:
         return [], 0, effort
+    solver = solved.solver
     chosen = [site for site, each in zip(sites, opens, strict=True) if solver.value(each)]
     return chosen, math.ceil(solver.best_objective_bound - 1e-6), solver.deterministic_time

@@ -1,15 +1,14 @@
 """The steps of the search. Between steps `candidate` equals `current`, and `best` breaks no rule."""
 
-import math
-
 import numpy as np
 
-from planner.kit.kernel import kernel
+from planner.kit.cooling import allowance
+from planner.kit.kernel import Record, inner, kernel, pasted
 from planner.kit.pointer import pointer
+from planner.kit.random import below, uniform
 from planner.planners.streets.solve.model import Model
 from planner.planners.streets.solve.search import moves, ruin, splice
 from planner.planners.streets.solve.search.cost_evaluator import copy_trips, value
-from planner.planners.streets.solve.search.inner import Record, below, chance, inner, pasted
 from planner.planners.streets.solve.search.recreate import recreate
 from planner.planners.streets.solve.search.state import State, Workspace
 
@@ -28,7 +27,7 @@ _LEAST_GAIN = 1e-7  # in the model's `unit`; less may be rounding
 @inner
 def _seed_task(model: Model, control: Record) -> int:
     """In a large problem, most are close to the last one, which keeps the matrices' rows in the cache."""
-    if len(model.tasks) > _MANY_TASKS and chance(control) < _STAY_CLOSE:
+    if len(model.tasks) > _MANY_TASKS and uniform(control) < _STAY_CLOSE:
         control.seed = model.near[control.seed, below(control, model.near.shape[1])]
     else:
         control.seed = below(control, len(model.tasks))
@@ -38,7 +37,7 @@ def _seed_task(model: Model, control: Record) -> int:
 @pasted
 def _perturb(model: Model, state: State, work: Workspace, slack: float) -> None:
     control, totals = work.control[0], state.totals[0]
-    seed, kind = _seed_task(model, control), chance(control)
+    seed, kind = _seed_task(model, control), uniform(control)
     number = np.int64(state.stops[seed].trip)
     ruin.requeue_unserved(
         model, state, work, model.tasks[seed].street, 1 + below(control, np.int64(_MOST_REQUEUED))
@@ -56,14 +55,14 @@ def _perturb(model: Model, state: State, work: Workspace, slack: float) -> None:
         ruin.remove_trip(model, state, work, number)
     elif kind > (_SPLICE_LONG if long else _SPLICE):
         for _ in range(_TRIES):
-            if state.stops[seed].trip >= 0 and chance(control) < _EXCHANGE:
+            if state.stops[seed].trip >= 0 and uniform(control) < _EXCHANGE:
                 splice.exchange(model, state, work, seed, slack)
             elif state.stops[seed].trip >= 0:
                 splice.reverse(model, state, work, seed, slack)
             if control.touched:
                 break
             seed = _seed_task(model, control)
-    if not control.touched or chance(control) < (_ALSO_RUIN_LONG if long else _ALSO_RUIN):
+    if not control.touched or uniform(control) < (_ALSO_RUIN_LONG if long else _ALSO_RUIN):
         ruin.strings(model, state, work, seed)
     ruin.end_edits(model, state, work)
     ruin.sort_pending(model, work)
@@ -92,7 +91,7 @@ def _anneal(model: Model, candidate: State, current: State, best: State, work: W
     for _ in range(max(steps, 1)):
         limit = np.inf
         if steps:
-            slack = -control.temperature * math.log(1 - chance(control))
+            slack = allowance(control.temperature, 1 - uniform(control))
             limit = value(rules, current.totals[0], control) + slack
             _perturb(model, candidate, work, slack)
         accepted = recreate(model, candidate, work, limit)

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.kit.kernel import kernel
+from planner.kit.kernel import inner, kernel
 from planner.kit.pointer import pointer
+from planner.kit.random import below, uniform
 from planner.planners.streets.solve.model import Model
 from planner.planners.streets.solve.search import state as states
 from planner.planners.streets.solve.search.annealer import Annealer
-from planner.planners.streets.solve.search.inner import below, chance, inner
 from planner.planners.streets.solve.search.labels import alone, gap
 from planner.planners.streets.solve.search.parallel import ParallelSearch
 from planner.planners.streets.solve.search.recreate import goods, put, withdraw
@@ -100,7 +100,7 @@ def _pick(model: Model, state: State, work: Workspace, trail: Trail, site: int, 
             apart = rules.per_m * min(model.metres[0, node, one], model.metres[0, node, other]) / rules.unit
             total += trail.pheromone[last, task] / (_CLOSEST + apart) ** 2
         trail.weights[task] = total
-    mark = chance(work.control[0]) * total
+    mark = uniform(work.control[0]) * total
     for task in range(len(model.tasks)):
         if trail.weights[task] > mark:
             return task

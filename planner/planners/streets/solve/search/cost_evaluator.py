@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from planner.kit.kernel import Index, Record, inlined, inner
 from planner.planners.streets.solve.model import Model
-from planner.planners.streets.solve.search.inner import Index, Record, inlined, inner
 from planner.planners.streets.solve.search.labels import join, relabel
 from planner.planners.streets.solve.search.state import HARD, State, Workspace
 

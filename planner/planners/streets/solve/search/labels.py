@@ -6,8 +6,8 @@ constant time, and lets every other street of the trip turn round.
 
 import numpy as np
 
+from planner.kit.kernel import Index, Record, inlined, inner
 from planner.planners.streets.solve.model import Model
-from planner.planners.streets.solve.search.inner import Index, Record, inlined, inner
 from planner.planners.streets.solve.search.state import State
 
 

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from planner.kit.kernel import Index, inner
+from planner.kit.random import below, uniform
 from planner.planners.streets.solve.model import Model
 from planner.planners.streets.solve.search.cost_evaluator import begin_edit, recount, set_depot
-from planner.planners.streets.solve.search.inner import Index, below, chance, inner
 from planner.planners.streets.solve.search.labels import join
 from planner.planners.streets.solve.search.ruin import remove_trip
 from planner.planners.streets.solve.search.state import State, Workspace
@@ -62,7 +63,7 @@ def flip(model: Model, state: State, work: Workspace, number: int) -> None:
     stop: Index = len(model.tasks) + number
     pressed = trip.pace or state.vehicles[trip.vehicle].seconds > _PRESSED * model.rules[0].shift
     begin_edit(model, state, work, number)
-    if pressed and chance(work.control[0]) < _CHANGE_PACE:
+    if pressed and uniform(work.control[0]) < _CHANGE_PACE:
         trip.pace = 1 - trip.pace
     else:
         for _ in range(trip.size + 1):
@@ -80,7 +81,7 @@ def swap_vehicles(model: Model, state: State, work: Workspace, number: int, othe
         return
     move_to_site(model, state, work, number, two.site)
     one.vehicle = two.vehicle
-    if two.size and chance(work.control[0]) < _SWAP_BACK:
+    if two.size and uniform(work.control[0]) < _SWAP_BACK:
         move_to_site(model, state, work, other, site)
         two.vehicle = vehicle
 
@@ -88,9 +89,9 @@ def swap_vehicles(model: Model, state: State, work: Workspace, number: int, othe
 @inner
 def change_depot(model: Model, state: State, work: Workspace, seed: int, number: int) -> None:
     """Move the trip's depot, close it, or offer another site to the trip or to the streets that come out."""
-    control, old, kind = work.control[0], state.trips[number].site, chance(work.control[0])
+    control, old, kind = work.control[0], state.trips[number].site, uniform(work.control[0])
     site = np.int64(model.near_sites[seed, below(control, model.near_sites.shape[1])])
-    if chance(control) < _ANY_SITE:
+    if uniform(control) < _ANY_SITE:
         site = below(control, len(model.sites))
     if work.opening_costs[site] > model.rules[0].skip or not model.sites[site].most:
         return
@@ -98,7 +99,7 @@ def change_depot(model: Model, state: State, work: Workspace, seed: int, number:
         move_to_site(model, state, work, number, site)
     elif kind < _OFFER_SITE:
         control.free_site = site
-    elif state.totals[0].depots * _LARGE_DEPOT > len(model.streets) or chance(control) < _MOVE_LARGE:
+    elif state.totals[0].depots * _LARGE_DEPOT > len(model.streets) or uniform(control) < _MOVE_LARGE:
         control.shut_site = old if site != old else -1
         for each in range(state.totals[0].trips):
             if state.trips[each].size and state.trips[each].site == old:

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 import numpy as np
 
 from planner.core.progress import Advance
 from planner.core.run import Run, Stop
+from planner.kit import threads
+from planner.kit.cooling import temperature
 from planner.planners.streets.solve.model import Model
 from planner.planners.streets.solve.search.annealer import BATCH, FEASIBLE, Annealer
 from planner.planners.streets.solve.search.state import State
@@ -32,8 +33,7 @@ class ParallelSearch:
     def each(self, work: Callable[[Annealer, Job], object], jobs: Sequence[Job]) -> list[Annealer]:
         """One job for each of as many workers. Returns them, the best first."""
         annealers = self.annealers[: len(jobs)]
-        with ThreadPoolExecutor(len(annealers)) as pool:
-            list(pool.map(work, annealers, jobs))
+        threads.each(lambda pair: work(*pair), zip(annealers, jobs, strict=True))
         steps = max(annealer.steps for annealer in annealers)
         for annealer in self.annealers:
             annealer.steps = steps
@@ -61,7 +61,7 @@ class ParallelSearch:
             done = max((spent - began) / (until - began), (annealer.steps - first) / steps)
             left = (self.stop.iterations or math.inf) - annealer.steps
             annealer.run_batch(
-                start * (end / start) ** done,
+                temperature(start, end, done),
                 int(min(BATCH, left)),
                 FEASIBLE if done < _LATE else _FEASIBLE_LATE,
             )

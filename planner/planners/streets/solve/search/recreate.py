@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from planner.kit.kernel import inlined, inner, pasted
+from planner.kit.random import uniform
 from planner.planners.streets.solve.model import Model
 from planner.planners.streets.solve.search.cost_evaluator import (
     begin_edit,
@@ -14,7 +16,6 @@ from planner.planners.streets.solve.search.cost_evaluator import (
     unlink,
     value,
 )
-from planner.planners.streets.solve.search.inner import chance, inlined, inner, pasted
 from planner.planners.streets.solve.search.labels import alone, gap, untimed_gap
 from planner.planners.streets.solve.search.state import HARD, State, Workspace
 
@@ -82,7 +83,7 @@ def _try_trip(model: Model, state: State, work: Workspace, task: int, number: in
                     else np.inf
                 )
                 cost += min(control.per_overtime * overtime, apart)
-        if cost < place.cost and (not control.temperature or chance(control) > _BLINK):
+        if cost < place.cost and (not control.temperature or uniform(control) > _BLINK):
             place.cost, place.after = cost, stop
 
 
@@ -181,12 +182,12 @@ def _serve_street(model: Model, state: State, work: Workspace, number: int) -> b
     street, control, most = model.streets[number], work.control[0], model.rules[0].skip
     if street.side < 0:
         return _serve(model, state, work, street.whole, most) < most
-    if street.whole >= 0 and chance(control) > _BLINK_SERVICE:
+    if street.whole >= 0 and uniform(control) > _BLINK_SERVICE:
         work.place[0].cost = most
         _try_trips(model, state, work, street.whole)
         _try_sites(model, state, work, street.whole)
-        most = work.place[0].cost if chance(control) > _BLINK_SERVICE else 0.0
-    first = int(chance(control) < 0.5)
+        most = work.place[0].cost if uniform(control) > _BLINK_SERVICE else 0.0
+    first = int(uniform(control) < 0.5)
     cost = _serve(model, state, work, street.side + first, most) if most > 0 else np.inf
     if cost < most:
         if _serve(model, state, work, street.side + 1 - first, most - cost) < np.inf:

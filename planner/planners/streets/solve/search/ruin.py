@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from planner.kit.kernel import inlined, inner
+from planner.kit.random import below, uniform
 from planner.planners.streets.solve.model import Model
 from planner.planners.streets.solve.search.cost_evaluator import begin_edit, end_edit, unlink
-from planner.planners.streets.solve.search.inner import below, chance, inlined, inner
 from planner.planners.streets.solve.search.state import State, Workspace
 
 _REMOVED = 10  # streets in a step, on average
@@ -46,7 +47,7 @@ def end_edits(model: Model, state: State, work: Workspace) -> None:
 def strings(model: Model, state: State, work: Workspace, seed: int) -> None:
     control, tasks = work.control[0], len(model.tasks)
     longest = min(_LONGEST, max(2.0, len(model.streets) / max(1, state.totals[0].trips)))
-    left = 1 + int(chance(control) * (4 * _REMOVED / (1 + longest) - 1))
+    left = 1 + int(uniform(control) * (4 * _REMOVED / (1 + longest) - 1))
     control.stamp += 1
     for task in model.near[seed]:
         number = state.stops[task].trip
@@ -54,10 +55,10 @@ def strings(model: Model, state: State, work: Workspace, seed: int) -> None:
             continue
         size = state.trips[number].size
         # A trip that is long may pass by again, and then gives another string.
-        work.marks[number].seen = control.stamp if size < _LONG_TRIP or chance(control) < _ONE_STRING else 0
-        length = 1 + int(chance(control) * min(size, longest))
+        work.marks[number].seen = control.stamp if size < _LONG_TRIP or uniform(control) < _ONE_STRING else 0
+        length = 1 + int(uniform(control) * min(size, longest))
         kept = 0
-        if 1 < length < size and chance(control) < _SPLIT:
+        if 1 < length < size and uniform(control) < _SPLIT:
             kept = 1 + below(control, min(size - length, _MOST_KEPT))
         stop = np.int64(task)
         for _ in range(below(control, length + kept)):
@@ -103,7 +104,7 @@ def requeue_unserved(model: Model, state: State, work: Workspace, first: int, mo
 def sort_pending(model: Model, work: Workspace) -> None:
     """Order the pending streets: at random, or the heavy, the far or the close ones first."""
     control = work.control[0]
-    rule = chance(control) * _CLOSE_FIRST
+    rule = uniform(control) * _CLOSE_FIRST
     for at in range(control.pending):
         number = work.pending[at]
         street = model.streets[number]
@@ -116,7 +117,7 @@ def sort_pending(model: Model, work: Workspace) -> None:
             if rule < _FAR_FIRST
             else street.far
         )
-        key = (key + 1e-9) * (1 + _JITTER * chance(control))
+        key = (key + 1e-9) * (1 + _JITTER * uniform(control))
         while at and work.keys[at - 1] > key:
             work.keys[at], work.pending[at] = work.keys[at - 1], work.pending[at - 1]
             at -= 1

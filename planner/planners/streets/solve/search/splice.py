@@ -5,9 +5,10 @@ Each move is first priced from a few drives, with all directions as they are, an
 
 import numpy as np
 
+from planner.kit.kernel import Index, inlined, inner
+from planner.kit.random import below, uniform
 from planner.planners.streets.solve.model import Model
 from planner.planners.streets.solve.search.cost_evaluator import begin_edit, over, recount
-from planner.planners.streets.solve.search.inner import Index, below, chance, inlined, inner
 from planner.planners.streets.solve.search.state import State, Workspace
 
 _PARTNERS = 8
@@ -37,7 +38,7 @@ def _partner(model: Model, state: State, work: Workspace, task: int, rank: int) 
     other = np.int64(model.near[task, min(rank, model.near.shape[1] - 1)])
     if state.stops[other].trip < 0:
         return -1
-    return other if chance(work.control[0]) < 0.5 else np.int64(state.stops[other].previous)
+    return other if uniform(work.control[0]) < 0.5 else np.int64(state.stops[other].previous)
 
 
 @inlined
@@ -90,7 +91,7 @@ def exchange(model: Model, state: State, work: Workspace, task: Index, slack: fl
                 allowed = taker == two and stops[other].rank > stops[v].rank
                 kg = stops[stop].served - stops[u].served - stops[other].served + stops[v].served
             if allowed:
-                cost = rate * _swap_metres(model, ends, _ends(state, other)) + control.temperature * chance(
+                cost = rate * _swap_metres(model, ends, _ends(state, other)) + control.temperature * uniform(
                     control
                 )
                 cost += _excess(model, state, work, one, taker, kg)
