@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import signal
 import subprocess
 import sys
 from contextlib import redirect_stderr, redirect_stdout
@@ -56,6 +57,9 @@ class Commands:
 
     def spawn(self, *words, **environment):
         """Starts a process of its own, to be signalled or run beside another."""
+        # A background job ignores Ctrl-C. Its children would inherit that, but they do not inherit a handler.
+        if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+            signal.signal(signal.SIGINT, lambda *_: None)
         return subprocess.Popen(
             [sys.executable, "-m", "planner", *map(str, words)],
             env=os.environ | {"PYTHONPATH": str(ROOT)} | environment,
