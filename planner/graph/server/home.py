@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import secrets
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
@@ -11,11 +12,14 @@ from typing import NamedTuple
 import platformdirs
 import psutil
 
+from planner.core.errors import InputError
 from planner.core.progress import Progress
 from planner.graph.server.files import locked, write_private
 
 _MB = 2**20
-_HEAP, _FLAGS = "server.memory.heap.max_size", "server.jvm.additional"
+_HEAP, _FIRST_HEAP = "server.memory.heap.max_size", "server.memory.heap.initial_size"
+_FLAGS = "server.jvm.additional"
+_SIZE = re.compile(r"(\d[\d,]*\.?\d*|\.\d+)\s*(?:([kmgtpe])(?:i?b)?|b)?", re.IGNORECASE)
 
 
 class Ports(NamedTuple):
@@ -90,7 +94,9 @@ class Home:
             "db.tx_log.rotation.retention_policy": "keep_none",
             "internal.dbms.tx_log.fail_on_corrupted_log_files": str(not cut_torn_log).lower(),
         } | self._overrides()
-        settings = {name: value for name, value in settings.items() if name not in (_HEAP, _FLAGS)}
+        settings = {
+            name: value for name, value in settings.items() if name not in (_HEAP, _FIRST_HEAP, _FLAGS)
+        }
         (self.server / "conf").mkdir(exist_ok=True)
         write_private(self.server / "conf" / "neo4j.conf", "".join(f"{k}={v}\n" for k, v in settings.items()))
         write_private(self.server / "ports.json", json.dumps(ports))
@@ -98,13 +104,30 @@ class Home:
     def java_flags(self) -> list[str]:
         """Neo4j's own launcher would turn these settings into flags, and we start Java ourselves."""
         own = self._overrides()
-        return [f"-Xmx{own.get(_HEAP, f'{_share(0.2, 512, 4096)}m')}", *own.get(_FLAGS, "").split()]
+        first = self._kilobytes(_FIRST_HEAP, own[_FIRST_HEAP]) if _FIRST_HEAP in own else 0
+        most = (
+            self._kilobytes(_HEAP, own[_HEAP]) if _HEAP in own else max(first, _share(0.2, 512, 4096) * 1024)
+        )
+        return [f"-Xmx{most}k", *([f"-Xms{first}k"] if first else []), *own.get(_FLAGS, "").split()]
+
+    def _kilobytes(self, setting: str, size: str) -> int:
+        """Neo4j reads 8GB, 8 GiB and 1.5g, all in powers of 1,024. Java reads none of them."""
+        found = _SIZE.fullmatch(size)
+        if not found:
+            raise InputError(
+                f"{setting} in {self.own_settings} is {size!r}, and should be a size such as 8g."
+            )
+        power = "bkmgtpe".index((found[2] or "b").lower())
+        return int(float(found[1].replace(",", "")) * 1024**power) // 1024
 
     def _overrides(self) -> dict[str, str]:
         """Merged here, since Neo4j refuses to start on a setting that is repeated."""
         lines = self.own_settings.read_text().splitlines() if self.own_settings.exists() else []
         pairs = [line.partition("=") for line in lines if "=" in line and not line.lstrip().startswith("#")]
-        return {name.strip(): value.strip() for name, _, value in pairs}
+        flags = " ".join(
+            value for name, _, value in pairs if name.strip() == _FLAGS
+        )  # the one that may repeat
+        return {name.strip(): value.strip() for name, _, value in pairs} | {_FLAGS: flags}
 
 
 def _share(fraction: float, least: int, most: int) -> int:
