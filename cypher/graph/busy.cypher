@@ -1,3 +1,3 @@
 SHOW TRANSACTIONS YIELD metaData, database
-WHERE metaData.planner = $role AND database = coalesce($database, database)
+WHERE metaData.planner = $role AND database = $database
 RETURN count(*)

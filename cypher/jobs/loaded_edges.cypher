@@ -1,3 +1,3 @@
 MATCH (source:<label> {network: $network})-[n:<type>]->()
 WHERE source.id IS NOT NULL AND $first <= n._planner < $end
-RETURN collect(id(n))
+RETURN <ids>

@@ -1,3 +1,3 @@
 MATCH (n:<label> {network: $network})
 WHERE n.id IS NOT NULL AND $first <= n._planner < $end
-RETURN collect(id(n))
+RETURN <ids>

@@ -1,3 +1,4 @@
-// What a plan owns was made after it; what it only points to was there before.
-MATCH (plan)-->(n) WHERE id(plan) = $plan AND n._planner > plan._planner
-RETURN collect(DISTINCT id(n))
+// What a plan owns was made after it, and is in no network.
+MATCH (plan:PlannerJob)-[:<via>]->(n)
+WHERE id(plan) = $plan AND n._planner > plan._planner AND n.network IS NULL
+RETURN <ids>

@@ -1,5 +1,7 @@
 // Parameters are columns, not rows: the client then builds no object for a row.
-UNWIND range(0, $count - 1) AS i
+<verify>
+UNWIND range(0, CASE size(verified) WHEN size($nodes) THEN $count ELSE 0 END - 1) AS i
+WITH i
 <ends>
 CREATE (n:<label> {<properties>})<links>
 <extras>

@@ -1,2 +1,2 @@
 MATCH (plan)-[:<via>]->(n:<label>) WHERE id(plan) = $plan
-RETURN collect(id(n))
+RETURN <ids>

@@ -1,4 +1,4 @@
 UNWIND $ids AS wanted
 MATCH (source)-[n:<type>]->(target) WHERE id(source) = wanted
 WITH wanted, target, <stored> AS stored
-RETURN collect([wanted, id(target)<columns>])
+RETURN <gather>([wanted, id(target)<columns>])

@@ -1,4 +1,4 @@
 UNWIND $ids AS wanted
 MATCH (n) WHERE id(n) = wanted
 WITH wanted, <stored> AS stored
-RETURN collect([wanted<columns>])
+RETURN <gather>([wanted<columns>])

@@ -15,7 +15,8 @@ from planner.core.progress import Progress
 from planner.core.result import Violation
 from planner.core.times import read_day
 from planner.graph import access
-from planner.graph.connection import Address, Graph
+from planner.graph.address import Address
+from planner.graph.connection import Graph
 from planner.graph.server.home import Home
 from planner.loaders.spec import Hints
 from planner.operations import load, networks, plan, query, stored

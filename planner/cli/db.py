@@ -86,7 +86,7 @@ def restore(
 
 
 def _home(verb: str) -> Home:
-    from planner.graph.connection import Address
+    from planner.graph.address import Address
     from planner.graph.server.home import Home
 
     if named := Address.named():

@@ -4,7 +4,9 @@ from typing import Any
 
 from planner.core.progress import Progress
 from planner.graph import format
-from planner.graph.connection import Address, Graph, HaltedError
+from planner.graph.address import Address
+from planner.graph.connection import Graph
+from planner.graph.failures import HaltedError
 from planner.graph.server import control, jars
 from planner.graph.server.home import Home
 

@@ -12,7 +12,8 @@ from planner.core.progress import Progress
 from planner.cypher import statement
 from planner.exports.staging import staged
 from planner.graph import format, jobs
-from planner.graph.connection import Address, Graph
+from planner.graph.address import Address
+from planner.graph.connection import Graph
 from planner.graph.server import control, jars, java
 from planner.graph.server.home import Home
 

@@ -1,16 +1,19 @@
 """The one way that many rows go to or come from Neo4j: in batches, a few at once."""
 
 import gc
+import sys
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from planner.core.run import cores
-from planner.graph.connection import gc_paused
+from planner.cypher import statement
+from planner.graph.connection import Graph, gc_paused
+from planner.graph.failures import MemoryLimitError
 
 Ids = NDArray[np.int64]  # Neo4j's own numbers for nodes or relationships; -1 for none
 Batch = TypeVar("Batch")
@@ -21,6 +24,36 @@ THREADS = min(cores(), 6) + 1  # one more, so that the server has work while a b
 
 def cut(ids: Ids, size: int) -> Iterator[Ids]:
     return (ids[at : at + size] for at in range(0, len(ids), size))
+
+
+def list_ids(graph: Graph, name: str, parameters: Mapping[str, Any], **slots: str) -> Ids:
+    """What a statement finds as `n`, in order. One list is the fastest, and a record each needs no memory."""
+    try:
+        ids = graph.value(statement(name, ids="collect(id(n))", **slots), parameters, divisible=True)
+    except MemoryLimitError:
+        ids = [row[0] for row in graph.run(statement(name, ids="id(n)", **slots), parameters)]
+    return np.unique(np.array(ids, np.int64))
+
+
+class Halving(Generic[Answer]):
+    """Sends a batch in pieces that the server has memory for, and keeps their size for the next batch."""
+
+    def __init__(self, send: Callable[[Ids], Answer]) -> None:
+        self._send = send
+        self._most = sys.maxsize
+
+    def __call__(self, batch: Ids) -> list[Answer]:
+        answers = []
+        while len(batch):
+            piece = batch[: self._most]
+            try:
+                answers.append(self._send(piece))
+                batch = batch[len(piece) :]
+            except MemoryLimitError:
+                if len(piece) == 1:
+                    raise
+                self._most = min(self._most, len(piece) // 2)
+        return answers
 
 
 def each(send: Callable[[Batch], Answer], batches: Iterable[Batch], threads: int = THREADS) -> list[Answer]:

@@ -1,55 +1,26 @@
-"""The connection to Neo4j, and its failures put into words."""
+"""The connection to Neo4j."""
 
 import gc
 import logging
-import os
 import random
-import re
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import neo4j
 from neo4j import exceptions
 
-from planner.core.errors import InputError, PlannerError
+from planner.core.errors import InputError
 from planner.core.progress import Progress
+from planner.cypher import statement
+from planner.graph import failures
+from planner.graph.address import Address
 from planner.graph.server import control
-from planner.graph.server.home import Home
 
 _RETRIES = 12
-
-
-class HaltedError(PlannerError):
-    """The server runs but its database does not, as after a write to a full disk. Only a restart mends it."""
-
-
-@dataclass(frozen=True)
-class Address:
-    uri: str
-    username: str = "neo4j"
-    password: str | None = field(default=None, repr=False)
-    database: str | None = None
-    home: Home | None = None  # where the server is our own
-
-    @classmethod
-    def named(cls) -> "Address | None":
-        """The server that the environment names."""
-        get = os.environ.get
-        if not get("NEO4J_URI"):
-            return None
-        username = get("NEO4J_USERNAME") or "neo4j"
-        return cls(os.environ["NEO4J_URI"], username, get("NEO4J_PASSWORD"), get("NEO4J_DATABASE") or None)
-
-    @classmethod
-    def of(cls, home: Home) -> "Address":
-        return cls(f"bolt://127.0.0.1:{home.ports().bolt}", "neo4j", home.password(), "neo4j", home)
-
-    @property
-    def shown(self) -> str:
-        return re.sub(r"(^|//)[^/]*@", r"\1", self.uri)
+_NO_TIMEOUT = 0  # overrides db.transaction.timeout, which None would accept
 
 
 class Graph:
@@ -58,6 +29,8 @@ class Graph:
     def __init__(self, address: Address, progress: Progress) -> None:
         self.address = address
         self.progress = progress
+        # On a cluster, these keep a read from a member that has not yet seen what we wrote or read.
+        self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
         logging.getLogger("neo4j").addHandler(logging.NullHandler())
         try:
             self._driver = neo4j.GraphDatabase.driver(
@@ -68,10 +41,14 @@ class Graph:
                 connection_timeout=10,
                 liveness_check_timeout=2,  # the server may have restarted during a long solve
             )
-        except (exceptions.ConfigurationError, ValueError):
+        except (exceptions.ConfigurationError, ValueError) as error:
+            # The driver's words may quote a part of the address.
+            cause = (
+                "It must not hold a user or password." if "@" in address.uri else f"The driver said: {error}"
+            )
             raise InputError(
                 f"NEO4J_URI is {address.shown}, and should look like bolt://host:7687 or neo4j+s://host, "
-                "with the user and password in NEO4J_USERNAME and NEO4J_PASSWORD."
+                f"with the user and password in NEO4J_USERNAME and NEO4J_PASSWORD. {cause}"
             ) from None
 
     def close(self) -> None:
@@ -82,75 +59,63 @@ class Graph:
         if self.address.home:
             control.start(self.address.home, self.progress)
 
-    def run(self, statement: str, parameters: Mapping[str, Any] | None = None, role: str = "") -> list[Any]:
-        """One transaction. It is tried again only when it surely failed, so it need not be idempotent."""
+    @cached_property
+    def database(self) -> str:
+        """The server's own name for it. The address may give none, an alias, or other capitals."""
+        return self.value(statement("graph/database"))
+
+    def run(
+        self, text: str, parameters: Mapping[str, Any] | None = None, role: str = "", divisible: bool = False
+    ) -> list[Any]:
+        """One transaction. It is tried again only when it surely failed, so it need not be idempotent.
+
+        A caller whose work is `divisible` hears of a lack of memory at once, and can send less.
+        """
         attempt = 0
         while True:
             with self.transaction(role) as transaction:
                 try:
-                    rows = transaction.run(statement, dict(parameters or {})).values()
+                    rows = transaction.run(text, dict(parameters or {})).values()
                     transaction.commit()
                     return rows
-                except exceptions.TransientError as error:
+                except exceptions.Neo4jError as error:
                     attempt += 1
-                    if attempt > _RETRIES or not error.is_retryable():
+                    may_pass = not divisible if failures.lacks_memory(error) else error.is_retryable()
+                    if attempt > _RETRIES or not (may_pass or failures.waited_too_long(error)):
                         raise
             time.sleep(random.uniform(0, min(2.0, 0.01 * 2**attempt)))
 
-    def value(self, statement: str, parameters: Mapping[str, Any] | None = None, role: str = "") -> Any:
-        rows = self.run(statement, parameters, role)
+    def value(
+        self, text: str, parameters: Mapping[str, Any] | None = None, role: str = "", divisible: bool = False
+    ) -> Any:
+        rows = self.run(text, parameters, role, divisible)
         return rows[0][0] if rows else None
 
     @contextmanager
     def transaction(self, role: str = "") -> Iterator[neo4j.Transaction]:
-        """Rolled back unless committed. `role` shows in SHOW TRANSACTIONS, where other commands look."""
+        """Rolled back unless committed. `role` shows in SHOW TRANSACTIONS, where other commands look.
+
+        It has no timeout: the lock's lasts for a whole load, and the others are bounded by their batch.
+        """
         with self.session() as session:
-            transaction = session.begin_transaction(metadata={"planner": role} if role else None)
+            metadata = {"planner": role} if role else None
+            transaction = session.begin_transaction(metadata=metadata, timeout=_NO_TIMEOUT)
             yield transaction
             transaction.close()
 
     @contextmanager
     def session(self, read_only: bool = False) -> Iterator[neo4j.Session]:
-        access = neo4j.READ_ACCESS if read_only else neo4j.WRITE_ACCESS
         try:
-            with self._driver.session(database=self.address.database, default_access_mode=access) as session:
+            with self._driver.session(
+                database=self.address.database,
+                default_access_mode=neo4j.READ_ACCESS if read_only else neo4j.WRITE_ACCESS,
+                bookmark_manager=self._bookmarks,
+            ) as session:
                 yield session
-        except (exceptions.DriverError, exceptions.Neo4jError) as error:
-            raise (HaltedError if _halted(error) else PlannerError)(self._explain(error)) from error
-
-    def _explain(self, error: Exception) -> str:
-        home, where = self.address.home, self.address.shown
-        code, said = getattr(error, "code", None) or "", getattr(error, "message", None) or str(error)
-        if ".Security.Unauthorized" in code or "AuthenticationRateLimit" in code:
-            if home:
-                return (
-                    f"Neo4j refused the password in {home.password_file}. Put the right one there, "
-                    "or delete that file to have a new one made; the data stays."
-                )
-            return f"Neo4j at {where} refused the password. Check NEO4J_USERNAME and NEO4J_PASSWORD."
-        if "DatabaseNotFound" in code:
-            return f"Neo4j at {where} has no database {self.address.database}. Check NEO4J_DATABASE."
-        if isinstance(error, exceptions.DriverError):
-            cure = (
-                f"Run the command again, which starts it. Its log is {home.log}."
-                if home
-                else "Start it and run the command again, or check NEO4J_URI; unset, a local server is used."
-            )
-            return f"Neo4j at {where} does not answer, or stopped answering. {cure}"
-        if "Memory" in code:
-            settings = f" in {home.own_settings}, then run `planner db stop`" if home else ""
-            return f"Neo4j ran out of memory. Raise server.memory.heap.max_size{settings}. It said: {said}"
-        if ".DatabaseError." in code or "DatabaseUnavailable" in code:
-            restart = "" if home else "restart Neo4j and "
-            return (
-                f"Neo4j failed: {said}\nIf its disk is full, free some space; then {restart}try again. "
-                "What was stored before is kept."
-            )
-        return f"Neo4j refused: {said}"
-
-
-def _halted(error: Exception) -> bool:
-    return "needs to be restarted" in str(error) or "DatabaseUnavailable" in str(error)
+        except Exception as error:
+            if failure := failures.translated(error, self.address):
+                raise failure from error
+            raise
 
 
 @contextmanager

@@ -6,24 +6,24 @@ Whoever takes the lock next carries out the instructions that it finds, and each
 """
 
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from typing import Any, NamedTuple
 
 import neo4j
-import numpy as np
+from neo4j import exceptions
 
 from planner import registry
 from planner.core.errors import PlannerError
 from planner.core.layout import Edges, Layout, Nodes, Value
 from planner.cypher import statement
-from planner.graph import batches, format, write
+from planner.graph import batches, failures, format, write
 from planner.graph.batches import Ids
 from planner.graph.connection import Graph
+from planner.graph.delete import NO_END, Deleter
 
 _LOCK = "lock"
 _BATCH = 2000
-_NO_END = 2**62
 
 
 class Job(NamedTuple):
@@ -61,9 +61,9 @@ class Lock:
 def lock(graph: Graph) -> Iterator[Lock]:
     format.create(graph)
     waiting = _busy(graph, _LOCK)
-    with graph.transaction(_LOCK) as holder:
+    with ExitStack() as stack:
         with graph.progress.task("Waiting for another planner command") if waiting else nullcontext():
-            holder.run(statement("graph/lock")).consume()
+            holder = stack.enter_context(_holding_lock(graph))
         finish_pending(graph)
         try:
             yield Lock(graph, holder)
@@ -71,6 +71,21 @@ def lock(graph: Graph) -> Iterator[Lock]:
             with suppress(PlannerError):  # then the next command does it
                 finish_pending(graph)
             raise
+
+
+@contextmanager
+def _holding_lock(graph: Graph) -> Iterator[neo4j.Transaction]:
+    """Waits for as long as it takes, even on a server that cuts each wait short."""
+    while True:
+        with graph.transaction(_LOCK) as holder:
+            try:
+                holder.run(statement("graph/lock")).consume()
+            except exceptions.Neo4jError as error:
+                if failures.waited_too_long(error):
+                    continue
+                raise
+            yield holder
+            return
 
 
 def recover(graph: Graph, wait: bool) -> None:
@@ -88,7 +103,7 @@ def finish_pending(graph: Graph) -> None:
         if job.step == "drop-plan":
             _drop_plan(graph, job)
         elif job.step == "undo-load":
-            _drop_loaded(graph, job.network, job.stage, job.serial, _NO_END, "Clearing an unfinished load")
+            _drop_loaded(graph, job.network, job.stage, job.serial, NO_END, "Clearing an unfinished load")
         else:
             if job.step in ("drop-network", "finish-replace"):
                 _drop_loaded(graph, job.network, job.network, 0, job.serial, "Deleting the old data")
@@ -100,47 +115,53 @@ def finish_pending(graph: Graph) -> None:
 
 
 def _busy(graph: Graph, role: str) -> bool:
-    return bool(graph.value(statement("graph/busy"), {"role": role, "database": graph.address.database}))
+    return bool(graph.value(statement("graph/busy"), {"role": role, "database": graph.database}))
 
 
-def _apply(graph: Graph, title: str, text: str, ids: Ids, threads: int = 1, **parameters: Any) -> None:
-    """One thread unless told: deletions that share an end node deadlock."""
+def _apply(graph: Graph, title: str, send: Callable[[Ids], object], ids: Ids, threads: int = 1) -> None:
+    """Newest first, so that a deletion takes each relationship from the head of its chain.
+
+    One thread unless told: deletions that share an end node deadlock.
+    """
     if not len(ids):
         return
     with graph.progress.task(title, len(ids)) as advance:
+        halving = batches.Halving(send)
 
-        def send(batch: Ids) -> None:
-            graph.run(text, {"ids": batch.tolist(), **parameters}, write.ROLE)
+        def apply(batch: Ids) -> None:
+            halving(batch)
             advance(len(batch))
 
-        batches.each(send, batches.cut(ids, _BATCH), threads)
+        batches.each(apply, batches.cut(ids[::-1], _BATCH), threads)
 
 
-def _ids(graph: Graph, text: str, **parameters: Any) -> Ids:
-    """Newest first, so that a deletion takes each relationship from the head of its chain."""
-    return np.sort(np.array(graph.value(text, parameters), np.int64))[::-1]
+def _sender(graph: Graph, text: str, **parameters: Any) -> Callable[[Ids], object]:
+    return lambda ids: graph.run(text, {"ids": ids.tolist(), **parameters}, write.ROLE, len(ids) > 1)
 
 
 def _loaded(graph: Graph, layout: Layout, network: str | None, first: int, end: int) -> Ids:
+    wanted = {"network": network, "first": first, "end": end}
     if isinstance(layout, Nodes):
-        text = statement("jobs/loaded_nodes", label=layout.label)
-    else:
-        text = statement("jobs/loaded_edges", label=registry.source_label(layout), type=layout.type)
-    return _ids(graph, text, network=network, first=first, end=end)
+        return batches.list_ids(graph, "jobs/loaded_nodes", wanted, label=layout.label)
+    label = registry.source_label(layout)
+    return batches.list_ids(graph, "jobs/loaded_edges", wanted, label=label, type=layout.type)
 
 
 def _drop_plan(graph: Graph, job: Job) -> None:
-    for found, delete in (("owned_nodes", "delete_nodes"), ("plan_edges", "delete_edges")):
-        ids = _ids(graph, statement(f"jobs/{found}"), plan=job.node)
-        _apply(graph, "Deleting a plan", statement(f"jobs/{delete}"), ids)
+    layouts = [layout for kind in registry.kinds().values() for layout in kind.store.PLAN]
+    via = "|".join(sorted({layout.via for layout in layouts if isinstance(layout, Nodes)}))
+    owned = batches.list_ids(graph, "jobs/owned_nodes", {"plan": job.node}, via=via)
+    deleter = Deleter(graph, job.serial)
+    _apply(graph, "Deleting a plan", deleter.nodes, owned)
+    deleter.detach(job.node)
 
 
 def _drop_loaded(
     graph: Graph, network: str | None, stage: str | None, first: int, end: int, title: str
 ) -> None:
-    """Relationships first, as a city may have more than one transaction can delete."""
+    deleter = Deleter(graph, first, end)
     for layout in reversed(registry.layouts().values()):
-        delete = statement("jobs/delete_nodes" if isinstance(layout, Nodes) else "jobs/delete_edges")
+        delete = deleter.nodes if isinstance(layout, Nodes) else deleter.edges
         for name in {stage} if isinstance(layout, Nodes) else {stage, network}:
             _apply(graph, f"{title}: {layout.table}", delete, _loaded(graph, layout, name, first, end))
 
@@ -152,13 +173,13 @@ def _amend(graph: Graph, job: Job) -> None:
             flags = [prop.name for prop in layout.properties if prop.value is Value.FLAG]
             same = " AND ".join(f"coalesce(old.`{name}` = new.`{name}`, true)" for name in flags) or "true"
             text = statement("jobs/amend", type=layout.type, same=same)
-            ids = _loaded(graph, layout, job.network, job.serial, _NO_END)
-            _apply(graph, f"Updating {layout.table}", text, ids, first=job.serial)
+            ids = _loaded(graph, layout, job.network, job.serial, NO_END)
+            _apply(graph, f"Updating {layout.table}", _sender(graph, text, first=job.serial), ids)
 
 
 def _rename(graph: Graph, job: Job) -> None:
     for layout in registry.layouts().values():
         if isinstance(layout, Nodes):
-            ids = _loaded(graph, layout, job.stage, job.serial, _NO_END)
-            text, names = statement("jobs/rename"), {"stage": job.stage, "network": job.network}
-            _apply(graph, f"Publishing {layout.table}", text, ids, batches.THREADS, **names)
+            ids = _loaded(graph, layout, job.stage, job.serial, NO_END)
+            send = _sender(graph, statement("jobs/rename"), stage=job.stage, network=job.network)
+            _apply(graph, f"Publishing {layout.table}", send, ids, batches.THREADS)

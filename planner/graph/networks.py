@@ -32,12 +32,18 @@ class Entry:
     loaded: datetime
     since: int  # the serial of the load that made or last replaced it
     revision: int  # that of its last load
+    writes: int  # how many loads and edits have begun on it, whether or not they took effect
     rows: dict[str, int]  # by input table
     declared: frozenset[str]
     defaults: dict[str, float | str]
     timezone: str | None
     demo: bool
     plans: int
+
+    @property
+    def version(self) -> tuple[int, int]:
+        """Changes before any command changes the network's rows."""
+        return self.revision, self.writes
 
 
 def entries(graph: Graph) -> list[Entry]:
@@ -48,6 +54,7 @@ def entries(graph: Graph) -> list[Entry]:
             loaded=node["loaded"].to_native(),
             since=node["_since"],
             revision=node["revision"],
+            writes=node.get("_writes", 0),
             rows=json.loads(node["rows"]),
             declared=frozenset(node["declared"]),
             defaults=json.loads(node["defaults"]),
@@ -84,7 +91,7 @@ def counts(graph: Graph, name: str, tables: Iterable[str], most: int = 2**62) ->
 
 
 class Tables:
-    """A network's tables, each read when first asked for. Use it under the lock."""
+    """A network's tables, each read when first asked for. Use it under the lock, or in a `PlanReader`."""
 
     def __init__(self, graph: Graph, entry: Entry) -> None:
         self.graph = graph

@@ -6,7 +6,6 @@ from dataclasses import asdict, dataclass
 from datetime import datetime
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from planner import registry
@@ -17,14 +16,14 @@ from planner.core.names import unknown
 from planner.core.protocol import Kind
 from planner.core.result import Result, Violation
 from planner.cypher import statement
-from planner.graph.batches import Ids
 from planner.graph.connection import Graph
 from planner.graph.jobs import Lock
 from planner.graph.networks import Tables
-from planner.graph.node_index import NodeIndex
+from planner.graph.node_index import NodeIndex, NodeRefs
 from planner.graph.read import Reader
 from planner.graph.write import ROLE, Writer
 
+NEEDS_RECHECK = "_doubted"  # as format 1 stores it
 _SKIPS = Edges("skipped", "SKIPS", None, End("id", ""), (Property("reason", Value.TEXT),), key="id")
 
 
@@ -41,6 +40,10 @@ class Entry:
     @property
     def name(self) -> str:
         return self.properties["name"]
+
+    @property
+    def serial(self) -> int:
+        return self.properties["_planner"]
 
     @property
     def kind(self) -> Kind:
@@ -73,7 +76,7 @@ class Entry:
     @property
     def needs_recheck(self) -> bool:
         """Whether `query --write` ran since the data was last compared with the fingerprint."""
-        return self.properties.get("_doubted", False)
+        return self.properties.get(NEEDS_RECHECK, False)
 
     @property
     def edited(self) -> bool:
@@ -100,8 +103,11 @@ def entries(graph: Graph) -> list[Entry]:
 
 
 def named(graph: Graph, name: str | None) -> Entry:
+    return choose(entries(graph), name)
+
+
+def choose(found: list[Entry], name: str | None) -> Entry:
     """With no name, the newest."""
-    found = entries(graph)
     if name is None and not found:
         raise InputError("There is no plan yet. Make one with `planner plan`.")
     for entry in reversed(found):
@@ -128,10 +134,11 @@ def write(
         writer = Writer(graph, NodeIndex(tables.index), job.serial, advance, plan=job.node)
         for layout in kind.store.PLAN:
             writer.write(layout, result[layout.table])
-        writer.write(_SKIPS, result.skipped, _skip_targets(kind, tables, result.skipped["id"], job.node))
+        targets = _skip_targets(kind, tables, result.skipped["id"]).filled(job.node, job.serial)
+        writer.write(_SKIPS, result.skipped, targets)
     for option, entry in earlier.items():
         text = statement("plans/link", type=option_rules.links(kind.options)[option])
-        link = {"plan": job.node, "earlier": entry.properties["_planner"], "option": option}
+        link = {"plan": job.node, "earlier": entry.serial, "option": option}
         if not graph.value(text, link, ROLE):
             raise PlannerError(f"Plan {entry.name} was deleted or replaced during the solve. Plan again.")
     properties = {
@@ -160,16 +167,14 @@ def write(
             raise PlannerError("Another command cleared this plan as unfinished. Run it again.")
 
 
-def _skip_targets(kind: Kind, tables: Tables, ids: pd.Series, plan: int) -> Ids:
-    """The item's node; a road's first junction; or the plan itself, for an item given as options."""
+def _skip_targets(kind: Kind, tables: Tables, ids: pd.Series) -> NodeRefs:
+    """The item's node, or a road's first junction. An item given as options has none."""
     layout = registry.layouts()[kind.items]
     if isinstance(layout, Nodes):
-        nodes = tables.index.nodes(End("", layout.table), ids)
-    else:
-        assert layout.source and layout.key
-        starts = tables[layout.table].drop_duplicates(layout.key).set_index(layout.key)[layout.source.column]
-        nodes = tables.index.nodes(layout.source, starts.reindex(ids))
-    return np.where(nodes < 0, plan, nodes)
+        return tables.index.find(End("", layout.table), ids)
+    assert layout.source and layout.key
+    starts = tables[layout.table].drop_duplicates(layout.key).set_index(layout.key)[layout.source.column]
+    return tables.index.find(layout.source, starts.reindex(ids))
 
 
 def read(graph: Graph, entry: Entry, tables: Tables) -> tuple[Result, list[Violation]]:
@@ -190,4 +195,4 @@ def delete(lock: Lock, name: str) -> None:
 
 
 def record_recheck(graph: Graph, entry: Entry, edited: bool) -> None:
-    graph.run(statement("plans/record_recheck"), {"serial": entry.properties["_planner"], "edited": edited})
+    graph.run(statement("plans/record_recheck"), {"serial": entry.serial, "edited": edited})

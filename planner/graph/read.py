@@ -14,7 +14,8 @@ from planner.cypher import statement
 from planner.graph import batches, values
 from planner.graph.batches import Ids
 from planner.graph.connection import Graph
-from planner.graph.node_index import NodeIndex, TableNodes
+from planner.graph.failures import MemoryLimitError
+from planner.graph.node_index import NodeIndex, TableNodes, identify
 from planner.graph.write import key_is_link
 
 _BATCH = 5000
@@ -43,18 +44,17 @@ class Reader:
             table = table.sort_values("_serial", kind="stable", ignore_index=True)
         self._inspect(layout, props, table)
         if isinstance(layout, Nodes):
-            self.index[layout.table] = TableNodes(
-                layout.label, table[layout.key], table["_source"].to_numpy()
-            )
+            keys, nodes = table[layout.key], table["_source"].to_numpy()
+            # Nothing is ever linked to the nodes of a stored plan, so their serials are not read.
+            serials = table["_serial"] if self.plan is None else pd.Series(-1, keys.index)
+            identities = identify(layout.label, self.network, keys, serials)
+            self.index[layout.table] = TableNodes(layout.label, keys, nodes, identities)
         return frames.empty(layout) if self.faults else frames.conform(layout, table)
 
     def _nodes(self, layout: Nodes, props: list[Property]) -> pd.DataFrame:
-        found = statement(
-            "tables/network_nodes" if self.plan is None else "tables/plan_nodes",
-            label=layout.label,
-            via=layout.via,
-        )
-        nodes = np.sort(np.array(self.graph.value(found, {"network": self.network, "plan": self.plan}), int))
+        name = "tables/network_nodes" if self.plan is None else "tables/plan_nodes"
+        owner = {"network": self.network, "plan": self.plan}
+        nodes = batches.list_ids(self.graph, name, owner, label=layout.label, via=layout.via)
         table = self._fetch("tables/read_nodes", "", nodes, _BATCH, props)
         for link, end in layout.links.items():
             pairs = self._fetch("tables/read_edges", link, nodes, 4 * _BATCH, [])
@@ -83,13 +83,21 @@ class Reader:
         columns = [Property(end, Value.INTEGER) for end in ends] + props
         cells = "".join(", " + values.decoding(prop, f"stored.`{prop.name}`") for prop in props)
         # Each property that is asked for by itself is searched for from the start of the record.
-        text = statement(name, type=type, columns=cells, stored="properties(n)" if len(props) > 2 else "n")
+        slots = {"type": type, "columns": cells, "stored": "properties(n)" if len(props) > 2 else "n"}
+        collected, streamed = (statement(name, gather=gather, **slots) for gather in ("collect", ""))
 
         def fetch(ids: Ids) -> list[tuple[pa.Array, list[int]]]:
-            rows = self.graph.value(text, {"ids": ids.tolist(), **values.CONSTANTS})
+            parameters = {"ids": ids.tolist(), **values.CONSTANTS}
+            try:
+                rows = self.graph.value(collected, parameters, divisible=True)
+            except MemoryLimitError:
+                if len(ids) > 1:
+                    raise
+                rows = [row[0] for row in self.graph.run(streamed, parameters)]  # one node of a great degree
             return _unpack(columns, rows)
 
-        answers = batches.each(fetch, batches.cut(nodes, size)) or [_unpack(columns, [])]
+        pieces = batches.each(batches.Halving(fetch), batches.cut(nodes, size))
+        answers = [answer for piece in pieces for answer in piece] or [_unpack(columns, [])]
         starts = np.cumsum([0] + [len(answer[0][0]) for answer in answers])
         table: dict[str, Any] = {}
         for n, prop in enumerate(columns):

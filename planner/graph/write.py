@@ -4,8 +4,10 @@ Everything that we make has a serial number, `_planner`, above all earlier ones.
 keeps the order of rows, and tells what an unfinished job wrote.
 """
 
+import operator
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,7 +21,7 @@ from planner.cypher import statement
 from planner.graph import batches, values
 from planner.graph.batches import Ids
 from planner.graph.connection import Graph
-from planner.graph.node_index import NodeIndex, TableNodes
+from planner.graph.node_index import NodeIndex, NodeRefs, TableNodes
 
 ROLE = "write"
 _BATCH = 2000
@@ -31,12 +33,15 @@ class Writer:
 
     graph: Graph
     index: NodeIndex
-    serial: int  # the last one used
+    serial: int  # the last one used, which at first is the job's
     advance: Advance
     network: str | None = None
     plan: int | None = None
 
-    def write(self, layout: Layout, table: pd.DataFrame, targets: Ids | None = None) -> None:
+    def __post_init__(self) -> None:
+        self._job_serial = self.serial
+
+    def write(self, layout: Layout, table: pd.DataFrame, targets: NodeRefs | None = None) -> None:
         """Columns beyond the layout's become properties. `targets` are nodes that no id can name."""
         table = table.reset_index(drop=True)
         rows = frames.conform(layout, table)
@@ -46,27 +51,50 @@ class Writer:
             ends["target"] = targets
         layout = replace(layout, properties=tuple(p for p in layout.properties if self._is_sent(p, rows)))
         made = np.full(len(rows), -1)
-        shapes: dict[tuple[str, ...], str] = {}
 
-        def send(batch: tuple[tuple[str, ...], Ids]) -> None:
-            present, at = batch
+        def send(present: tuple[str, ...], text: str, at: Ids) -> None:
             sent = self._parameters(layout, rows.take(at), extras.take(at), at)
-            sent |= {name: ends[name][at].tolist() for name in present}
-            if present not in shapes:
-                shapes[present] = self._statement(layout, present, not extras.empty)
-            answer = self.graph.value(shapes[present], sent, ROLE)
+            sent |= {name: ends[name].nodes[at].tolist() for name in present}
+            expected = self._expected([ends[name].distinct(at) for name in present])
+            answer = self.graph.value(text, sent | expected, ROLE, divisible=len(at) > 1)
             if (len(answer) if isinstance(layout, Nodes) else answer) != len(at):
-                raise PlannerError(f"The graph changed while {layout.table} were written. Try again.")
+                raise self._changed(layout, expected)
             made[at] = answer
             self.advance(len(at))
 
-        batches.each(send, _batches(ends, len(rows)))
+        def work() -> Iterator[partial[list[None]]]:
+            for present, alike in _groups(ends, len(rows)):
+                text = self._statement(layout, present, not extras.empty)
+                halving = batches.Halving(partial(send, present, text))
+                yield from (partial(halving, at) for at in batches.cut(alike, _BATCH))
+
+        batches.each(operator.call, work())
+        serials = np.arange(len(rows)) + self.serial + 1
         self.serial += len(rows)
         if isinstance(layout, Nodes):
             keys, before = rows[layout.key], self.index.get(layout.table)
             if before:
                 keys, made = pd.concat([before.keys, keys]), np.concatenate([before.nodes, made])
-            self.index[layout.table] = TableNodes(layout.label, keys, made)
+                serials = np.concatenate([before.identities, serials])
+            self.index[layout.table] = TableNodes(layout.label, keys, made, serials)
+
+    def _expected(self, ends: list[NodeRefs]) -> dict[str, list[Any]]:
+        """What a batch verifies before it writes: each node once, as many rows share an end."""
+        nodes, identities = ([], []) if self.plan is None else ([self.plan], [self._job_serial])
+        for end in ends:
+            nodes += end.nodes.tolist()
+            identities += end.identities.tolist()
+        return {"nodes": nodes, "identities": identities}
+
+    def _changed(self, layout: Layout, expected: dict[str, list[Any]]) -> PlannerError:
+        text = statement("tables/verified", verify=statement("tables/verify_ends"))
+        verified = set(self.graph.value(text, expected))
+        gone = next((each for at, each in enumerate(expected["identities"]) if at not in verified), None)
+        name = None if gone is None else self.index.name(gone)
+        cause = f"{name} was deleted from the graph" if name else "The graph changed"
+        return PlannerError(
+            f"{cause} before {layout.table} could be written, so nothing was stored. Run the command again."
+        )
 
     def _is_sent(self, prop: Property, rows: pd.DataFrame) -> bool:
         """A column that is empty is not sent; nor, in a plan, is a flag that is nowhere raised."""
@@ -74,13 +102,13 @@ class Writer:
             return bool(rows[prop.column].any())
         return bool(rows[list(prop.columns)].notna().any(axis=None))
 
-    def _find(self, layout: Layout, end: End, rows: pd.DataFrame) -> Ids:
+    def _find(self, layout: Layout, end: End, rows: pd.DataFrame) -> NodeRefs:
         keys = rows[end.column]
-        nodes = self.index.nodes(end, keys)
-        lost = (nodes < 0) & (keys.notna() | (not end.optional))
+        found = self.index.find(end, keys)
+        lost = (found.nodes < 0) & (keys.notna() | (not end.optional))
         if lost.any():
             raise PlannerError(f"{layout.table} name {keys[lost].iloc[0]!r}, which is not in {end.table}.")
-        return nodes
+        return found
 
     def _parameters(
         self, layout: Layout, rows: pd.DataFrame, extras: pd.DataFrame, at: Ids
@@ -109,6 +137,7 @@ class Writer:
             pairs[prop.name] = values.encoding(prop, f"$p{n}[i]")
         found = {name: f"${name}[i]" for name in present}
         slots = {
+            "verify": statement("tables/verify_ends"),
             "properties": ", ".join(f"`{name}`: {value}" for name, value in pairs.items()),
             "extras": "SET n += $extras[i]" if extras else "",
         }
@@ -139,12 +168,11 @@ def _matches(found: dict[str, str]) -> str:
     return "".join(statement("tables/end", name=name, id=node) for name, node in found.items())
 
 
-def _batches(ends: dict[str, Ids], count: int) -> Iterator[tuple[tuple[str, ...], Ids]]:
+def _groups(ends: dict[str, NodeRefs], count: int) -> Iterator[tuple[tuple[str, ...], Ids]]:
     """Rows that have the same optional links go together, so that no statement needs a branch."""
     pattern = np.zeros(count, np.int64)
-    for bit, nodes in enumerate(ends.values()):
-        pattern |= (nodes >= 0) << bit
+    for bit, end in enumerate(ends.values()):
+        pattern |= (end.nodes >= 0) << bit
     for bits in np.unique(pattern):
         present = tuple(name for bit, name in enumerate(ends) if bits >> bit & 1)
-        for at in batches.cut(np.flatnonzero(pattern == bits), _BATCH):
-            yield present, at
+        yield present, np.flatnonzero(pattern == bits)

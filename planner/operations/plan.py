@@ -9,12 +9,15 @@ from planner import memory
 from planner.core import names
 from planner.core import options as option_rules
 from planner.core.errors import InputError, PlannerError
+from planner.core.network import Network
 from planner.core.protocol import Kind
+from planner.core.result import Earlier
 from planner.core.run import Run
 from planner.graph import jobs, networks, plans
 from planner.graph.connection import Graph
 from planner.operations import solving, stale, stored, warmup
 from planner.operations.planned import Planned
+from planner.operations.reader import PlanReader, consistently
 
 
 def plan(
@@ -29,14 +32,17 @@ def plan(
     warm: Future[None] | None = None,
 ) -> Planned:
     warm, began = warm or warmup.start(kind), time.monotonic()
-    with jobs.lock(graph):
-        reader = stored.PlanReader(graph)
+
+    def read(
+        reader: PlanReader,
+    ) -> tuple[networks.Tables, Network, dict[str, plans.Entry], dict[str, Earlier]]:
         named = {option: getattr(options, option) for option in option_rules.links(kind.options)}
-        earlier = {option: plans.named(graph, plan) for option, plan in named.items() if plan is not None}
-        tables = reader.tables(_network(graph, kind, earlier) if network is None else network)
-        base = f"{tables.entry.name[:150]}-{kind.name}"
-        _name(graph, name, base, replace, earlier)
-        data, before = tables.network(kind.reads), reader.earlier(kind, earlier)
+        earlier = {option: reader.entry(plan) for option, plan in named.items() if plan is not None}
+        tables = reader.tables(_network(reader, kind, earlier) if network is None else network)
+        _name(graph, name, _default_name(kind, tables), replace, earlier)
+        return tables, tables.network(kind.reads), earlier, reader.earlier(kind, earlier)
+
+    tables, data, earlier, before = consistently(graph, read)
     problem = memory.problem(kind, data, options, before)
     notes = {"_data": stale.fingerprint(kind, tables), "seed": run.seed, "workers": run.workers}
     notes |= {"time_limit": run.time_limit, "iterations": run.iterations}
@@ -52,7 +58,9 @@ def plan(
         now = networks.find(graph, data.name)
         if not now or now.since != tables.entry.since:
             raise PlannerError(f"Network {data.name} was replaced or deleted during the solve. Plan again.")
-        name = _name(graph, name, base, replace, earlier)
+        name = _name(graph, name, _default_name(kind, tables), replace, earlier)
+        if now.writes != tables.entry.writes:
+            notes[plans.NEEDS_RECHECK] = True
         stored.warn_of_dependents(graph, {name})
         plans.write(graph, lock, name, kind, options, tables, result, earlier, notes)
     seconds["write"] = time.monotonic() - began
@@ -62,9 +70,17 @@ def plan(
     return Planned(name, data.name, data.day, kind, options, problem, result, is_stale, seconds)
 
 
-def _network(graph: Graph, kind: Kind, earlier: dict[str, plans.Entry]) -> str:
+def _default_name(kind: Kind, tables: networks.Tables) -> str:
+    return f"{tables.entry.name[:150]}-{kind.name}"
+
+
+def _network(reader: PlanReader, kind: Kind, earlier: dict[str, plans.Entry]) -> str:
     """The only one with the data. The demo's counts only if it is alone, or an earlier plan is on it."""
-    able = [e for e in networks.entries(graph) if all(networks.counts(graph, e.name, kind.needs, 1).values())]
+    able = [
+        e
+        for e in reader.networks.values()
+        if all(networks.counts(reader.graph, e.name, kind.needs, 1).values())
+    ]
     followed = {entry.network for entry in earlier.values()}
     able = [e for e in able if e.name in followed] or [e for e in able if not e.demo] or able
     if not able:

@@ -16,17 +16,13 @@ def fingerprint(kind: Kind, tables: Tables) -> str:
     return json.dumps(_digests(kind, tables))
 
 
-def is_stale(entry: plans.Entry, tables: Tables) -> bool:
-    """Also records the answer on the plan, for commands that do not read the network."""
+def is_edited(entry: plans.Entry, tables: Tables) -> bool:
     try:
         now = _digests(entry.kind, tables)
         # By column, so that a column which a later version adds makes no plan stale.
-        edited = any(now.get(column, then) != then for column, then in json.loads(entry.fingerprint).items())
+        return any(now.get(column, then) != then for column, then in json.loads(entry.fingerprint).items())
     except InputError:
-        edited = True
-    if entry.needs_recheck or edited != entry.edited:
-        plans.record_recheck(tables.graph, entry, edited)
-    return edited or entry.outdated
+        return True
 
 
 def _digests(kind: Kind, tables: Tables) -> dict[str, str]:

@@ -7,7 +7,8 @@ import pytest
 from filelock import FileLock
 
 from planner.core.progress import Progress
-from planner.graph.connection import Address, Graph
+from planner.graph.address import Address
+from planner.graph.connection import Graph
 from planner.graph.server import control
 from planner.graph.server.home import Home
 

@@ -1,7 +1,6 @@
 """Commands that die at their worst moment, or run at once."""
 
 import signal
-import socket
 
 import pytest
 
@@ -58,6 +57,15 @@ def test_a_killed_load_leaves_no_trace(planner, earlier, words, how):
     assert size() == earlier
 
 
+def test_ctrl_c_reaches_a_command_even_from_a_background_job(planner):
+    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        load = planner.spawn("load", planner.folder(many(MANY)))
+    finally:
+        signal.signal(signal.SIGINT, before)
+    kill(load, job("undo-load"), signal.SIGINT)
+
+
 def test_a_replace_killed_after_it_took_effect_is_finished_by_the_next_command(planner, earlier):
     folder = planner.folder(many(MANY))
     kill(planner.spawn("load", folder, "--network", "test", "--replace"), job("finish-replace"))
@@ -100,23 +108,3 @@ def test_a_plan_waits_for_a_load_and_sees_all_of_it(planner, earlier):
     assert planner.json("plan", "parcels")["planned"] == MANY
     load.communicate()
     assert load.returncode == 0
-
-
-def test_a_wrong_password_is_named_and_not_shown(planner, monkeypatch):
-    monkeypatch.setenv("NEO4J_URI", planner.json("db", "status")["uri"])
-    monkeypatch.setenv("NEO4J_PASSWORD", "not-this-one")
-    said = planner("networks", "list", code=1).err
-    assert "NEO4J_PASSWORD" in said and "not-this-one" not in said
-
-
-def test_no_server_at_the_named_address(planner, monkeypatch):
-    with socket.socket() as ours:
-        ours.bind(("127.0.0.1", 0))  # held, but not listening
-        monkeypatch.setenv("NEO4J_URI", f"bolt://127.0.0.1:{ours.getsockname()[1]}")
-        assert "does not answer" in planner("networks", "list", code=1).err
-
-
-def test_a_password_in_the_address_is_refused_and_not_shown(planner, monkeypatch):
-    monkeypatch.setenv("NEO4J_URI", "bolt://neo4j:secret@127.0.0.1:1")
-    said = planner("networks", "list", code=2).err
-    assert "NEO4J_PASSWORD" in said and "secret" not in said

@@ -1,2 +1,0 @@
-MATCH (plan)-[n]->() WHERE id(plan) = $plan
-RETURN collect(id(n))
