@@ -32,6 +32,11 @@ class Graph:
         # On a cluster, these keep a read from a member that has not yet seen what we wrote or read.
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
         logging.getLogger("neo4j").addHandler(logging.NullHandler())
+        if address.uri.lower().startswith("http"):
+            raise InputError(
+                f"NEO4J_URI is {address.shown}, which is an address for Neo4j Browser. "
+                "Give the Bolt address, such as bolt://host:7687 or neo4j+s://host."
+            )
         try:
             self._driver = neo4j.GraphDatabase.driver(
                 address.uri,

@@ -34,9 +34,10 @@ def test_a_password_in_the_address_is_refused_and_not_shown(planner, monkeypatch
     assert "NEO4J_PASSWORD" in said and "secret" not in said
 
 
-def test_a_bad_address_is_refused_with_the_cause(planner, monkeypatch):
-    monkeypatch.setenv("NEO4J_URI", "http://127.0.0.1:1")
-    assert "scheme 'http' is not supported" in planner("networks", "list", code=2).err
+@pytest.mark.parametrize(("scheme", "cause"), [("blot", "'blot' is not supported"), ("http", "Bolt address")])
+def test_a_bad_address_is_refused_with_the_cause(planner, monkeypatch, scheme, cause):
+    monkeypatch.setenv("NEO4J_URI", f"{scheme}://127.0.0.1:1")
+    assert cause in planner("networks", "list", code=2).err
 
 
 def test_tls_to_a_server_without_it_is_named(planner, monkeypatch):
