@@ -5,4 +5,4 @@ MATCH (known) WHERE id(known) = $nodes[at]
       THEN $identities[at] IN
            [label IN labels(known) | label + '\n' + toStringOrNull(known.network) + '\n' + toStringOrNull(known.id)]
       ELSE known._planner = $identities[at] END
-WITH collect(at) AS verified
+WITH collect(at) AS verified, collect(known) AS ends

@@ -35,24 +35,39 @@ def list_ids(graph: Graph, name: str, parameters: Mapping[str, Any], **slots: st
     return np.unique(np.array(ids, np.int64))
 
 
+class SizeLimit:
+    """Halves when memory runs out, and grows back, as the cause may be another program's passing query."""
+
+    def __init__(self, ceiling: int) -> None:
+        self.most = self._ceiling = ceiling
+
+    def failed(self, size: int) -> None:
+        self.most = max(1, min(self.most, size // 2))
+
+    def passed(self) -> None:
+        self.most = min(self._ceiling, self.most + self.most // 16 + 1)
+
+
 class Halving(Generic[Answer]):
-    """Sends a batch in pieces that the server has memory for, and keeps their size for the next batch."""
+    """Sends a batch in pieces that the server has memory for."""
 
     def __init__(self, send: Callable[[Ids], Answer]) -> None:
         self._send = send
-        self._most = sys.maxsize
+        self._limit = SizeLimit(sys.maxsize)
 
     def __call__(self, batch: Ids) -> list[Answer]:
         answers = []
         while len(batch):
-            piece = batch[: self._most]
+            piece = batch[: self._limit.most]
             try:
                 answers.append(self._send(piece))
-                batch = batch[len(piece) :]
             except MemoryLimitError:
                 if len(piece) == 1:
                     raise
-                self._most = min(self._most, len(piece) // 2)
+                self._limit.failed(len(piece))
+            else:
+                self._limit.passed()
+                batch = batch[len(piece) :]
         return answers
 
 

@@ -1,17 +1,18 @@
 """The delete path: nodes and relationships of ours, in transactions of a bounded size."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from planner.cypher import statement
-from planner.graph.batches import Ids
+from planner.graph.batches import Ids, SizeLimit
 from planner.graph.connection import Graph
 from planner.graph.failures import MemoryLimitError
 from planner.graph.write import ROLE
 
 NO_END = 2**62
+_RELATIONSHIPS = 20_000  # in one transaction
 
 
 @dataclass
@@ -21,39 +22,45 @@ class Deleter:
     graph: Graph
     first: int
     end: int = NO_END
-    most: int = 20_000  # relationships in one transaction
+    _limit: SizeLimit = field(default_factory=lambda: SizeLimit(_RELATIONSHIPS))
 
     def edges(self, ids: Ids) -> None:
         self._run("jobs/delete_edges", len(ids) > 1, ids=ids.tolist())
 
     def nodes(self, ids: Ids) -> None:
         """With their relationships, which are what takes the memory: one journey may have thousands."""
+        most = self._limit.most
         try:
-            degree = self._run("jobs/delete_nodes", self.most > 1, ids=ids.tolist())
+            degree = self._run("jobs/delete_nodes", most > 1, ids=ids.tolist(), most=most)
         except MemoryLimitError:
-            if len(ids) > 1 or self.most == 1:
+            if most == 1:
                 raise
-            self.most //= 2
+            self._limit.failed(most)
+            if len(ids) > 1:
+                raise
             self.nodes(ids)
             return
-        if degree <= self.most:
+        if degree <= most:
+            self._limit.passed()
             return
         if len(ids) == 1:
             self.detach(int(ids[0]))
-        for piece in np.array_split(ids, min(len(ids), degree // self.most + 1)):
+        for piece in np.array_split(ids, min(len(ids), degree // most + 1)):
             self.nodes(piece)
 
     def detach(self, node: int) -> None:
         """Delete all the relationships of a node."""
         while True:
+            most = self._limit.most
             try:
-                if self._run("jobs/detach", self.most > 1, node=node) < self.most:
+                if self._run("jobs/detach", most > 1, node=node, most=most) < most:
                     return
+                self._limit.passed()
             except MemoryLimitError:
-                if self.most == 1:
+                if most == 1:
                     raise
-                self.most //= 2
+                self._limit.failed(most)
 
     def _run(self, name: str, divisible: bool, **parameters: Any) -> int:
-        parameters |= {"first": self.first, "end": self.end, "most": self.most}
+        parameters |= {"first": self.first, "end": self.end}
         return self.graph.value(statement(name), parameters, ROLE, divisible)

@@ -20,10 +20,12 @@ class NodeRefs(NamedTuple):
     nodes: Ids
     identities: Identities
 
-    def distinct(self, rows: Ids) -> "NodeRefs":
+    def distinct(self, rows: Ids) -> tuple["NodeRefs", Ids]:
+        """The nodes of those rows, once for each identity claimed, and each row's place among them."""
         nodes, identities = self.nodes[rows], self.identities[rows]
-        first = ~(pd.Index(nodes).duplicated() & pd.Index(identities).duplicated())
-        return NodeRefs(nodes[first], identities[first])
+        _, first, places = np.unique(nodes, return_index=True, return_inverse=True)
+        kept = np.concatenate([first, np.flatnonzero(identities != identities[first][places])])
+        return NodeRefs(nodes[kept], identities[kept]), places
 
     def filled(self, node: int, serial: int) -> "NodeRefs":
         """With that node wherever there is none."""

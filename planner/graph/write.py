@@ -25,6 +25,7 @@ from planner.graph.node_index import NodeIndex, NodeRefs, TableNodes
 
 ROLE = "write"
 _BATCH = 2000
+_PLAN = "0"  # its place among a batch's verified nodes
 
 
 @dataclass
@@ -54,8 +55,7 @@ class Writer:
 
         def send(present: tuple[str, ...], text: str, at: Ids) -> None:
             sent = self._parameters(layout, rows.take(at), extras.take(at), at)
-            sent |= {name: ends[name].nodes[at].tolist() for name in present}
-            expected = self._expected([ends[name].distinct(at) for name in present])
+            expected = self._ends_parameters({name: ends[name] for name in present}, at)
             answer = self.graph.value(text, sent | expected, ROLE, divisible=len(at) > 1)
             if (len(answer) if isinstance(layout, Nodes) else answer) != len(at):
                 raise self._changed(layout, expected)
@@ -78,13 +78,19 @@ class Writer:
                 serials = np.concatenate([before.identities, serials])
             self.index[layout.table] = TableNodes(layout.label, keys, made, serials)
 
-    def _expected(self, ends: list[NodeRefs]) -> dict[str, list[Any]]:
-        """What a batch verifies before it writes: each node once, as many rows share an end."""
+    def _ends_parameters(self, ends: dict[str, NodeRefs], at: Ids) -> dict[str, list[Any]]:
+        """The nodes that a batch verifies, the plan first, and for each end its rows' places in that list.
+
+        Many rows share an end, so this also spares the server a search for each.
+        """
         nodes, identities = ([], []) if self.plan is None else ([self.plan], [self._job_serial])
-        for end in ends:
-            nodes += end.nodes.tolist()
-            identities += end.identities.tolist()
-        return {"nodes": nodes, "identities": identities}
+        sent = {"nodes": nodes, "identities": identities}
+        for name, end in ends.items():
+            distinct, places = end.distinct(at)
+            sent[name] = (places + len(nodes)).tolist()
+            nodes += distinct.nodes.tolist()
+            identities += distinct.identities.tolist()
+        return sent
 
     def _changed(self, layout: Layout, expected: dict[str, list[Any]]) -> PlannerError:
         text = statement("tables/verified", verify=statement("tables/verify_ends"))
@@ -113,7 +119,7 @@ class Writer:
     def _parameters(
         self, layout: Layout, rows: pd.DataFrame, extras: pd.DataFrame, at: Ids
     ) -> dict[str, Any]:
-        sent: dict[str, Any] = {"count": len(at), "network": self.network, "plan": self.plan}
+        sent: dict[str, Any] = {"count": len(at), "network": self.network}
         sent |= values.CONSTANTS
         sent["serial"] = (at + self.serial + 1).tolist()
         if layout.key and self._stores_key(layout):
@@ -142,14 +148,14 @@ class Writer:
             "extras": "SET n += $extras[i]" if extras else "",
         }
         if isinstance(layout, Edges):
-            found.setdefault("source", "$plan")
-            return statement("tables/create_edges", type=layout.type, ends=_matches(found), **slots)
+            found.setdefault("source", _PLAN)
+            return statement("tables/create_edges", type=layout.type, ends=_bindings(found), **slots)
         links = [f", (n)-[:{name.removeprefix('to_')}]->({name})" for name in present]
         if self.plan is not None:
-            found = {"plan": "$plan"} | found
+            found = {"plan": _PLAN} | found
             links.append(f", (plan)-[:{layout.via}]->(n)")
         return statement(
-            "tables/create_nodes", label=layout.label, ends=_matches(found), links="".join(links), **slots
+            "tables/create_nodes", label=layout.label, ends=_bindings(found), links="".join(links), **slots
         )
 
 
@@ -164,8 +170,8 @@ def _ends(layout: Layout) -> dict[str, End]:
     return ({"source": layout.source} if layout.source else {}) | {"target": layout.target}
 
 
-def _matches(found: dict[str, str]) -> str:
-    return "".join(statement("tables/end", name=name, id=node) for name, node in found.items())
+def _bindings(found: dict[str, str]) -> str:
+    return "".join(f", ends[{place}] AS {name}" for name, place in found.items())
 
 
 def _groups(ends: dict[str, NodeRefs], count: int) -> Iterator[tuple[tuple[str, ...], Ids]]:

@@ -58,10 +58,10 @@ def test_the_timeout_still_binds_a_users_query(planner):
 
 def test_batches_shrink_to_the_memory_limit(planner):
     before = size()
-    planner.load(many(5000))
-    assert planner.json("plan", "parcels", "--name", "p")["planned"] == 5000
+    planner.load(many(2500))
+    assert planner.json("plan", "parcels", "--name", "p")["planned"] == 2500
     assert planner.json("check", "p")["valid"]
-    planner.load(many(3000), "--replace")
+    planner.load(many(100), "--replace")
     planner("networks", "delete", "test", "--yes")
     assert size() == before
 

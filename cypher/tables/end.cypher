@@ -1,1 +1,0 @@
-MATCH (<name>) WHERE id(<name>) = <id>
