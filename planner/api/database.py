@@ -10,15 +10,13 @@ from planner import registry
 from planner.api import arguments
 from planner.api.plan import Plan
 from planner.core import options as option_rules
-from planner.core.errors import InputError
+from planner.core.errors import InputError, PlannerError
 from planner.core.progress import Progress
 from planner.core.result import Violation
-from planner.core.times import read_day
 from planner.graph import access
 from planner.graph.address import Address
 from planner.graph.connection import Graph
 from planner.graph.server.home import Home
-from planner.loaders.spec import Hints
 from planner.operations import load, networks, plan, query, stored
 
 
@@ -31,12 +29,21 @@ def connect(
     home: arguments.PathLike | None = None,
 ) -> "Database":
     """The server at `uri`, or the local one in `home`; with neither, the one that the command line uses."""
-    if uri and home:
+    uri, database = arguments.optional_text("uri", uri), arguments.optional_text("database", database)
+    password = arguments.optional_text("password", password)
+    username = arguments.optional_text("username", username) or "neo4j"
+    folder = None if home is None or (isinstance(home, str) and not home) else arguments.path("home", home)
+    if folder and folder.is_file():
+        raise InputError(f"home must be a folder, and {folder} is a file.")
+    if uri and folder:
         raise InputError("Give uri or home, not both.")
     if not uri and (password or database):
         raise InputError("A password or a database needs a uri.")
-    where = Address(uri, username, password, database) if uri else Home.at(home) if home else None
-    return Database(access.connect(Progress(), where))
+    where = Address(uri, username, password, database) if uri else Home.at(folder) if folder else None
+    try:
+        return Database(access.connect(Progress(), where))
+    except OSError as error:
+        raise PlannerError(f"The local Neo4j could not be started: {error}") from error
 
 
 class Database:
@@ -69,8 +76,9 @@ class Database:
         columns: Mapping[str, str] | None = None,
     ) -> dict[str, Any]:
         """As `planner load`, returning what its `--json` prints. `columns` maps our names to yours."""
-        pairs = tuple(f"{ours}={theirs}" for ours, theirs in (columns or {}).items())
-        hints = Hints(read_day(day), dates, decimal, encoding, timezone, pairs)
+        hints = arguments.hints(day, dates, decimal, encoding, timezone, columns)
+        network = arguments.optional_text("network", network)
+        add, replace = arguments.flag("add", add), arguments.flag("replace", replace)
         return load.load(self._graph, arguments.sources(tables), network, hints, add=add, replace=replace)
 
     def plan(
@@ -88,20 +96,30 @@ class Database:
         **options: Any,
     ) -> Plan:
         """As `planner plan`. An option that names a plan takes a stored Plan or its name."""
-        planner, run = registry.kind(kind), arguments.run(time_limit, iterations, seed, workers, scheduler)
+        planner = registry.kind(arguments.text("kind", kind))
+        run = arguments.run(time_limit, iterations, seed, workers, scheduler)
+        network, name = arguments.optional_text("network", network), arguments.optional_text("name", name)
+        replace = arguments.flag("replace", replace)
         chosen = option_rules.build(planner.options, {key: _name(value) for key, value in options.items()})
         return Plan(plan.plan(self._graph, planner, chosen, run, network=network, name=name, replace=replace))
 
     def open(self, plan: str) -> Plan:
-        return Plan(stored.opened(self._graph, _name(plan))[0])
+        return Plan(stored.opened(self._graph, arguments.optional_text("plan", _name(plan)))[0])
 
     def check(self, plan: Plan | str) -> pd.DataFrame:
         """The `rule`, `item` and `detail` of each violation: empty if the stored plan is valid."""
-        return pd.DataFrame(stored.check(self._graph, _name(plan))[1], columns=list(Violation._fields))
+        name = arguments.optional_text("plan", _name(plan))
+        return pd.DataFrame(stored.check(self._graph, name)[1], columns=list(Violation._fields))
 
     def query(self, text: str, /, *, write: bool = False, **parameters: Any) -> pd.DataFrame:
         """A named query, or Cypher, which may change the graph only with `write`."""
-        answer = query.run(self._graph, text, {key: _name(each) for key, each in parameters.items()}, write)
+        named = query.lookup(arguments.text("text", text))
+        given = {key: _name(each) for key, each in parameters.items()}
+        for key, value in given.items():
+            arguments.check_parameter(key, value)
+            if named and key in ("plan", "network") and type(value) is not int:
+                arguments.optional_text(key, value)
+        answer = query.run(self._graph, text, given, arguments.flag("write", write))
         return pd.DataFrame(answer.rows, columns=answer.columns)
 
     def networks(self) -> list[dict[str, Any]]:
@@ -111,11 +129,11 @@ class Database:
         return [entry.described() for entry in stored.listed(self._graph)]
 
     def delete_plan(self, plan: Plan | str) -> None:
-        stored.delete(self._graph, _name(plan))
+        stored.delete(self._graph, arguments.text("plan", _name(plan)))
 
     def delete_network(self, network: str) -> None:
         """With its plans."""
-        networks.delete(self._graph, network)
+        networks.delete(self._graph, arguments.text("network", network))
 
 
 def _name(value: Any) -> Any:

@@ -6,7 +6,9 @@ from typing import Any
 
 import pandas as pd
 
+from planner.api import arguments
 from planner.api.arguments import PathLike
+from planner.core.errors import InputError
 from planner.core.progress import Progress
 from planner.core.views import Block
 from planner.operations.planned import Planned
@@ -71,12 +73,15 @@ class Plan:
 
     def export(self, to: PathLike, format: str = "csv") -> list[Path]:
         """Write csv, xlsx, json or geojson into a folder, and return the files."""
-        return self._planned.export(Path(to), format, Progress())
+        return self._planned.export(arguments.path("to", to), arguments.text("format", format), Progress())
 
     def report(self, to: PathLike) -> Path:
         """Write one HTML file that works offline."""
-        self._planned.report(Path(to))
-        return Path(to)
+        file = arguments.path("to", to)
+        if file.is_dir():
+            raise InputError(f"to must name a file for the report, and {file} is a folder.")
+        self._planned.report(file)
+        return file
 
 
 def _text(block: Block) -> str:

@@ -1,5 +1,6 @@
 """Planning with no database."""
 
+from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
@@ -9,8 +10,6 @@ from planner.api.plan import Plan
 from planner.core import options as option_rules
 from planner.core.errors import InputError
 from planner.core.result import Earlier
-from planner.core.times import read_day
-from planner.loaders.spec import Hints
 from planner.operations import solving
 from planner.operations.planned import Planned, as_earlier
 
@@ -20,6 +19,11 @@ def solve(
     tables: arguments.Tables,
     *,
     day: date | str | None = None,
+    dates: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    timezone: str | None = None,
+    columns: Mapping[str, str] | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
@@ -28,11 +32,14 @@ def solve(
     **options: Any,
 ) -> Plan:
     """Plan and check in memory. `options` are the planner's flags; one that names a plan takes a Plan."""
-    planner, run = registry.kind(kind), arguments.run(time_limit, iterations, seed, workers, scheduler)
+    planner = registry.kind(arguments.text("kind", kind))
+    run = arguments.run(time_limit, iterations, seed, workers, scheduler)
+    hints = arguments.hints(day, dates, decimal, encoding, timezone, columns)
     links = option_rules.links(planner.options)
-    earlier = {key: _earlier(key, link, options[key]) for key, link in links.items() if options.get(key)}
+    given = {key: link for key, link in links.items() if options.get(key) is not None}
+    earlier = {key: _earlier(key, link, options[key]) for key, link in given.items()}
     chosen = option_rules.build(planner.options, options | {key: plan.name for key, plan in earlier.items()})
-    network = memory.network(arguments.sources(tables), Hints(day=read_day(day)))
+    network = memory.network(arguments.sources(tables), hints)
     problem = memory.problem(planner, network, chosen, earlier)
     planner.solver.warm()
     result = solving.solve(planner, problem, run)

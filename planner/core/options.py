@@ -7,7 +7,7 @@ str. A tuple's flag may be repeated, and numbers may also be split by commas.
 import dataclasses
 import math
 import types
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from difflib import get_close_matches
 from numbers import Integral, Real
 from typing import Any, Literal, NamedTuple, Union, get_args, get_origin, get_type_hints
@@ -74,6 +74,14 @@ def build(options: type, values: Mapping[str, Any]) -> Any:
     return options(**{name: _read(known[name], value) for name, value in values.items() if value is not None})
 
 
+def read_flag(name: str, value: Any) -> bool:
+    """Truth alone would not do: the text "no" is true."""
+    try:
+        return {True: True, False: False}[value]  # also finds 0, 1 and numpy's booleans
+    except (KeyError, TypeError):
+        raise InputError(f"{name} must be True or False, not {value!r}.") from None
+
+
 def _read(option: Option, value: Any) -> Any:
     if not option.many:
         return _read_one(option, value)
@@ -85,16 +93,16 @@ def _read(option: Option, value: Any) -> Any:
 
 def _read_one(option: Option, value: Any) -> Any:
     if option.type is bool:
-        if value not in (True, False):
-            raise InputError(f"{option.flag} must be True or False, not {value!r}.")
-        return bool(value)
+        return read_flag(option.flag, value)
     if option.type is str:
-        if option.choices and value not in option.choices:
+        if option.choices and not (isinstance(value, str) and value in option.choices):
             raise InputError(f"{option.flag} must be one of {', '.join(option.choices)}, not {value!r}.")
+        if isinstance(value, Mapping | Set):  # printed, either could pass for a MODE:CATEGORY
+            raise InputError(f"{option.flag} must be text{', or a list of it' * option.many}, not {value!r}.")
         return str(value)
     try:
         number = float(value) if isinstance(value, str | Real | Integral) else math.nan
-    except ValueError:
+    except (ValueError, OverflowError):
         number = math.nan
     least, most = option.range
     if not least <= number <= most or (option.type is int and not number.is_integer()):

@@ -5,6 +5,7 @@ import os
 import threading
 import time
 from dataclasses import dataclass, field
+from numbers import Integral, Real
 
 from planner.core.errors import InputError
 from planner.core.progress import Progress
@@ -36,6 +37,22 @@ class Stop:
         return min(1.0, (time.monotonic() - self._began) / self.seconds) if self.seconds else 1.0
 
 
+def _number(flag: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(f"{flag} must be a number, not {value!r}.")
+    try:
+        return float(value)
+    except OverflowError:
+        raise InputError(f"{flag} is too large.") from None
+
+
+def _whole(flag: str, value: object) -> int:
+    number = _number(flag, value)
+    if not number.is_integer():
+        raise InputError(f"{flag} must be a whole number, not {value!r}.")
+    return int(value) if isinstance(value, Integral) else int(number)
+
+
 @dataclass(frozen=True)
 class Run:
     time_limit: float | None = None
@@ -47,10 +64,17 @@ class Run:
     interrupt: threading.Event = field(default_factory=threading.Event)
 
     def __post_init__(self) -> None:
+        # As plain numbers, which is what kernels are compiled for and what a plan can store.
+        if self.time_limit is not None:
+            object.__setattr__(self, "time_limit", _number("--time-limit", self.time_limit))
+        if self.iterations is not None:
+            object.__setattr__(self, "iterations", _whole("--iterations", self.iterations))
+        object.__setattr__(self, "seed", _whole("--seed", self.seed))
+        object.__setattr__(self, "workers", _whole("--workers", self.workers))
         if self.time_limit is not None and not 0 <= self.time_limit < math.inf:
             raise InputError(f"--time-limit must be 0 seconds or more, not {self.time_limit}.")
-        if self.iterations is not None and self.iterations < 0:
-            raise InputError(f"--iterations must be 0 or more, not {self.iterations}.")
+        if self.iterations is not None and not 0 <= self.iterations < 2**63:
+            raise InputError(f"--iterations must be 0 or more, and below 2^63, not {self.iterations}.")
         if not 0 <= self.seed < 2**31:
             raise InputError(f"--seed must be from 0 to {2**31 - 1}, not {self.seed}.")
         if not 1 <= self.workers <= 1024:

@@ -1,6 +1,7 @@
 """Tables hold moments as `datetime64[s]` on the network's wall clock; solvers count seconds from its day."""
 
 import math
+from contextlib import suppress
 from datetime import date
 
 import numpy as np
@@ -13,11 +14,14 @@ DAY = 86_400
 
 
 def read_day(day: date | str | None) -> date | None:
-    try:
-        read = date.fromisoformat(day) if isinstance(day, str) else day
-    except ValueError:
-        raise InputError(f"--day must be a date like 2026-11-11, not {day!r}.") from None
-    return read and date(read.year, read.month, read.day)
+    if day is None:
+        return None
+    if isinstance(day, date) and day is not pd.NaT:
+        return date(day.year, day.month, day.day)
+    if isinstance(day, str):
+        with suppress(ValueError):
+            return date.fromisoformat(day)
+    raise InputError(f"--day must be a date like 2026-11-11, not {day!r}.")
 
 
 def to_seconds(moments: pd.Series, day: date, missing: int = 0) -> NDArray[np.int64]:

@@ -51,3 +51,30 @@ def test_changing_what_a_plan_returns_does_not_change_the_plan():
     legs["cost"] = 0.0
     plan.totals.clear()
     assert plan.tables["legs"]["cost"].sum() == pytest.approx(plan.totals["cost"])
+
+
+def test_solve_reads_a_file_with_all_the_help_that_load_takes(tmp_path):
+    file = tmp_path / "orders.csv"
+    rows = "order;Absender;to;placed;weight_kg\nÄ1;Yiwu;Beijing;03/04/2026 01:00 +00:00;1.250\n"
+    file.write_bytes(rows.encode("cp850"))
+    hints = {"dates": "dmy", "decimal": ",", "encoding": "cp850", "timezone": "+08:00"}
+    tables = [{"services": starter("parcels")["services"]}, file]
+    plan = api.solve("parcels", tables, columns={"orders.from": "Absender"}, **hints)
+    first = plan.tables["legs"].iloc[0]
+    # Placed at 09:00 on our clock, it just catches the truck that takes 0.2 for each of its 1,250 kg.
+    assert (first["order"], str(first["departs"]), first["cost"]) == ("Ä1", "2026-04-03 09:00:00", 250)
+
+
+def test_a_plan_of_routes_has_a_bound_only_when_it_is_optimal():
+    exact = api.solve("routes", starter("routes"))
+    assert exact.optimal and exact.bound == exact.objective
+    stops = pd.DataFrame(
+        {"from": "home", "to": ["market", "office"] * 15, "arrive_by": "23:00", "journey": "j"}
+    )
+    searched = api.solve("routes", starter("routes") | {"appointments": stops}, any_order=True, iterations=5)
+    assert searched.planned and not searched.optimal and searched.bound is None
+
+
+def test_csv_lines_end_in_a_line_feed_alone(tmp_path):
+    for file in api.solve("parcels", starter("parcels")).export(tmp_path):
+        assert file.read_bytes().endswith(b"\n") and b"\r" not in file.read_bytes()
