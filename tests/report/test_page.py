@@ -146,6 +146,15 @@ def test_any_kind_of_trace_is_drawn_though_plotly_sets_up_only_those_needed(show
     assert "(function () {" in library.source()[:600]
 
 
+def test_a_plotly_that_we_have_not_tested_is_left_as_it_is_and_still_draws(show, monkeypatch):
+    monkeypatch.setattr(library, "_TESTED", "0.0.")
+    monkeypatch.setattr(page, "_plotly", page._plotly.__wrapped__)  # past the cache
+    assert library.source() == library.get_plotlyjs()
+    shown = show(render(figures=[drawing.figure("Modes", "", "").add_pie(values=[1, 2, 3])]))
+    assert shown.locator(".slice").count() == 3
+    assert shown.evaluate("Plotly.optional") is None
+
+
 def test_a_table_gives_way_to_the_limit_on_size_and_says_so(show, monkeypatch):
     monkeypatch.setattr(page, "LIMIT", len(render()) + 60_000)
     items = pd.DataFrame(
