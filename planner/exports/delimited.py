@@ -1,4 +1,4 @@
-"""CSV as in RFC 4180, in UTF-8, with no cell that a spreadsheet would run as a formula."""
+"""CSV in UTF-8, with lines that end in LF, and no cell that a spreadsheet would run as a formula."""
 
 import re
 from collections.abc import Callable, Mapping
