@@ -13,7 +13,7 @@ from planner.core.errors import InputError
 from planner.core.progress import Progress
 from planner.loaders.faults import Faults, listed, quoted
 from planner.loaders.headers import others
-from planner.loaders.read.gather import Gathering
+from planner.loaders.read.gather import SourceReader
 from planner.loaders.spec import Hints, Loaded, Schema, Source, Stored, Table
 from planner.loaders.tables import clock, joined, labels, positions, references, times
 from planner.loaders.tables.joined import Joined
@@ -27,7 +27,7 @@ def read(
     stored = stored._replace(table=cache(stored.table))
     declared = [table for schema in schemas for table in schema.tables]
     faults = Faults()
-    found = Gathering(declared, hints, faults, progress)
+    found = SourceReader(declared, hints, faults, progress)
     found.read(sources)
     if not found.parts and not faults.count:
         names = ", ".join(sorted(found.tables))
@@ -71,7 +71,7 @@ def _check_hints(hints: Hints, stored: Stored) -> None:
 
 
 def _join(
-    found: Gathering, schemas: Sequence[Schema], stored: Stored, progress: Progress
+    found: SourceReader, schemas: Sequence[Schema], stored: Stored, progress: Progress
 ) -> dict[str, Joined]:
     """The tables that have rows."""
     layouts = [layout for schema in schemas for layout in schema.layouts]

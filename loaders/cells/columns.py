@@ -40,10 +40,10 @@ _NO_TEXT = (
     r"^(|-|–|—|n/a|N/A|null|NULL|NaN|nan|<NA>|\\N)$"  # NA is Namibia, and None a fair name for a category
 )
 _ERROR = r"^#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|FORMULA!)$"
-_DOUBTS = (
+_WARNINGS = (
     (r"^\?\?+$|\x{FFFD}|Ã[¡-¿]", "looks as if letters were lost in saving it. Save the file as UTF-8"),
 )
-_LIST_DOUBTS = (("[,，、]", "is split only at semicolons"),)
+_LIST_WARNINGS = (("[,，、]", "is split only at semicolons"),)
 _NARROW = {code + 0xFEE0: code for code in range(128) if chr(code).isalnum() or chr(code) == "-"}
 
 
@@ -96,9 +96,9 @@ def _id(text: str) -> str:
     return re.sub(r"^(-?\d+)\.0+$|^'(\d+)$", r"\1\2", text)
 
 
-def doubt(cells: Cells, column: Column) -> str | None:
+def text_warning(cells: Cells, column: Column) -> str | None:
     """What is odd about a column of texts that can be read all the same."""
-    for pattern, why in _DOUBTS + _LIST_DOUBTS * (column.cell is Cell.TEXTS):
+    for pattern, why in _WARNINGS + _LIST_WARNINGS * (column.cell is Cell.TEXTS):
         if (odd := matches(cells.text, pattern)).any():
             return f"{quoted(cells.text[int(odd.argmax())].as_py())} {why}."
     return None

@@ -144,8 +144,8 @@ def _read_cells(part: Part, meanings: list[Meaning], hints: Hints, progress: Pro
             found = readers.read_flags(cells, meaning)
         else:
             found = readers.read_texts(cells, column)
-            if doubt := readers.doubt(cells, column):
-                progress.warn(f"{part.sheet.place}, column {plain(header)}: {doubt}")
+            if warning := readers.text_warning(cells, column):
+                progress.warn(f"{part.sheet.place}, column {plain(header)}: {warning}")
         void = found.empty.copy()
         if column.required:
             part.fault(void[cells.codes], column.name, readers.expected(column))

@@ -95,8 +95,8 @@ class Glossary:
         return open_[close[0]] if close else None
 
 
-def tell(glossaries: Sequence[Glossary], pairs: Sequence[str]) -> list[str]:
-    """Teach them each `OURS=THEIRS`, and return the THEIRS."""
+def add_user_headers(glossaries: Sequence[Glossary], pairs: Sequence[str]) -> list[str]:
+    """Add each `OURS=THEIRS` to the glossaries, and return the THEIRS."""
     told = []
     for pair in pairs:
         ours, _, theirs = pair.partition("=")

@@ -19,12 +19,12 @@ from planner.loaders.read.sheet import Sheet
 from planner.loaders.spec import Converted, Hints, Source, Table
 
 
-class Gathering:
+class SourceReader:
     def __init__(self, tables: Sequence[Table], hints: Hints, faults: Faults, progress: Progress) -> None:
         self.hints, self.faults, self.progress = hints, faults, progress
         self.tables = {table.name: table for table in tables}
         self.glossaries = double11.extend([Glossary(table) for table in tables])
-        self.unseen = matching.tell(self.glossaries, hints.columns)
+        self.unseen = matching.add_user_headers(self.glossaries, hints.columns)
         self.parts: list[Part] = []
         self.defaults: dict[str, float | str] = {}
         self.broken: set[str] = set()  # tables with a part that could not be read
