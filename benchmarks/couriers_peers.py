@@ -9,18 +9,18 @@ from planner.planners.couriers.solve.data import Outcome, Tours
 
 
 def _matrix(problem: Problem) -> np.ndarray:
-    clock, places = travel.build(problem.ground), np.arange(len(problem.ground.places))
+    clock, places = travel.build(problem.network), np.arange(len(problem.network.places))
     return np.array([clock.row(place, places) for place in places])
 
 
 def _possible(problem: Problem) -> list[int]:
     """The peers are spared the deliveries that nobody could make."""
-    day, _ = replan.remainder(problem, travel.build(problem.ground))
+    day, _ = replan.remainder(problem, travel.build(problem.network))
     return np.flatnonzero(reach.survey(day).possible).tolist()
 
 
 def as_result(problem: Problem, tours: Tours) -> Result:
-    day, past = replan.remainder(problem, travel.build(problem.ground))
+    day, past = replan.remainder(problem, travel.build(problem.network))
     return results.result(problem, day, past, reach.survey(day), Outcome(tours))
 
 

@@ -9,6 +9,7 @@ from planner.core.result import Result
 from planner.core.times import to_moments
 from planner.core.views import Feature
 from planner.planners.couriers.problem import Problem, numbered
+from planner.planners.couriers.problem.numbering import delivery_of
 
 Line = list[tuple[float, float]]
 
@@ -23,7 +24,7 @@ def calls(problem: Problem, result: Result) -> pd.DataFrame:
 def tables(problem: Problem, result: Result) -> dict[str, pd.DataFrame]:
     stops = calls(problem, result)
     stops = stops.assign(
-        place=problem.ground.places["place"].array.take(stops["site"]),
+        place=problem.network.places["place"].array.take(stops["site"]),
         **{column: to_moments(stops[column], problem.day) for column in ("departs", "arrives", "starts")},
     )
     columns = ["courier", "seq", "delivery", "action", "arrives", "starts", "on_board", "place", "departs"]
@@ -42,8 +43,8 @@ def items(problem: Problem, result: Result) -> pd.DataFrame:
     stops = calls(problem, result).sort_values("stop")
     pickups = stops[stops["action"] == "pickup"].drop_duplicates("stop").set_index("delivery")
     dropoffs = stops[(stops["action"] == "dropoff") & (pickups.index.get_indexer(stops["delivery"]) >= 0)]
-    pickups, labels = pickups.loc[dropoffs["delivery"]], problem.ground.labels
-    rows = problem.deliveries.iloc[dropoffs["stop"] // 2]
+    pickups, labels = pickups.loc[dropoffs["delivery"]], problem.network.labels
+    rows = problem.deliveries.iloc[delivery_of(dropoffs["stop"])]
     columns = {
         "id": dropoffs["delivery"],
         "order": rows["order"],
@@ -68,7 +69,7 @@ def arrivals(problem: Problem, result: Result) -> pd.Series:
 
 
 def features(problem: Problem, result: Result) -> dict[str, Iterable[Feature]]:
-    points, metres = problem.ground.points, not problem.ground.geographic
+    points, metres = problem.network.points, not problem.network.geographic
     exported = tables(problem, result)
     totals = exported["tours"].set_index("courier", drop=False).to_dict("index")
     skipped = result.skipped.assign(
@@ -95,11 +96,11 @@ def lines(
     problem: Problem, result: Result, stops: pd.DataFrame, points: np.ndarray, on_roads: bool = True
 ) -> Iterator[tuple[str, Line]]:
     """Each courier's way through these `calls`: along the roads where there are any, else straight."""
-    ground, homeward = (
-        problem.ground,
+    network, homeward = (
+        problem.network,
         dict(zip(result["tours"]["courier"], result["tours"]["roads"], strict=True)),
     )
-    roads, junction = ground.roads if on_roads else None, ground.junction
+    roads, junction = network.roads if on_roads else None, network.junction
     arcs = (
         {}
         if roads is None

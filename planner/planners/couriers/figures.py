@@ -10,6 +10,7 @@ from planner.core.result import Result
 from planner.core.times import clock, to_moments
 from planner.planners.couriers import export
 from planner.planners.couriers.problem import Problem
+from planner.planners.couriers.problem.numbering import DROPOFFS, dropoff_of, is_dropoff
 from planner.report import drawing
 from planner.report.drawing import Positions
 
@@ -32,21 +33,25 @@ def figures(problem: Problem, result: Result) -> list[go.Figure]:
 
 
 def _where(problem: Problem) -> Positions:
-    ground, places = problem.ground, problem.stops.place
-    if np.isfinite(ground.points[places]).all():
+    network, places = problem.network, problem.stops.place
+    if np.isfinite(network.points[places]).all():
         return Positions(
-            ground.points[:, 0], ground.points[:, 1], "degrees" if ground.geographic else "metres"
+            network.points[:, 0], network.points[:, 1], "degrees" if network.geographic else "metres"
         )
-    if ground.roads is not None and ground.junction is not None:
-        graph = ground.roads.graph
-        x, y, _ = drawing.arranged(len(ground.roads.ids), graph.tail, graph.head, ground.roads.least_seconds)
-        return Positions(x[ground.junction], y[ground.junction], "")
-    assert ground.links is not None
-    return drawing.arranged(len(ground.places), *(ground.links[each] for each in ("tail", "head", "seconds")))
+    if network.roads is not None and network.junction is not None:
+        graph = network.roads.graph
+        x, y, _ = drawing.arranged(
+            len(network.roads.ids), graph.tail, graph.head, network.roads.least_seconds
+        )
+        return Positions(x[network.junction], y[network.junction], "")
+    assert network.links is not None
+    return drawing.arranged(
+        len(network.places), *(network.links[each] for each in ("tail", "head", "seconds"))
+    )
 
 
 def _map(problem: Problem, result: Result, stops: pd.DataFrame, note: str) -> go.Figure:
-    where, roads = _where(problem), problem.ground.roads
+    where, roads = _where(problem), problem.network.roads
     drawn = drawing.map_figure(f"Tours{note}: ▲ pickup, ● drop-off", where)
     if roads is not None and where.unit and len(roads.arcs) <= 3_000:
         streets = (roads.line([arc]) for arc in np.flatnonzero(roads.arcs["forward"]).tolist())
@@ -80,7 +85,7 @@ def _map(problem: Problem, result: Result, stops: pd.DataFrame, note: str) -> go
     left = np.sort(left[left >= 0])
     left = left[drawing.sample(len(left), 500)]
     if len(left):
-        ends = problem.stops.place[2 * left + 1]
+        ends = problem.stops.place[dropoff_of(left)]
         drawn.add_scatter(
             x=where.x[ends],
             y=where.y[ends],
@@ -104,7 +109,7 @@ def _name_places(drawn: go.Figure, problem: Problem, where: Positions, stops: pd
     if len(places) > 30:
         busiest = stops["site"][stops["action"] == "pickup"].value_counts().head(6)
         places = busiest.index[busiest > 1].to_numpy()
-    for place, label in zip(places, problem.ground.labels[places], strict=True):
+    for place, label in zip(places, problem.network.labels[places], strict=True):
         if not re.fullmatch(r"[-\d.e]+,[-\d.e]+", label):
             at = {"x": where.x[place], "y": where.y[place], "ax": 0, "ay": -22}
             drawn.add_annotation(text=drawing.text(label), bgcolor="white", arrowcolor=drawing.INK, **at)
@@ -163,7 +168,7 @@ def _through_the_day(problem: Problem, result: Result) -> go.Figure:
         else pd.Series(dtype="str")
     )
     fate = causes.reindex(problem.deliveries["delivery"]).fillna("served").to_numpy(object)
-    due = problem.stops.closes[1::2]
+    due = problem.stops.closes[DROPOFFS]
     width = next(
         (size for size in (900, 1800, 3600, 21_600) if np.ptp(due) <= 48 * size),
         86_400 * (np.ptp(due) // 8_640_000 + 1),
@@ -180,11 +185,11 @@ def _through_the_day(problem: Problem, result: Result) -> go.Figure:
 
 
 def _symbols(stops: pd.DataFrame) -> list[str]:
-    return ["circle" if stop % 2 else "triangle-up" for stop in stops["stop"]]
+    return ["circle" if is_dropoff(stop) else "triangle-up" for stop in stops["stop"]]
 
 
 def _hover(problem: Problem, stops: pd.DataFrame) -> dict[str, object]:
-    rows = zip(stops.itertuples(), problem.ground.labels[stops["site"]], strict=True)
+    rows = zip(stops.itertuples(), problem.network.labels[stops["site"]], strict=True)
     said = (
         f"{clock(row.starts)} {row.courier}: {row.action} of {row.delivery} at {place}" for row, place in rows
     )

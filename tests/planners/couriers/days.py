@@ -56,11 +56,11 @@ def at(minutes):
     return f"{DAY} {9 + minutes // 60:02}:{minutes % 60:02}"
 
 
-def random_day(seed, ground, deliveries=4, couriers=2, fixed=False):
+def random_day(seed, network, deliveries=4, couriers=2, fixed=False):
     """Links break the triangle inequality; on roads, entering later can arrive sooner."""
     luck, places = random.Random(seed), list("abcde")
     tables = {}
-    if ground == "lines":
+    if network == "lines":
         tables["places"] = table(
             "place x y", *((each, luck.randrange(9000), luck.randrange(9000)) for each in places)
         )
@@ -68,7 +68,7 @@ def random_day(seed, ground, deliveries=4, couriers=2, fixed=False):
         pairs = [(a, b) for a, b in product(places, places) if a != b and luck.random() < 0.6]
         pairs = list(dict.fromkeys(pairs + list(zip(places, places[1:] + places[:1], strict=True))))
         times = [(*pair, luck.choice([0, 1, 2, 3, 5, 20])) for pair in pairs]
-        if ground == "links":
+        if network == "links":
             tables["travel_times"] = table("from to minutes", *times)
         else:
             tables["roads"] = table(
@@ -119,7 +119,7 @@ def score(built, result):
 
 def tours_by_brute_force(built):
     """For each courier, the least driving for each set of deliveries that it can make."""
-    stops, shifts, seconds = built.stops, built.shifts, cache(travel.build(built.ground).seconds)
+    stops, shifts, seconds = built.stops, built.shifts, cache(travel.build(built.network).seconds)
 
     def extend(courier, found, place, time, driving, done, aboard):
         if done and not aboard:
@@ -155,7 +155,7 @@ def optimum(built):
 
 def least_fleet(built):
     """The rides, less Hopcroft and Karp's matching on the shareability network written out."""
-    stops, seconds = built.stops, travel.build(built.ground).seconds
+    stops, seconds = built.stops, travel.build(built.network).seconds
     rides = range(len(built.deliveries))
     graph = nx.Graph()
     graph.add_nodes_from(rides)

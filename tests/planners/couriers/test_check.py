@@ -15,12 +15,12 @@ TABLES = {
     "couriers": table("at starts ends capacity returns", ("0", at(0), at(22), 2, "yes")),
 }
 LINKS = table("from to minutes", ("0", "5000", 5), ("5000", "10000", 5))
-GROUNDS = {"places": street(0, 5_000, 10_000), "travel_times": LINKS, "roads": LINKS}
+NETWORKS = {"places": street(0, 5_000, 10_000), "travel_times": LINKS, "roads": LINKS}
 
 
-@pytest.fixture(scope="module", params=GROUNDS)
+@pytest.fixture(scope="module", params=NETWORKS)
 def sound(request):
-    return plan(TABLES | {request.param: GROUNDS[request.param]})
+    return plan(TABLES | {request.param: NETWORKS[request.param]})
 
 
 def rules(built, result):
@@ -74,6 +74,6 @@ def test_the_roads_must_lead_there():
 
 
 def test_a_replan_may_not_change_the_past():
-    tables = TABLES | {"places": GROUNDS["places"]}
+    tables = TABLES | {"places": NETWORKS["places"]}
     built, result = plan(tables, kept(*plan(tables)), keep="before", now="09:05")
     assert "past" in rules(built, edited(result, "stops", 0, arrives=lambda time: time + SECOND))

@@ -15,22 +15,22 @@ from planner.planners.couriers.solve.data import Outcome
 from planner.planners.couriers.solve.exact import method as exact
 from planner.planners.couriers.solve.reach import IMPOSSIBLE
 from planner.planners.couriers.solve.search import decompose, districts, insertion, model, schedule
-from planner.planners.couriers.solve.search.solution import put, retime
+from planner.planners.couriers.solve.search.solution import insert, update
 from tests import data
 from tests.planners.couriers import days
 from tests.planners.couriers.days import KIND, at, problem, random_day, score, solve, table
 
-GROUNDS = ("lines", "links", "roads")
+NETWORKS = ("lines", "links", "roads")
 
 
 def by(built, method):
     return solve(replace(built, options=replace(built.options, method=method)), 3_000)
 
 
-@pytest.mark.parametrize("ground", GROUNDS)
+@pytest.mark.parametrize("network", NETWORKS)
 @pytest.mark.parametrize("seed", range(3))
-def test_search_and_exact_find_the_optimum_and_no_bound_or_reason_is_false(seed, ground):
-    built = problem(random_day(seed, ground), fewest_couriers=seed == 1, links="one-way")
+def test_search_and_exact_find_the_optimum_and_no_bound_or_reason_is_false(seed, network):
+    built = problem(random_day(seed, network), fewest_couriers=seed == 1, links="one-way")
     best = days.optimum(built)
     results = {method: by(built, method) for method in ("search", "exact", "share")}
     assert score(built, results["search"]) == score(built, results["exact"]) == best
@@ -44,17 +44,17 @@ def test_search_and_exact_find_the_optimum_and_no_bound_or_reason_is_false(seed,
             assert reason.startswith(IMPOSSIBLE) == (delivery not in alone)
 
 
-@pytest.mark.parametrize("ground", GROUNDS)
-def test_exact_finds_the_optimum_with_no_help_from_the_search(ground, monkeypatch):
+@pytest.mark.parametrize("network", NETWORKS)
+def test_exact_finds_the_optimum_with_no_help_from_the_search(network, monkeypatch):
     monkeypatch.setattr(exact.search, "plan", lambda day, *_: Outcome(day.first))
-    built = problem(random_day(7, ground), method="exact", links="one-way")
+    built = problem(random_day(7, network), method="exact", links="one-way")
     assert score(built, solve(built, 20_000)) == days.optimum(built)
 
 
-@pytest.mark.parametrize("ground", GROUNDS[:2])
+@pytest.mark.parametrize("network", NETWORKS[:2])
 @pytest.mark.parametrize("seed", range(2))
-def test_flow_is_exact_for_fixed_windows_without_sharing(seed, ground):
-    built = problem(random_day(seed, ground, 7, 3, fixed=True), method="flow", fewest_couriers=bool(seed))
+def test_flow_is_exact_for_fixed_windows_without_sharing(seed, network):
+    built = problem(random_day(seed, network, 7, 3, fixed=True), method="flow", fewest_couriers=bool(seed))
     result = solve(built)
     assert result.optimal and score(built, result) == days.optimum(built)
 
@@ -65,9 +65,9 @@ def test_the_least_fleet_is_that_of_hopcroft_and_karp_and_serves_everything():
     assert least == days.least_fleet(built)
     rows = {
         "deliveries": built.deliveries,
-        "travel_times": built.ground.links.rename(columns={"tail": "from", "head": "to"}),
+        "travel_times": built.network.links.rename(columns={"tail": "from", "head": "to"}),
     }
-    ids = built.ground.places["place"].to_numpy()
+    ids = built.network.places["place"].to_numpy()
     rows["travel_times"] = rows["travel_times"].assign(
         **{end: ids[rows["travel_times"][end]] for end in ("from", "to")}
     )
@@ -100,27 +100,34 @@ def test_each_method_gains_on_the_one_before_in_the_papers_setting():
     assert flow < split < share < solve(built, 30_000).planned
 
 
-@pytest.mark.parametrize("ground", GROUNDS[:2])
-def test_every_insertion_costs_what_was_predicted(ground):
-    built = problem(random_day(5, ground, 30, 4))
-    day, _ = replan.remainder(built, travel.build(built.ground))
+@pytest.mark.parametrize("network", NETWORKS[:2])
+def test_every_insertion_costs_what_was_predicted(network):
+    built = problem(random_day(5, network, 30, 4))
+    day, _ = replan.remainder(built, travel.build(built.network))
     arrays = model.build(day, np.arange(30), np.arange(4), Run())
-    fleet = arrays.fleet(day.first)
-    (part,) = decompose.Cutter(arrays, fleet, np.random.default_rng(0)).cut(fleet, 1, np.zeros(30), 4)
+    solution = arrays.solution(day.first)
+    (part,) = decompose.Decomposer(arrays, solution, np.random.default_rng(0)).cut(
+        solution, 1, np.zeros(30), 4
+    )
     placed = 0
     for delivery in range(30):
         pair, work = arrays.stops[2 * delivery : 2 * delivery + 2], part.work
         cost, row, first, second = insertion.cheapest(
-            arrays.field, fleet, pair, work.everyone, insertion.Taste(0, 0, insertion.ANY, 0.0), work.tally
+            arrays.durations,
+            solution,
+            pair,
+            work.everyone,
+            insertion.InsertionParams(0, 0, insertion.ANY, 0.0),
+            work.counters[0],
         )
         if row >= 0:
-            before = fleet.crew["driving"][row]
-            put(fleet, arrays.stops, row, delivery, first, second)
-            assert retime(arrays.field, fleet, row) == 0
+            before = solution.routes["driving"][row]
+            insert(solution, arrays.stops, row, delivery, first, second)
+            assert update(arrays.durations, solution, row) == 0
             assert (
                 before + cost
-                == fleet.crew["driving"][row]
-                == day.driving(arrays.couriers[row], arrays.tours(fleet)[row])
+                == solution.routes["driving"][row]
+                == day.driving(arrays.couriers[row], arrays.tours(solution)[row])
             )
             placed += 1
     assert placed > 8

@@ -55,12 +55,12 @@ def test_a_begun_delivery_cannot_vanish():
         problem(tables, earlier, keep="before", now="09:10")
 
 
-@pytest.mark.parametrize("ground", ["lines", "links", "roads"])
-def test_a_day_replanned_again_and_again_keeps_its_past_and_loses_nothing(ground):
-    tables = random_day(3, ground, 10, 3)
+@pytest.mark.parametrize("network", ["lines", "links", "roads"])
+def test_a_day_replanned_again_and_again_keeps_its_past_and_loses_nothing(network):
+    tables = random_day(3, network, 10, 3)
     built, result = plan(tables)
     for now in (15, 30):
-        tables["deliveries"] = pd.concat([tables["deliveries"], random_day(now, ground)["deliveries"]])
+        tables["deliveries"] = pd.concat([tables["deliveries"], random_day(now, network)["deliveries"]])
         before = result
         built, result = plan(tables, kept(built, result), keep="before", now=at(now))
         past = [

@@ -43,11 +43,11 @@ def test_the_figures_show_every_courier(evening):
     assert sum(sum(trace.y) for trace in by_hour.data) == len(evening[0].deliveries)
 
 
-@pytest.mark.parametrize("ground", ["travel_times", "roads"])
-def test_places_with_no_positions_are_drawn_and_their_names_stay_text(ground):
+@pytest.mark.parametrize("network", ["travel_times", "roads"])
+def test_places_with_no_positions_are_drawn_and_their_names_stay_text(network):
     links = table("from to minutes", ("<b>a", "b", 2), ("b", "c", 3))
     built, result = plan(
-        {ground: links, "deliveries": table("from to latest", ("<b>a", "c", at(9)))}, couriers=1
+        {network: links, "deliveries": table("from to latest", ("<b>a", "c", at(9)))}, couriers=1
     )
     drawn = [json.loads(each.to_json()) for each in KIND.figures.figures(built, result)]
     assert "Schematic" in str(drawn[0]["layout"]) and "&lt;b&gt;a" in str(drawn) and "<b>a" not in str(drawn)

@@ -13,6 +13,7 @@ from planner.core.times import spell, to_seconds
 from planner.planners.couriers.check import clocking
 from planner.planners.couriers.check.clocking import Drive
 from planner.planners.couriers.problem import ACTIONS, Problem, numbered
+from planner.planners.couriers.problem.numbering import delivery_of, is_dropoff, partner_of
 
 Found = Iterator[Violation]
 Kept = set[tuple[int, int]]  # the courier and the stop of whatever a re-plan could not change
@@ -100,7 +101,10 @@ def _windows(problem: Problem, calls: list[Any], kept: Kept) -> Found:
     for row in calls:
         if (courier, row.stop) in kept:
             continue
-        if row.stop // 2 in problem.blocked and (courier, row.stop - 1 if row.stop % 2 else -1) not in kept:
+        if (
+            delivery_of(row.stop) in problem.blocked
+            and (courier, partner_of(row.stop) if is_dropoff(row.stop) else -1) not in kept
+        ):
             yield Violation("order", row.delivery, "its order never arrives")
         if row.starts < stops.opens[row.stop]:
             yield Violation(
@@ -108,7 +112,12 @@ def _windows(problem: Problem, calls: list[Any], kept: Kept) -> Found:
                 row.delivery,
                 f"its {row.action} is {spell(stops.opens[row.stop] - row.starts)} early",
             )
-        if pd.notna(row.late) and row.late and row.stop % 2 and (courier, row.stop - 1) in kept:
+        if (
+            pd.notna(row.late)
+            and row.late
+            and is_dropoff(row.stop)
+            and (courier, partner_of(row.stop)) in kept
+        ):
             continue
         if row.starts > stops.closes[row.stop]:
             yield Violation(
@@ -181,7 +190,7 @@ def _drives(problem: Problem, result: Result, tours: dict[str, list[Any]], kept:
             yield Violation(
                 "total", tour.courier, "the tour's deliveries or driving are not those of its stops"
             )
-    times = clocking.needed(problem.ground, [each[0] for each in drives])
+    times = clocking.needed(problem.network, [each[0] for each in drives])
     for (drive, arrives, who, name), seconds in zip(drives, times, strict=True):
         if math.isinf(seconds):
             yield Violation("travel", who, f"{name} does not get there")

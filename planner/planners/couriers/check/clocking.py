@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from planner.core.times import DAY
-from planner.planners.couriers.problem.travel_network import Ground
+from planner.planners.couriers.problem.travel_network import TravelNetwork
 from planner.roads.geometry import EARTH_M
 
 
@@ -23,39 +23,39 @@ class Drive(NamedTuple):
     roads: Sequence[str] | None
 
 
-def needed(ground: Ground, drives: list[Drive]) -> list[float]:
+def needed(network: TravelNetwork, drives: list[Drive]) -> list[float]:
     """The least seconds that each drive takes: infinite if it cannot be made that way."""
     real = [drive for drive in drives if drive.start >= 0 and drive.end >= 0]
-    clock = _on_links if ground.links is not None else _on_roads if ground.roads else _on_lines
-    found = iter(clock(ground, real))
+    clock = _on_links if network.links is not None else _on_roads if network.roads else _on_lines
+    found = iter(clock(network, real))
     return [next(found) if drive.start >= 0 and drive.end >= 0 else 0 for drive in drives]
 
 
-def _on_lines(ground: Ground, drives: list[Drive]) -> list[float]:
+def _on_lines(network: TravelNetwork, drives: list[Drive]) -> list[float]:
     here, there = (
-        ground.points[[each.start for each in drives]].T,
-        ground.points[[each.end for each in drives]].T,
+        network.points[[each.start for each in drives]].T,
+        network.points[[each.end for each in drives]].T,
     )
-    if ground.geographic:
+    if network.geographic:
         (east, north), lats = np.radians(there - here), np.radians([here[1], there[1]])
         haversine = np.sin(north / 2) ** 2 + np.cos(lats).prod(axis=0) * np.sin(east / 2) ** 2
         metres = 2 * EARTH_M * np.arcsin(np.sqrt(haversine.clip(0, 1)))
     else:
         metres = np.hypot(*(there - here))
-    return np.ceil(metres * 3.6 / ground.speed_kmh - 1e-4).tolist()
+    return np.ceil(metres * 3.6 / network.speed_kmh - 1e-4).tolist()
 
 
-def _on_links(ground: Ground, drives: list[Drive]) -> list[float]:
-    assert ground.links is not None
-    tail, head, seconds = (ground.links[column].to_numpy() for column in ("tail", "head", "seconds"))
+def _on_links(network: TravelNetwork, drives: list[Drive]) -> list[float]:
+    assert network.links is not None
+    tail, head, seconds = (network.links[column].to_numpy() for column in ("tail", "head", "seconds"))
     known = dict(zip(zip(tail.tolist(), head.tolist(), strict=True), seconds.tolist(), strict=True))
-    graph = csr_array((seconds.astype(float), (tail, head)), (len(ground.places),) * 2)
+    graph = csr_array((seconds.astype(float), (tail, head)), (len(network.places),) * 2)
     lacking = defaultdict(set)
     for start, end, *_ in drives:
         if (start, end) not in known:
             lacking[start].add(end)
     for start, ends in lacking.items():
-        limit, row = 8.0 * seconds.mean() + 1, np.full(len(ground.places), np.inf)
+        limit, row = 8.0 * seconds.mean() + 1, np.full(len(network.places), np.inf)
         # A search that stops early is far quicker on a large graph, and most drives are short.
         for reach in (limit, 8 * limit, np.inf):
             if np.isinf(row[list(ends)]).any():
@@ -64,11 +64,11 @@ def _on_links(ground: Ground, drives: list[Drive]) -> list[float]:
     return [known[drive.start, drive.end] for drive in drives]
 
 
-def _on_roads(ground: Ground, drives: list[Drive]) -> list[float]:
+def _on_roads(network: TravelNetwork, drives: list[Drive]) -> list[float]:
     """Along the roads that the plan names, waiting at a junction wherever that arrives sooner."""
-    assert ground.roads is not None and ground.junction is not None
-    graph = ground.roads.graph
-    leaving = zip(ground.roads.arcs["road"].tolist(), graph.tail.tolist(), strict=True)
+    assert network.roads is not None and network.junction is not None
+    graph = network.roads.graph
+    leaving = zip(network.roads.arcs["road"].tolist(), graph.tail.tolist(), strict=True)
     arcs = {key: arc for arc, key in enumerate(leaving)}
     head, first, starts, seconds = (
         each.tolist() for each in (graph.head, graph.first_period, graph.starts, graph.seconds)
@@ -87,5 +87,5 @@ def _on_roads(ground: Ground, drives: list[Drive]) -> list[float]:
             at, time = head[arc], through(arc, time)
         return time - drive.departs if at == end else math.inf
 
-    junction = ground.junction.tolist()
+    junction = network.junction.tolist()
     return [driven(drive, junction[drive.start], junction[drive.end]) for drive in drives]

@@ -11,6 +11,7 @@ from planner.loaders.cells.values import fold
 from planner.planners.couriers import export
 from planner.planners.couriers.explain import remedies
 from planner.planners.couriers.problem import OPEN, Problem
+from planner.planners.couriers.problem.numbering import delivery_of, pickup_of
 
 _SHOWN = 12
 
@@ -26,7 +27,7 @@ def summary(problem: Problem, result: Result) -> list[Block]:
         said += " No plan serves more" + (
             f" than {result.bound:,.0f}." if result.bound > result.planned else "."
         )
-    blocks: list[Block] = [f"{said} Travel times come from {problem.ground.source}."]
+    blocks: list[Block] = [f"{said} Travel times come from {problem.network.source}."]
     if late := stops["delivery"][stops["late"].eq(True).fillna(False)].tolist():
         blocks.append(f"Already on board, and now delivered late: {', '.join(late[:_SHOWN])}.")
     if len(tours):
@@ -59,8 +60,8 @@ def explain(problem: Problem, result: Result, item: str) -> list[Block]:
 
 
 def _delivery(problem: Problem, result: Result, stops: pd.DataFrame, row: int) -> list[Block]:
-    delivery, labels = problem.deliveries.iloc[row], problem.ground.labels
-    start, end = labels[problem.stops.place[2 * row : 2 * row + 2]]
+    delivery, labels = problem.deliveries.iloc[row], problem.network.labels
+    start, end = labels[problem.stops.place[pickup_of(row) : pickup_of(row + 1)]]
     ready = "" if pd.isna(delivery["ready"]) else f"is ready at {delivery['ready']} and "
     blocks: list[Block] = [
         f"Delivery {delivery['delivery']}, from {start} to {end}, {ready}is due by {delivery['latest']}."
@@ -70,7 +71,7 @@ def _delivery(problem: Problem, result: Result, stops: pd.DataFrame, row: int) -
             f"Its order, {delivery['order']}, arrives at {delivery['order_arrives']} "
             f"in the plan {problem.options.after}."
         )
-    own = stops[stops["stop"] // 2 == row]
+    own = stops[delivery_of(stops["stop"]) == row]
     if len(own) == 2:
         return blocks + _served(problem, stops, own)
     reason = result.skipped["reason"][result.skipped["id"] == delivery["delivery"]]
@@ -103,7 +104,7 @@ def _served(problem: Problem, stops: pd.DataFrame, own: pd.DataFrame) -> list[Bl
                 f"The courier waits {spell(call.starts - call.arrives)} for its {call.action} window to open."
             )
     waited = pickup.starts - problem.stops.opens[pickup.stop]
-    if waited > 0 and pd.notna(problem.deliveries["ready"].iloc[pickup.stop // 2]):
+    if waited > 0 and pd.notna(problem.deliveries["ready"].iloc[delivery_of(pickup.stop)]):
         before = tour["delivery"][tour["seq"] == pickup.seq - 1].tolist()
         cause = f"from a stop for {before[0]}" if before else "on from the start of the shift"
         why.append(f"It waits {spell(waited)} to be picked up, as the courier comes {cause}.")
@@ -131,7 +132,7 @@ def _courier(problem: Problem, result: Result, stops: pd.DataFrame, row: int) ->
 
 def _listed(problem: Problem, stops: pd.DataFrame) -> pd.DataFrame:
     return stops[["seq", "action", "delivery"]].assign(
-        place=problem.ground.labels[stops["site"]],
+        place=problem.network.labels[stops["site"]],
         arrives=stops["arrives"].map(clock),
         starts=stops["starts"].map(clock),
         on_board=stops["on_board"],

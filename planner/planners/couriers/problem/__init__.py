@@ -16,7 +16,8 @@ from planner.core.times import DAY, to_seconds
 from planner.loaders.cells.values import moment
 from planner.planners.couriers.options import CAPACITY, Options
 from planner.planners.couriers.problem import travel_network
-from planner.planners.couriers.problem.travel_network import Ground, Ints
+from planner.planners.couriers.problem.numbering import pickup_of
+from planner.planners.couriers.problem.travel_network import Ints, TravelNetwork
 
 ACTIONS = ("pickup", "dropoff")
 OPEN = 1 << 29  # the close of a window that has none
@@ -24,7 +25,7 @@ SPAN = OPEN - 400 * DAY
 
 
 class Stops(NamedTuple):
-    """Delivery d is picked up at stop 2d and dropped off at stop 2d + 1, where `size` is negative."""
+    """Two for each delivery, as `numbering` says. A drop-off's `size` is negative."""
 
     place: Ints
     opens: Ints
@@ -54,7 +55,7 @@ class Replan(NamedTuple):
 class Problem:
     day: date
     options: Options
-    ground: Ground
+    network: TravelNetwork
     deliveries: pd.DataFrame
     couriers: pd.DataFrame
     stops: Stops
@@ -95,9 +96,9 @@ def build(network: Network, options: Options, earlier: Mapping[str, Earlier]) ->
         seconds(couriers, "ends", OPEN),
         couriers["capacity"].to_numpy(float),
     )
-    travelled = travel_network.build(network, options, np.unique(np.append(stops.place, at[at >= 0])))
+    travel = travel_network.build(network, options, np.unique(np.append(stops.place, at[at >= 0])))
     replan = _replan(earlier["keep"], options, network.day, deliveries, couriers) if options.keep else None
-    return Problem(network.day, options, travelled, deliveries, couriers, stops, shifts, blocked, replan)
+    return Problem(network.day, options, travel, deliveries, couriers, stops, shifts, blocked, replan)
 
 
 def numbered(
@@ -107,7 +108,7 @@ def numbered(
     delivery = pd.Index(deliveries["delivery"]).get_indexer(stops["delivery"])
     return stops.assign(
         owner=pd.Index(couriers["courier"]).get_indexer(stops["courier"]),
-        stop=2 * delivery + stops["action"].eq("dropoff").to_numpy(),
+        stop=pickup_of(delivery) + stops["action"].eq("dropoff").to_numpy(),
         **{column: to_seconds(stops[column], day) for column in ("departs", "arrives", "starts")},
     ).sort_values(["owner", "seq"], ignore_index=True)
 

@@ -18,7 +18,7 @@ Ints = NDArray[np.int64]
 
 
 @dataclass(frozen=True, eq=False)
-class Ground:
+class TravelNetwork:
     """Places are numbered by their rows. With neither `links` nor `roads`, travel is on straight lines."""
 
     places: pd.DataFrame
@@ -40,14 +40,14 @@ class Ground:
         return self.places["name"].fillna(self.places["place"]).to_numpy(object)
 
 
-def build(network: Network, options: Options, used: Ints) -> Ground:
+def build(network: Network, options: Options, used: Ints) -> TravelNetwork:
     """`used` are the places that a delivery or a courier names: only those must be found."""
     places = network["places"]
     points, geographic = geometry.positions(places)
     speed = options.speed_kmh or SPEED_KMH
     if len(network["travel_times"]):
         links, notes = _links(network["travel_times"], pd.Index(places["place"]), options.links)
-        return Ground(places, points, geographic, speed, links=links, notes=notes)
+        return TravelNetwork(places, points, geographic, speed, links=links, notes=notes)
     if places["lon"].iloc[used].notna().any() and places["x"].iloc[used].notna().any():
         raise InputError("Some places have lon and lat, and others x and y. Give all one kind of position.")
     if len(network["roads"]):
@@ -61,7 +61,7 @@ def build(network: Network, options: Options, used: Ints) -> Ground:
     notes = (
         () if options.speed_kmh else (f"Couriers go in straight lines at {speed:g} km/h: see --speed-kmh.",)
     )
-    return Ground(places, points, geographic, speed, notes=notes)
+    return TravelNetwork(places, points, geographic, speed, notes=notes)
 
 
 def _links(table: pd.DataFrame, ids: pd.Index, way: str) -> tuple[pd.DataFrame, tuple[str, ...]]:
@@ -87,7 +87,7 @@ def _strands(tail: NDArray[np.intp], head: NDArray[np.intp], count: int) -> bool
     return bool((part[tail] != part[head]).any())
 
 
-def _on_roads(places: pd.DataFrame, roads: Roads, used: Ints, speed: float) -> Ground:
+def _on_roads(places: pd.DataFrame, roads: Roads, used: Ints, speed: float) -> TravelNetwork:
     """A place lies at the junction nearest its position; with none, at the junction that it names."""
     roads.require_times()
     points, geographic = geometry.positions(places)
@@ -110,4 +110,6 @@ def _on_roads(places: pd.DataFrame, roads: Roads, used: Ints, speed: float) -> G
             )
     points = np.where(np.isnan(points) & (junction >= 0)[:, None], roads.points[junction], points)
     geographic = geographic or roads.geographic
-    return Ground(places, points, geographic, speed, roads=roads, junction=junction, warnings=tuple(warnings))
+    return TravelNetwork(
+        places, points, geographic, speed, roads=roads, junction=junction, warnings=tuple(warnings)
+    )

@@ -8,8 +8,9 @@ from planner.kit import warmup
 from planner.planners.couriers import store
 from planner.planners.couriers.options import Options
 from planner.planners.couriers.problem import Problem, build
+from planner.planners.couriers.problem.numbering import delivery_of
 from planner.planners.couriers.solve import bounds, insertions, reach, replan, results, travel
-from planner.planners.couriers.solve.data import Day, Outcome, Tours
+from planner.planners.couriers.solve.data import Outcome, ProblemData, Tours
 from planner.planners.couriers.solve.search import method as search
 from planner.roads import store as road_store
 
@@ -35,51 +36,51 @@ def solve(problem: Problem, run: Run) -> Result:
     enough = 0.3 + len(problem.deliveries) / 20 if method == "search" else np.inf
     stop = run.stop(min(enough, max(_LONGEST.get(method, 120.0), len(problem.deliveries) / 1000)))
     stop.seconds -= min(stop.seconds / 4, _FINISHING * len(problem.deliveries))
-    for note in problem.ground.notes:
+    for note in problem.network.notes:
         run.progress.note(note)
-    for warning in problem.ground.warnings:
+    for warning in problem.network.warnings:
         run.progress.warn(warning)
-    day, past = replan.remainder(problem, travel.build(problem.ground))
-    survey = reach.survey(day)
-    day.wanted[~survey.possible] = False
-    bound = bounds.most(day)
-    if day.wanted.any() or (day.carrier >= 0).any():
-        outcome = _plan(method, day, run, stop, bound)
+    data, past = replan.remainder(problem, travel.build(problem.network))
+    survey = reach.survey(data)
+    data.wanted[~survey.possible] = False
+    bound = bounds.most(data)
+    if data.wanted.any() or (data.carrier >= 0).any():
+        outcome = _plan(method, data, run, stop, bound)
     else:
-        outcome = Outcome(day.first, optimal=True)
-    tours = [day.mended(courier, tour) for courier, tour in enumerate(outcome.tours)]
+        outcome = Outcome(data.first, optimal=True)
+    tours = [data.repaired(courier, tour) for courier, tour in enumerate(outcome.tours)]
     optimal = outcome.optimal and tours == outcome.tours
     if method in ("search", "exact"):
-        tours = _topped_up(
-            day,
+        tours = _with_missed_insertions(
+            data,
             tours,
             Stop(np.inf if run.iterations is not None else 0.2 + stop.seconds / 20, None, run.interrupt),
         )
     bound = min(bound, bound if outcome.bound is None else outcome.bound)
     return results.result(
-        problem, day, past, survey, outcome._replace(tours=tours, bound=bound, optimal=optimal)
+        problem, data, past, survey, outcome._replace(tours=tours, bound=bound, optimal=optimal)
     )
 
 
-def _plan(method: str, day: Day, run: Run, stop: Stop, bound: int) -> Outcome:
+def _plan(method: str, data: ProblemData, run: Run, stop: Stop, bound: int) -> Outcome:
     if method == "search":
-        return search.plan(day, run, stop, bound)
+        return search.plan(data, run, stop, bound)
     # These two import OR-Tools, which takes a while.
     if method == "exact":
         from planner.planners.couriers.solve.exact import method as exact
 
-        return exact.plan(day, run, stop, bound)
+        return exact.plan(data, run, stop, bound)
     from planner.planners.couriers.solve.paper import method as paper
 
-    return paper.plan(day, method, run, stop)
+    return paper.plan(data, method, run, stop)
 
 
-def _topped_up(day: Day, tours: Tours, stop: Stop) -> Tours:
+def _with_missed_insertions(data: ProblemData, tours: Tours, stop: Stop) -> Tours:
     """In traffic the search only estimates its times, and so may have missed a tight fit."""
-    if not day.travel.varies:
+    if not data.travel.varies:
         return tours
-    served = [each // 2 for tour in tours for each in tour]
-    for delivery in np.setdiff1d(np.flatnonzero(day.wanted), served)[:_MOST_RETRIED].tolist():
-        if not stop() and (opening := insertions.best(day, tours, delivery)):
-            tours[opening.courier] = opening.tour
+    served = [delivery_of(each) for tour in tours for each in tour]
+    for delivery in np.setdiff1d(np.flatnonzero(data.wanted), served)[:_MOST_RETRIED].tolist():
+        if not stop() and (insertion := insertions.best(data, tours, delivery)):
+            tours[insertion.courier] = insertion.tour
     return tours

@@ -2,29 +2,32 @@
 
 import numpy as np
 
-from planner.planners.couriers.solve.data import SPARE, Day
+from planner.planners.couriers.problem.numbering import delivery_of, partner_of, pickup_of
+from planner.planners.couriers.solve.data import TOLERANCE, ProblemData
 
 _MARKS = 48  # the moments at which a stretch of the day may begin or end
 
 
-def most(day: Day) -> int:
+def most(data: ProblemData) -> int:
     """A bound on the drop-offs left: what anyone could make, less what the couriers' hours cannot hold.
 
     A delivery takes its time at both stops and, of its ride, the share of a courier's room that it fills.
     Of those whose windows lie within some stretch of the day, no more can be served than the lightest that
     fit the hours worked in it. Stretches that do not overlap lose different deliveries, so losses add up.
     """
-    pickups, carried = 2 * np.flatnonzero(day.wanted), int((day.carrier >= 0).sum())
+    pickups, carried = pickup_of(np.flatnonzero(data.wanted)), int((data.carrier >= 0).sum())
     if not len(pickups):
         return carried
-    stops, shifts, (opens, closes) = day.stops, day.shifts, day.windows
-    share = np.minimum(1, stops.size[pickups] / max(shifts.capacity.max() * SPARE, 1e-12))
-    if day.solo:
+    stops, shifts, (opens, closes) = data.stops, data.shifts, data.windows
+    share = np.minimum(1, stops.size[pickups] / max(shifts.capacity.max() * TOLERANCE, 1e-12))
+    if data.solo:
         share[:] = 1
-    work = stops.service[pickups] + stops.service[pickups + 1] + share * day.rides[pickups // 2]
+    work = (
+        stops.service[pickups] + stops.service[partner_of(pickups)] + share * data.rides[delivery_of(pickups)]
+    )
     pickups, work = pickups[np.argsort(work)], np.sort(work)
-    begins, ends = opens[pickups], closes[pickups + 1] + stops.service[pickups + 1]
-    leaves = shifts.ends + stops.service[pickups + 1].max()
+    begins, ends = opens[pickups], closes[partner_of(pickups)] + stops.service[partner_of(pickups)]
+    leaves = shifts.ends + stops.service[partner_of(pickups)].max()
     marks = np.unique(np.quantile(np.append(begins, ends), np.linspace(0, 1, _MARKS), method="nearest"))
     lost = np.zeros(len(marks), np.int64)
     for last, end in enumerate(marks):

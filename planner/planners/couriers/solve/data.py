@@ -8,12 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.planners.couriers.problem import Shifts, Stops
+from planner.planners.couriers.problem.numbering import DROPOFFS, PICKUPS, delivery_of, is_dropoff, is_pickup
 from planner.planners.couriers.problem.travel_network import Ints
 from planner.planners.couriers.solve.travel import Lines, Travel
 
 Tours = list[list[int]]  # each courier's stops
 
-SPARE = 1 + 1e-10  # sizes such as 0.1 and 0.2 must fit a capacity of 0.3
+TOLERANCE = 1 + 1e-10  # sizes such as 0.1 and 0.2 must fit a capacity of 0.3
 
 
 class Visit(NamedTuple):
@@ -36,7 +37,7 @@ class Outcome(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Day:
+class ProblemData:
     """In a re-plan each shift starts where and when its courier is next free."""
 
     travel: Travel
@@ -51,7 +52,7 @@ class Day:
     @cached_property
     def rides(self) -> Ints:
         """The least time from each pickup to its drop-off."""
-        starts, ends = self.stops.place[::2], self.stops.place[1::2]
+        starts, ends = self.stops.place[PICKUPS], self.stops.place[DROPOFFS]
         if isinstance(self.travel, Lines):
             return self.travel.pairs(starts, ends)
         order = np.argsort(starts, kind="stable")
@@ -64,18 +65,20 @@ class Day:
     def windows(self) -> tuple[Ints, Ints]:
         """Each stop's window, narrowed by what the other stop of its delivery allows."""
         opens, closes = self.stops.opens.copy(), self.stops.closes.copy()
-        between = np.where(self.carrier < 0, self.stops.service[::2] + self.rides, 0)
+        between = np.where(self.carrier < 0, self.stops.service[PICKUPS] + self.rides, 0)
         if len(self.busy):
             opens = np.maximum(opens, self.shifts.starts.min())
-        opens[1::2] = np.where(self.carrier < 0, np.maximum(opens[1::2], opens[::2] + between), opens[1::2])
-        closes[::2] = np.minimum(closes[::2], closes[1::2] - between)
+        opens[DROPOFFS] = np.where(
+            self.carrier < 0, np.maximum(opens[DROPOFFS], opens[PICKUPS] + between), opens[DROPOFFS]
+        )
+        closes[PICKUPS] = np.minimum(closes[PICKUPS], closes[DROPOFFS] - between)
         return opens, closes
 
     @property
     def solo(self) -> bool:
         """Whether no two deliveries can ever be on board together, and no courier has begun."""
-        least = self.stops.size[::2][self.wanted].min(initial=np.inf)
-        return bool(2 * least > self.shifts.capacity.max() * SPARE + 1e-12 and not self.busy.any())
+        least = self.stops.size[PICKUPS][self.wanted].min(initial=np.inf)
+        return bool(2 * least > self.shifts.capacity.max() * TOLERANCE + 1e-12 and not self.busy.any())
 
     @cached_property
     def alike(self) -> Ints:
@@ -87,7 +90,7 @@ class Day:
     def _rows(self) -> list[tuple[int, int, int, int, float]]:
         return list(zip(*(column.tolist() for column in self.stops), strict=True))
 
-    def shifted(self, shifts: Shifts) -> "Day":
+    def shifted(self, shifts: Shifts) -> "ProblemData":
         """The same day with shifts that end at other times. What was worked out for this one still holds."""
         other = replace(self, shifts=shifts)
         vars(other).update(rides=self.rides, windows=self.windows, alike=self.alike, _rows=self._rows)
@@ -111,13 +114,13 @@ class Day:
             visits.append(Visit(-1, time, back, back, 0.0))
         return visits
 
-    def fault(self, courier: int, visits: list[Visit]) -> int:
+    def first_violation(self, courier: int, visits: list[Visit]) -> int:
         """The position of the first visit that breaks a rule, or -1."""
-        ends, room = int(self.shifts.ends[courier]), float(self.shifts.capacity[courier]) * SPARE + 1e-12
+        ends, room = int(self.shifts.ends[courier]), float(self.shifts.capacity[courier]) * TOLERANCE + 1e-12
         for at, visit in enumerate(visits):
             if visit.starts > ends or (visit.stop >= 0 and visit.starts > self._rows[visit.stop][2]):
                 return at
-            if visit.load > room and visit.stop % 2 == 0:
+            if visit.load > room and is_pickup(visit.stop):
                 return at
         return -1
 
@@ -125,20 +128,22 @@ class Day:
         """None if the tour breaks a rule."""
         visits = self.visits(courier, tour)
         return (
-            None if self.fault(courier, visits) >= 0 else sum(each.arrives - each.departs for each in visits)
+            None
+            if self.first_violation(courier, visits) >= 0
+            else sum(each.arrives - each.departs for each in visits)
         )
 
-    def mended(self, courier: int, tour: list[int]) -> list[int]:
+    def repaired(self, courier: int, tour: list[int]) -> list[int]:
         """The tour without the deliveries that break it. Times that a method only estimated can do that."""
-        while (at := self.fault(courier, self.visits(courier, tour))) >= 0:
-            free = [stop // 2 for stop in tour[: at + 1] if self.carrier[stop // 2] < 0]
+        while (at := self.first_violation(courier, self.visits(courier, tour))) >= 0:
+            free = [delivery_of(stop) for stop in tour[: at + 1] if self.carrier[delivery_of(stop)] < 0]
             if not free:
                 return self.first[courier]
-            tour = [stop for stop in tour if stop // 2 != free[-1]]
+            tour = [stop for stop in tour if delivery_of(stop) != free[-1]]
         return tour
 
     def score(self, tours: Tours) -> tuple[int, int, int]:
         """Of sound tours. Lower is better."""
         used = sum(bool(tour) or bool(busy) for tour, busy in zip(tours, self.busy, strict=True))
         driving = sum(self.driving(courier, tour) or 0 for courier, tour in enumerate(tours))
-        return -sum(stop % 2 for tour in tours for stop in tour), used * self.fewest, driving
+        return -sum(is_dropoff(stop) for tour in tours for stop in tour), used * self.fewest, driving

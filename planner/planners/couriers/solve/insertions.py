@@ -5,15 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.planners.couriers.solve.data import SPARE, Day, Tours, Visit
+from planner.planners.couriers.problem.numbering import dropoff_of, partner_of, pickup_of
+from planner.planners.couriers.solve.data import TOLERANCE, ProblemData, Tours, Visit
 from planner.planners.couriers.solve.travel import FAR
 
 _MOST_COURIERS = 200  # of those at work; the nearest are tried
 _MOST_BETWEEN = 8  # other stops between a pickup and its drop-off
 
 
-class Opening(NamedTuple):
-    """A tour in which everything else keeps its rules. The best opening sorts first."""
+class Insertion(NamedTuple):
+    """A tour in which everything else keeps its rules. The best insertion sorts first."""
 
     late: int  # by how much the delivery then misses its windows
     added: int  # driving
@@ -21,69 +22,80 @@ class Opening(NamedTuple):
     tour: list[int]
 
 
-def best(day: Day, tours: Tours, delivery: int, patience: int = 0) -> Opening | None:
-    """Among the openings at which the delivery is at most `patience` seconds late."""
+def best(data: ProblemData, tours: Tours, delivery: int, patience: int = 0) -> Insertion | None:
+    """Among the insertions at which the delivery is at most `patience` seconds late."""
     found = None
-    for courier in _couriers(day, tours, delivery, patience):
-        opening = in_tour(day, courier, tours[courier], delivery, patience)
-        if opening and (found is None or opening < found):
-            found, patience = opening, opening.late
+    for courier in _couriers(data, tours, delivery, patience):
+        insertion = in_tour(data, courier, tours[courier], delivery, patience)
+        if insertion and (found is None or insertion < found):
+            found, patience = insertion, insertion.late
     return found
 
 
-def in_tour(day: Day, courier: int, tour: list[int], delivery: int, patience: int) -> Opening | None:
-    before, found = day.visits(courier, tour), []
-    for first, second in _positions(day, courier, before, delivery, patience):
-        opening = _tried(day, courier, tour, before, delivery, first, second)
-        if opening and opening.late <= patience:
-            found.append(opening)
-        if found and first > found[0].tour.index(2 * delivery) + _MOST_BETWEEN:
+def in_tour(
+    data: ProblemData, courier: int, tour: list[int], delivery: int, patience: int
+) -> Insertion | None:
+    before, found = data.visits(courier, tour), []
+    for first, second in _positions(data, courier, before, delivery, patience):
+        insertion = _tried(data, courier, tour, before, delivery, first, second)
+        if insertion and insertion.late <= patience:
+            found.append(insertion)
+        if found and first > found[0].tour.index(pickup_of(delivery)) + _MOST_BETWEEN:
             break
     return min(found, default=None)
 
 
-def _couriers(day: Day, tours: Tours, delivery: int, patience: int) -> list[int]:
-    (opens, closes), shifts, pickup = day.windows, day.shifts, 2 * delivery
-    able = (shifts.starts <= closes[pickup] + patience) & (shifts.ends >= opens[pickup + 1])
-    able &= shifts.capacity * SPARE >= day.stops.size[pickup]
+def _couriers(data: ProblemData, tours: Tours, delivery: int, patience: int) -> list[int]:
+    (opens, closes), shifts, pickup = data.windows, data.shifts, pickup_of(delivery)
+    able = (shifts.starts <= closes[pickup] + patience) & (shifts.ends >= opens[partner_of(pickup)])
+    able &= shifts.capacity * TOLERANCE >= data.stops.size[pickup]
     working = np.array([bool(tour) for tour in tours], bool)
     idle, busy = np.flatnonzero(able & ~working), np.flatnonzero(able & working)
     if len(busy) > _MOST_COURIERS:
-        middles = day.stops.place[[tours[each][len(tours[each]) // 2] for each in busy]]
-        busy = busy[np.argsort(day.travel.least(int(day.stops.place[pickup]), middles))[:_MOST_COURIERS]]
-    return [*busy.tolist(), *idle[np.unique(day.alike[idle], return_index=True)[1]].tolist()]
+        middles = data.stops.place[[tours[each][len(tours[each]) // 2] for each in busy]]
+        busy = busy[np.argsort(data.travel.least(int(data.stops.place[pickup]), middles))[:_MOST_COURIERS]]
+    return [*busy.tolist(), *idle[np.unique(data.alike[idle], return_index=True)[1]].tolist()]
 
 
 def _positions(
-    day: Day, courier: int, visits: list[Visit], delivery: int, patience: int
+    data: ProblemData, courier: int, visits: list[Visit], delivery: int, patience: int
 ) -> Iterator[tuple[int, int]]:
     """How many stops come before the pickup and before the drop-off, wherever the windows allow it."""
-    (opens, closes), pickup = day.windows, 2 * delivery
+    (opens, closes), pickup = data.windows, pickup_of(delivery)
     stops = [visit for visit in visits if visit.stop >= 0]
-    free = [day.shifts.starts[courier], *(each.starts + day.stops.service[each.stop] for each in stops)]
+    free = [data.shifts.starts[courier], *(each.starts + data.stops.service[each.stop] for each in stops)]
     due = [*(closes[each.stop] for each in stops), FAR]
     for first in range(len(free)):
         if free[first] <= closes[pickup] + patience and due[first] >= opens[pickup]:
             for second in range(first, min(len(free), first + _MOST_BETWEEN + 1)):
-                if free[second] <= closes[pickup + 1] + patience and due[second] >= opens[pickup + 1]:
+                if (
+                    free[second] <= closes[partner_of(pickup)] + patience
+                    and due[second] >= opens[partner_of(pickup)]
+                ):
                     yield first, second
 
 
 def _tried(
-    day: Day, courier: int, tour: list[int], before: list[Visit], delivery: int, first: int, second: int
-) -> Opening | None:
-    longer = [*tour[:first], 2 * delivery, *tour[first:second], 2 * delivery + 1, *tour[second:]]
-    visits = day.visits(courier, longer)
+    data: ProblemData,
+    courier: int,
+    tour: list[int],
+    before: list[Visit],
+    delivery: int,
+    first: int,
+    second: int,
+) -> Insertion | None:
+    longer = [*tour[:first], pickup_of(delivery), *tour[first:second], dropoff_of(delivery), *tour[second:]]
+    visits = data.visits(courier, longer)
     late = 0
     for at in (first, second + 1):
-        closes = int(day.stops.closes[visits[at].stop])
-        if visits[at].starts > day.shifts.ends[courier]:
+        closes = int(data.stops.closes[visits[at].stop])
+        if visits[at].starts > data.shifts.ends[courier]:
             return None
         late = max(late, visits[at].starts - closes)
         visits[at] = visits[at]._replace(starts=min(visits[at].starts, closes))
-    if day.fault(courier, visits) >= 0:
+    if data.first_violation(courier, visits) >= 0:
         return None
     added = sum(each.arrives - each.departs for each in visits) - sum(
         each.arrives - each.departs for each in before
     )
-    return Opening(late, added, courier, longer)
+    return Insertion(late, added, courier, longer)

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.core.times import spell
+from planner.planners.couriers.problem.numbering import delivery_of, partner_of, pickup_of
 from planner.planners.couriers.problem.travel_network import Ints
-from planner.planners.couriers.solve.data import SPARE, Day
+from planner.planners.couriers.solve.data import TOLERANCE, ProblemData
 from planner.planners.couriers.solve.travel import FAR
 
 NO_COURIERS = "no couriers"
@@ -20,61 +21,65 @@ class Reach(NamedTuple):
     possible: NDArray[np.bool_]  # those, and the ones that a quicker way round by other stops may allow
 
 
-def survey(day: Day) -> Reach:
-    stops, shifts = day.stops, day.shifts
-    opens, closes = day.windows
-    pending = np.flatnonzero(day.wanted & (opens <= closes).reshape(-1, 2).all(axis=1))
-    alone, possible = np.full(len(day.wanted), -1), np.zeros(len(day.wanted), bool)
-    for courier in np.unique(day.alike, return_index=True)[1].tolist():
+def survey(data: ProblemData) -> Reach:
+    stops, shifts = data.stops, data.shifts
+    opens, closes = data.windows
+    pending = np.flatnonzero(data.wanted & (opens <= closes).reshape(-1, 2).all(axis=1))
+    alone, possible = np.full(len(data.wanted), -1), np.zeros(len(data.wanted), bool)
+    for courier in np.unique(data.alike, return_index=True)[1].tolist():
         at, home, starts, ends, capacity = (column[courier].item() for column in shifts)
-        pickups = 2 * pending
+        pickups = pickup_of(pending)
         pickups = pickups[
             (closes[pickups] >= starts)
-            & (opens[pickups + 1] <= ends)
-            & (stops.size[pickups] <= capacity * SPARE)
+            & (opens[partner_of(pickups)] <= ends)
+            & (stops.size[pickups] <= capacity * TOLERANCE)
         ]
         places = stops.place[pickups]
-        way = day.travel.row(at, places, starts) if day.travel.metric else day.travel.least(at, places)
+        way = data.travel.row(at, places, starts) if data.travel.metric else data.travel.least(at, places)
         begins = np.maximum(starts + way, opens[pickups])
-        drops = np.maximum(begins + stops.service[pickups] + day.rides[pickups // 2], opens[pickups + 1])
-        hopeful = (begins <= closes[pickups]) & (drops <= np.minimum(closes[pickups + 1], ends))
+        drops = np.maximum(
+            begins + stops.service[pickups] + data.rides[delivery_of(pickups)], opens[partner_of(pickups)]
+        )
+        hopeful = (begins <= closes[pickups]) & (drops <= np.minimum(closes[partner_of(pickups)], ends))
         found = pickups[hopeful]
-        if not day.travel.metric:
-            possible[found // 2] = True
-        if home >= 0 or day.travel.varies or not day.travel.metric:
-            found = found[[day.driving(courier, [stop, stop + 1]) is not None for stop in found.tolist()]]
-        alone[found // 2] = courier
+        if not data.travel.metric:
+            possible[delivery_of(found)] = True
+        if home >= 0 or data.travel.varies or not data.travel.metric:
+            found = found[
+                [data.driving(courier, [stop, partner_of(stop)]) is not None for stop in found.tolist()]
+            ]
+        alone[delivery_of(found)] = courier
         pending = pending[alone[pending] < 0]
     return Reach(alone, possible | (alone >= 0))
 
 
-def reasons(day: Day, reach: Reach, deliveries: list[int], couriers: list[str]) -> list[str]:
+def reasons(data: ProblemData, reach: Reach, deliveries: list[int], couriers: list[str]) -> list[str]:
     """Why each of these is left out."""
     if not couriers:
         return [f"{NO_COURIERS}: load a couriers table, or give --couriers"] * len(deliveries)
-    largest = day.shifts.capacity.max()
+    largest = data.shifts.capacity.max()
     return [
         f"{NO_ROOM}: courier {couriers[reach.alone[each]]} could make it with nothing else to do"
         if reach.alone[each] >= 0
-        else f"{IMPOSSIBLE}: {_obstacle(day, 2 * each, largest)}"
+        else f"{IMPOSSIBLE}: {_obstacle(data, pickup_of(each), largest)}"
         for each in deliveries
     ]
 
 
-def _obstacle(day: Day, pickup: int, largest: float) -> str:
-    place, opens, closes, service, size = day.stops
-    if size[pickup] > largest * SPARE:
+def _obstacle(data: ProblemData, pickup: int, largest: float) -> str:
+    place, opens, closes, service, size = data.stops
+    if size[pickup] > largest * TOLERANCE:
         return f"its size is {size[pickup]:g}, and the largest capacity is {largest:g}"
     leaves = int(opens[pickup] + service[pickup])
-    ride = day.travel.seconds(int(place[pickup]), int(place[pickup + 1]), leaves)
+    ride = data.travel.seconds(int(place[pickup]), int(place[partner_of(pickup)]), leaves)
     if ride >= FAR:
         return "there is no way from its pickup to its drop-off"
     if opens[pickup] > closes[pickup]:
         return f"it is ready {spell(opens[pickup] - closes[pickup])} after its pickup_by"
-    if leaves + ride > closes[pickup + 1]:
+    if leaves + ride > closes[partner_of(pickup)]:
         return (
             f"picked up the moment it is ready, it arrives {spell(leaves + ride - closes[pickup + 1])} late"
         )
-    if day.shifts.starts.min() > min(closes[pickup], closes[pickup + 1]):
+    if data.shifts.starts.min() > min(closes[pickup], closes[partner_of(pickup)]):
         return "its window closes before any courier is free"
     return "no courier with room for it can reach it in time and finish within the shift"

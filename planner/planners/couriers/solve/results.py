@@ -8,8 +8,9 @@ import pandas as pd
 from planner.core.result import Result, skipped_table
 from planner.core.times import to_moments
 from planner.planners.couriers.problem import ACTIONS, Problem
+from planner.planners.couriers.problem.numbering import delivery_of, is_dropoff, is_pickup
 from planner.planners.couriers.solve import reach
-from planner.planners.couriers.solve.data import Day, Outcome
+from planner.planners.couriers.solve.data import Outcome, ProblemData
 from planner.planners.couriers.solve.reach import Reach
 from planner.planners.couriers.solve.replan import Past
 
@@ -17,11 +18,11 @@ _TIMES = ("departs", "arrives", "starts")
 _COLUMNS = ("owner", "stop", *_TIMES, "roads", "seq", "on_board", "late")
 
 
-def result(problem: Problem, day: Day, past: Past, survey: Reach, outcome: Outcome) -> Result:
+def result(problem: Problem, data: ProblemData, past: Past, survey: Reach, outcome: Outcome) -> Result:
     rows, tours = [], []
     for courier, tour in enumerate(outcome.tours):
         if tour or past[courier]:
-            calls, whole = _driven(problem, day, courier, past[courier], tour)
+            calls, whole = _driven(problem, data, courier, past[courier], tour)
             rows += calls
             tours.append((courier, *whole))
     ids = problem.couriers["courier"]
@@ -29,18 +30,18 @@ def result(problem: Problem, day: Day, past: Past, survey: Reach, outcome: Outco
     stop = stops["stop"].to_numpy()
     stops = stops.assign(
         courier=ids.array.take(stops["owner"]),
-        delivery=problem.deliveries["delivery"].array.take(stop // 2),
-        action=np.array(ACTIONS)[stop % 2],
+        delivery=problem.deliveries["delivery"].array.take(delivery_of(stop)),
+        action=np.where(is_pickup(stop), *ACTIONS),
         **{column: to_moments(stops[column], problem.day) for column in _TIMES},
     )
     driven = pd.DataFrame(tours, columns=["courier", "deliveries", "driving_seconds", "back", "roads"])
     driven["courier"] = ids.array.take(driven["courier"].to_numpy(np.int64))
     added = problem.couriers[ids.astype(object).isin(driven["courier"].astype(object))]
 
-    left = np.setdiff1d(np.arange(len(problem.deliveries)), stop // 2).tolist()
-    reasons = reach.reasons(day, survey, left, ids.tolist())
+    left = np.setdiff1d(np.arange(len(problem.deliveries)), delivery_of(stop)).tolist()
+    reasons = reach.reasons(data, survey, left, ids.tolist())
     reasons = [problem.blocked.get(row, reason) for row, reason in zip(left, reasons, strict=True)]
-    served, done = len(stop) // 2, sum(row.stop % 2 for rows in past for row in rows)
+    served, done = len(stop) // 2, sum(is_dropoff(row.stop) for rows in past for row in rows)
     totals = {
         "couriers": len(driven),
         "driving_seconds": int(driven["driving_seconds"].sum()),
@@ -65,13 +66,13 @@ def result(problem: Problem, day: Day, past: Past, survey: Reach, outcome: Outco
 
 
 def _driven(
-    problem: Problem, day: Day, courier: int, past: list[Any], tour: list[int]
+    problem: Problem, data: ProblemData, courier: int, past: list[Any], tour: list[int]
 ) -> tuple[list[tuple], tuple]:
     """A courier's rows of `_COLUMNS`; then the deliveries, the driving, when back and by which roads."""
-    stops, shifts, travel = problem.stops, problem.shifts, day.travel
+    stops, shifts, travel = problem.stops, problem.shifts, data.travel
     calls = [(row.stop, row.departs, row.arrives, row.starts, row.roads) for row in past]
-    place = int(day.shifts.at[courier])
-    for visit in day.visits(courier, tour)[: len(tour)]:
+    place = int(data.shifts.at[courier])
+    for visit in data.visits(courier, tour)[: len(tour)]:
         there = int(stops.place[visit.stop])
         departs, arrives = visit[1:3] if place >= 0 else (visit.starts, visit.starts)
         calls.append((visit.stop, departs, arrives, visit.starts, travel.roads(place, there, departs)))
@@ -79,7 +80,7 @@ def _driven(
     rows, load = [], 0.0
     for seq, (stop, _, _, starts, _) in enumerate(calls):
         load += stops.size[stop]
-        late = stop % 2 and starts > min(stops.closes[stop], shifts.ends[courier])
+        late = is_dropoff(stop) and starts > min(stops.closes[stop], shifts.ends[courier])
         rows.append((courier, *calls[seq], seq + 1, abs(round(load, 9)), bool(late) or None))
     driving, home = sum(call[2] - call[1] for call in calls), int(shifts.home[courier])
     if home < 0:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.core.times import DAY
-from planner.planners.couriers.problem.travel_network import Ground, Ints
+from planner.planners.couriers.problem.travel_network import Ints, TravelNetwork
 from planner.roads import geometry
 from planner.roads.network import Graph
 from planner.roads.travel import NEVER, Tree, earliest, new_tree
@@ -23,11 +23,11 @@ class Lines:
     metric = True
     grid = 1  # every time is a multiple of this
 
-    def __init__(self, ground: Ground) -> None:
-        pace = 3.6 / ground.speed_kmh
-        self.space = np.zeros((len(ground.points), 3))
-        self.space[:, : 2 + ground.geographic] = geometry.in_space(ground.points, ground.geographic) * pace
-        self.diameter = 2 * geometry.EARTH_M * pace if ground.geographic else 0.0
+    def __init__(self, network: TravelNetwork) -> None:
+        pace = 3.6 / network.speed_kmh
+        self.space = np.zeros((len(network.points), 3))
+        self.space[:, : 2 + network.geographic] = geometry.in_space(network.points, network.geographic) * pace
+        self.diameter = 2 * geometry.EARTH_M * pace if network.geographic else 0.0
         self._points = self.space.tolist()
 
     def seconds(self, start: int, end: int, leaves: int = 0) -> int:
@@ -58,16 +58,16 @@ class Lines:
 class Paths:
     """Quickest paths on roads or links. A link's own time holds even where a way round is quicker."""
 
-    def __init__(self, ground: Ground) -> None:
-        self.ground = ground
-        self.metric = ground.links is None
-        if ground.links is not None:
-            tail, head, seconds = (ground.links[each].to_numpy() for each in ("tail", "head", "seconds"))
-            self.node = np.arange(len(ground.places))
+    def __init__(self, network: TravelNetwork) -> None:
+        self.network = network
+        self.metric = network.links is None
+        if network.links is not None:
+            tail, head, seconds = (network.links[each].to_numpy() for each in ("tail", "head", "seconds"))
+            self.node = np.arange(len(network.places))
             self.graph = steady(tail, head, seconds, len(self.node))
         else:
-            assert ground.roads is not None and ground.junction is not None
-            self.node, self.graph = ground.junction, ground.roads.graph
+            assert network.roads is not None and network.junction is not None
+            self.node, self.graph = network.junction, network.roads.graph
         self.varies = len(self.graph.starts) > len(self.graph.tail)
         self.grid = int(np.gcd.reduce(self.graph.seconds))
         self._tree = new_tree(self.graph)
@@ -75,12 +75,12 @@ class Paths:
 
     @cached_property
     def _at_best(self) -> Graph:
-        roads = self.ground.roads
+        roads = self.network.roads
         return retimed(self.graph, roads.least_seconds) if roads and self.varies else self.graph
 
     @cached_property
     def _road_ids(self) -> list[str]:
-        return self.ground.roads.arcs["road"].tolist() if self.ground.roads else []
+        return self.network.roads.arcs["road"].tolist() if self.network.roads else []
 
     def seconds(self, start: int, end: int, leaves: int = 0) -> int:
         if start < 0 or end < 0:
@@ -127,8 +127,8 @@ class Paths:
 Travel = Lines | Paths
 
 
-def build(ground: Ground) -> Travel:
-    return Lines(ground) if ground.links is None and ground.roads is None else Paths(ground)
+def build(network: TravelNetwork) -> Travel:
+    return Lines(network) if network.links is None and network.roads is None else Paths(network)
 
 
 def search(graph: Graph, tree: Tree, source: int, targets: Ints, leaves: int) -> Ints:

@@ -13,7 +13,8 @@ import numpy as np
 from scipy import optimize, sparse
 
 from planner.core.run import Run, Stop
-from planner.planners.couriers.solve.data import Day, Outcome, Tours
+from planner.planners.couriers.problem.numbering import delivery_of, dropoff_of, pickup_of
+from planner.planners.couriers.solve.data import Outcome, ProblemData, Tours
 from planner.planners.couriers.solve.paper.network import Network
 from planner.planners.couriers.solve.paper.rides import Maker, kinds
 
@@ -21,28 +22,30 @@ _MOST_RIDES = 20_000
 _MOST_TIMES = 16  # for a delivery, on average
 
 
-def network(day: Day) -> Network | None:
+def network(data: ProblemData) -> Network | None:
     """None unless the model is exact for this day, and small."""
-    if not day.solo or day.travel.varies or len(kinds(day)) > 1:
+    if not data.solo or data.travel.varies or len(kinds(data)) > 1:
         return None
-    wanted, (opens, closes) = np.flatnonzero(day.wanted), day.windows
-    stops = np.append(2 * wanted, 2 * wanted + 1)
+    wanted, (opens, closes) = np.flatnonzero(data.wanted), data.windows
+    stops = np.append(pickup_of(wanted), dropoff_of(wanted))
     grid = math.gcd(
-        day.travel.grid, *np.concatenate([opens[stops], day.stops.service[stops], day.shifts.starts]).tolist()
+        data.travel.grid,
+        *np.concatenate([opens[stops], data.stops.service[stops], data.shifts.starts]).tolist(),
     )
     spans = {
-        each: range(opens[2 * each + 1], closes[2 * each + 1] + 1, grid or 1) for each in wanted.tolist()
+        each: range(opens[dropoff_of(each)], closes[dropoff_of(each)] + 1, grid or 1)
+        for each in wanted.tolist()
     }
     if sum(map(len, spans.values())) > min(_MOST_RIDES, _MOST_TIMES * len(spans)):
         return None
-    rides = Maker(day).singles((each, moment) for each, span in spans.items() for moment in span)
-    starts = list(zip(day.shifts.at.tolist(), day.shifts.starts.tolist(), strict=True))
-    found = Network(day, rides, starts) if rides else None
+    rides = Maker(data).singles((each, moment) for each, span in spans.items() for moment in span)
+    starts = list(zip(data.shifts.at.tolist(), data.shifts.starts.tolist(), strict=True))
+    found = Network(data, rides, starts) if rides else None
     return found if found and found.links.complete else None
 
 
-def plan(day: Day, network: Network, tours: Tours, run: Run, stop: Stop) -> Outcome:
-    couriers = np.arange(len(day.busy))
+def plan(data: ProblemData, network: Network, tours: Tours, run: Run, stop: Stop) -> Outcome:
+    couriers = np.arange(len(data.busy))
     arcs = network.arcs(couriers, [True] * len(network.rides))
     count, nodes, riding = (
         len(arcs.tail),
@@ -52,13 +55,13 @@ def plan(day: Day, network: Network, tours: Tours, run: Run, stop: Stop) -> Outc
     every, supply = np.arange(count), np.append([len(couriers), -len(couriers)], np.zeros(nodes - 2))
     ends = np.append(arcs.tail, arcs.head), np.append(every, every)
     balance = sparse.csr_array((np.repeat([1, -1], count), ends), (nodes, count))
-    served = np.array([ride.stops[0] // 2 for ride in network.rides])[arcs.ride[riding]]
-    once = sparse.csr_array((np.ones(len(riding)), (served, riding)), (len(day.wanted), count))
+    served = np.array([delivery_of(ride.stops[0]) for ride in network.rides])[arcs.ride[riding]]
+    once = sparse.csr_array((np.ones(len(riding)), (served, riding)), (len(data.wanted), count))
     rules: list[Any] = [(balance, supply, supply), (once, 0, 1)]
 
     bound = None
     for stage, costs in enumerate((-1.0 * (arcs.ride >= 0), 1.0 * (every < len(couriers)), arcs.seconds)):
-        if stage == 1 and not day.fewest:
+        if stage == 1 and not data.fewest:
             continue
         # The linear optimum is quick, and often proves the plan in hand by itself.
         for whole in (0, 1):
@@ -68,12 +71,12 @@ def plan(day: Day, network: Network, tours: Tours, run: Run, stop: Stop) -> Outc
             if np.allclose(found.x, np.rint(found.x), atol=1e-5):
                 paths = network.follow(couriers, arcs, np.rint(found.x).astype(np.int64))
                 tours = min(
-                    tours, [[each for ride in path for each in ride.stops] for path in paths], key=day.score
+                    tours, [[each for ride in path for each in ride.stops] for path in paths], key=data.score
                 )
             least = math.ceil(max(found.mip_dual_bound if whole else found.fun, -1e15) - 1e-4)
             if stage == 0:
                 bound = -least if bound is None else min(bound, -least)
-            if least >= day.score(tours)[stage]:
+            if least >= data.score(tours)[stage]:
                 break
         else:
             return Outcome(tours, bound)

@@ -6,8 +6,9 @@ from random import Random
 import numpy as np
 
 from planner.core.run import Run, Stop
+from planner.planners.couriers.problem.numbering import delivery_of, partner_of, pickup_of
 from planner.planners.couriers.problem.travel_network import Ints
-from planner.planners.couriers.solve.data import Day, Outcome, Tours
+from planner.planners.couriers.solve.data import Outcome, ProblemData, Tours
 from planner.planners.couriers.solve.paper.network import Network
 from planner.planners.couriers.solve.paper.rides import Maker, Ride, kinds
 
@@ -15,8 +16,8 @@ _MOST_ROUNDS = 12
 _RETIMED = 100_000  # deliveries times rounds
 
 
-def plan(day: Day, method: str, run: Run, stop: Stop) -> Outcome:
-    maker, flows = Maker(day), _Flows(day, stop)
+def plan(data: ProblemData, method: str, run: Run, stop: Stop) -> Outcome:
+    maker, flows = Maker(data), _Flows(data, stop)
     singles = maker.singles(maker.at_latest())
     totals: tuple[tuple[str, int], ...] = ()
     exact = False
@@ -24,9 +25,9 @@ def plan(day: Day, method: str, run: Run, stop: Stop) -> Outcome:
         if singles:
             network = flows.network(singles)
             flows.solve(network, [True] * len(singles))
-            exact = network.links.complete and len(flows.kinds) == 1 and _fixed_and_solo(day)
+            exact = network.links.complete and len(flows.kinds) == 1 and _fixed_and_solo(data)
             totals = (("least_fleet", network.least_fleet()),) * network.links.complete
-        if method != "flow" and not exact and day.wanted.any():
+        if method != "flow" and not exact and data.wanted.any():
             copies = maker.singles(maker.copies())
             if len(copies) > len(singles):
                 flows.untangle(copies, 3)
@@ -37,40 +38,44 @@ def plan(day: Day, method: str, run: Run, stop: Stop) -> Outcome:
                 if pairs := maker.pairs(singles):
                     flows.untangle(singles + pairs, _MOST_ROUNDS)
     exact = exact and not flows.cut_short
-    return Outcome(flows.tours, -day.score(flows.tours)[0] if exact else None, exact, totals)
+    return Outcome(flows.tours, -data.score(flows.tours)[0] if exact else None, exact, totals)
 
 
-def _fixed_and_solo(day: Day) -> bool:
+def _fixed_and_solo(data: ProblemData) -> bool:
     """Whether fixing the drop-offs and sharing nothing loses no plan at all."""
-    pickups, (opens, closes) = 2 * np.flatnonzero(day.wanted), day.windows
-    return bool(day.solo and not day.travel.varies and (opens[pickups + 1] == closes[pickups + 1]).all())
+    pickups, (opens, closes) = pickup_of(np.flatnonzero(data.wanted)), data.windows
+    return bool(
+        data.solo
+        and not data.travel.varies
+        and (opens[partner_of(pickups)] == closes[partner_of(pickups)]).all()
+    )
 
 
 class _Flows:
     """A flow cannot tell couriers apart, so those who differ in `ends`, home or capacity go in turn."""
 
-    def __init__(self, day: Day, stop: Stop) -> None:
-        self.day, self.stop = day, stop
-        self.kept = [[each for each in tour if day.carrier[each // 2] >= 0] for tour in day.first]
-        self.tours: Tours = day.first
+    def __init__(self, data: ProblemData, stop: Stop) -> None:
+        self.data, self.stop = data, stop
+        self.kept = [[each for each in tour if data.carrier[delivery_of(each)] >= 0] for tour in data.first]
+        self.tours: Tours = data.first
         self.rides: list[Ride] = []
         self.cut_short = False
         self.starts = [self._free(courier, tour) for courier, tour in enumerate(self.kept)]
-        self.kinds = kinds(day)
+        self.kinds = kinds(data)
 
     def _free(self, courier: int, tour: list[int]) -> tuple[int, int]:
         """Where and when, having dropped off what a re-plan found on board."""
         if not tour:
-            return int(self.day.shifts.at[courier]), int(self.day.shifts.starts[courier])
-        last = self.day.visits(courier, tour)[len(tour) - 1]
-        return int(self.day.stops.place[last.stop]), last.starts + int(self.day.stops.service[last.stop])
+            return int(self.data.shifts.at[courier]), int(self.data.shifts.starts[courier])
+        last = self.data.visits(courier, tour)[len(tour) - 1]
+        return int(self.data.stops.place[last.stop]), last.starts + int(self.data.stops.service[last.stop])
 
     def network(self, rides: list[Ride]) -> Network:
-        return Network(self.day, rides, self.starts)
+        return Network(self.data, rides, self.starts)
 
     def solve(self, network: Network, allowed: list[bool]) -> list[Ride]:
         """Keeps one chosen ride for each delivery, pairs first. Gives those that clashed with another."""
-        day, paths = self.day, dict[int, list[Ride]]()
+        data, paths = self.data, dict[int, list[Ride]]()
         for number, couriers in enumerate(self.kinds):
             if self.stop() and (number or self.rides):
                 self.cut_short = True
@@ -91,20 +96,20 @@ class _Flows:
                 served |= ride.deliveries
                 kept.add(ride)
         tours = [
-            day.mended(
+            data.repaired(
                 courier,
                 [*tour, *(each for ride in paths.get(courier, ()) if ride in kept for each in ride.stops)],
             )
             for courier, tour in enumerate(self.kept)
         ]
-        if day.score(tours) <= day.score(self.tours):
+        if data.score(tours) <= data.score(self.tours):
             self.tours, self.rides = tours, sorted(kept)
         contested = {each for ride in chosen if ride not in kept for each in ride.deliveries}
         return [ride for ride in sorted(kept) if not contested.isdisjoint(ride.deliveries)]
 
     def _apart(self, network: Network, couriers: Ints, allowed: list[bool]) -> list[list[Ride]]:
         """On a network of only the rides within these couriers' hours, which is far smaller."""
-        starts, ends = self.day.shifts.starts[couriers].min(), self.day.shifts.ends[couriers].min()
+        starts, ends = self.data.shifts.starts[couriers].min(), self.data.shifts.ends[couriers].min()
         rides = [
             ride
             for ride, may in zip(network.rides, allowed, strict=True)
@@ -123,7 +128,9 @@ class _Flows:
             if not winners or self.stop():
                 return
             holder |= {each: ride for ride in winners for each in ride.deliveries}
-            allowed = [all(holder.get(stop // 2, ride) is ride for stop in ride.stops) for ride in rides]
+            allowed = [
+                all(holder.get(delivery_of(stop), ride) is ride for stop in ride.stops) for ride in rides
+            ]
 
     def retime(self, copies: list[Ride], random: Random) -> None:
         """Draw each delivery's time afresh, such that the best plan still holds, and solve again."""
@@ -153,4 +160,4 @@ class _Flows:
             idle, most = (idle + 1) * (len(self.rides) <= most), max(most, len(self.rides))
 
     def _reaches(self, place: int, free: int, ride: Ride) -> bool:
-        return free + self.day.travel.seconds(place, ride.origin, free) <= ride.begins
+        return free + self.data.travel.seconds(place, ride.origin, free) <= ride.begins

@@ -12,7 +12,7 @@ import numpy as np
 from ortools.graph.python import max_flow, min_cost_flow
 
 from planner.planners.couriers.problem.travel_network import Ints
-from planner.planners.couriers.solve.data import SPARE, Day
+from planner.planners.couriers.solve.data import TOLERANCE, ProblemData
 from planner.planners.couriers.solve.paper.rides import Ride
 from planner.planners.couriers.solve.travel import FAR
 
@@ -40,8 +40,8 @@ class Arcs(NamedTuple):
 class Network:
     """Nodes are the source, the sink, the slots where and when rides begin, and the hubs where they end."""
 
-    def __init__(self, day: Day, rides: list[Ride], starts: list[tuple[int, int]]) -> None:
-        self.day, self.rides = day, rides
+    def __init__(self, data: ProblemData, rides: list[Ride], starts: list[tuple[int, int]]) -> None:
+        self.data, self.rides = data, rides
         origin, begins, destination, free = np.array(
             [(each.origin, each.begins, each.destination, each.free) for each in rides]
         ).T
@@ -65,8 +65,8 @@ class Network:
         keys = np.append(origin[queued] * (count + 1) + queued, np.iinfo(np.int64).max)
         most, complete, found, timed = max(8, MOST_LINKS // len(self.hubs)), True, [], None
         for hub, (place, free, least) in enumerate(self.hubs.tolist()):
-            if place != timed or self.day.travel.varies:
-                seconds, timed = self.day.travel.row(place, places, free), place
+            if place != timed or self.data.travel.varies:
+                seconds, timed = self.data.travel.row(place, places, free), place
             rank = np.maximum(np.searchsorted(begins, free + seconds), least)
             reached, slot = np.divmod(keys[np.searchsorted(keys, places * (count + 1) + rank)], count + 1)
             open_ = np.flatnonzero((reached == places) & (seconds < FAR))
@@ -96,14 +96,14 @@ class Network:
 
     def arcs(self, couriers: Ints, allowed: list[bool]) -> Arcs:
         """For couriers of one kind."""
-        shifts, count, links = self.day.shifts, len(couriers), self.links
+        shifts, count, links = self.data.shifts, len(couriers), self.links
         home, ends, capacity = (
             each[couriers].min().item() for each in (shifts.home, shifts.ends, shifts.capacity)
         )
         last, load, driving = np.array([(ride.last, ride.load, ride.driving) for ride in self.rides]).T
-        usable = np.flatnonzero(np.array(allowed) & (last <= ends) & (load <= capacity * SPARE + 1e-12))
+        usable = np.flatnonzero(np.array(allowed) & (last <= ends) & (load <= capacity * TOLERANCE + 1e-12))
         homeward = np.array(
-            [self.day.travel.seconds(place, home, free) for place, free, _ in self.hubs.tolist()]
+            [self.data.travel.seconds(place, home, free) for place, free, _ in self.hubs.tolist()]
         )
         done = np.flatnonzero((home < 0) | (self.hubs[:, 1] + homeward <= ends))
         groups: list[tuple] = [
@@ -123,7 +123,7 @@ class Network:
 
     def paths(self, couriers: Ints, allowed: list[bool]) -> list[list[Ride]]:
         """The disjoint paths that deliver most, then cost least."""
-        arcs, count, fewest = self.arcs(couriers, allowed), len(couriers), self.day.fewest
+        arcs, count, fewest = self.arcs(couriers, allowed), len(couriers), self.data.fewest
         unit = max(1, int(np.gcd.reduce(arcs.seconds)))
         # No path drives for longer than the day lasts, so these weights put the aims in strict order.
         fee = count * (int(np.ptp(self.hubs[:, 1])) + int(arcs.seconds[arcs.head == _SINK].max())) // unit + 1

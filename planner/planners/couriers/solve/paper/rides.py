@@ -6,8 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.planners.couriers.problem.numbering import (
+    DROPOFFS,
+    delivery_of,
+    dropoff_of,
+    is_dropoff,
+    is_pickup,
+    pickup_of,
+)
 from planner.planners.couriers.problem.travel_network import Ints
-from planner.planners.couriers.solve.data import SPARE, Day
+from planner.planners.couriers.solve.data import TOLERANCE, ProblemData
 from planner.planners.couriers.solve.travel import FAR
 
 _COPIES = 6
@@ -27,13 +35,13 @@ class Ride(NamedTuple):
 
     @property
     def deliveries(self) -> frozenset[int]:
-        return frozenset(stop // 2 for stop in self.stops)
+        return frozenset(delivery_of(stop) for stop in self.stops)
 
 
-def kinds(day: Day) -> list[Ints]:
+def kinds(data: ProblemData) -> list[Ints]:
     """The couriers in groups that differ only in where and when they start, the first to finish first."""
-    shifts = day.shifts
-    ends = np.where(shifts.home < 0, np.minimum(shifts.ends, day.stops.closes[1::2].max()), shifts.ends)
+    shifts = data.shifts
+    ends = np.where(shifts.home < 0, np.minimum(shifts.ends, data.stops.closes[DROPOFFS].max()), shifts.ends)
     kind = np.unique(np.column_stack([ends, shifts.capacity, shifts.home]), axis=0, return_inverse=True)[
         1
     ].ravel()
@@ -41,30 +49,32 @@ def kinds(day: Day) -> list[Ints]:
 
 
 class Maker:
-    def __init__(self, day: Day) -> None:
-        self.day = day
-        self.place, self.opens, self.closes, self.service, self.size = (each.tolist() for each in day.stops)
-        self.room = day.shifts.capacity.max() * SPARE + 1e-12
+    def __init__(self, data: ProblemData) -> None:
+        self.data = data
+        self.place, self.opens, self.closes, self.service, self.size = (each.tolist() for each in data.stops)
+        self.room = data.shifts.capacity.max() * TOLERANCE + 1e-12
 
     def ride(self, stops: Sequence[int], fixed: dict[int, int]) -> Ride | None:
         """The stops in this order, each drop-off at the time `fixed` for its delivery; None if too tight."""
-        place, service, seconds = self.place, self.service, self.day.travel.seconds
-        time = last = fixed[stops[-1] // 2]
+        place, service, seconds = self.place, self.service, self.data.travel.seconds
+        time = last = fixed[delivery_of(stops[-1])]
         driving = 0
         for after, stop in zip(stops[:0:-1], stops[-2::-1], strict=True):
             drive = seconds(place[stop], place[after], time)
             # In traffic the drive takes another time when it begins earlier. Arriving early is no harm.
             while (
-                self.day.travel.varies
+                self.data.travel.varies
                 and (longer := seconds(place[stop], place[after], time - drive)) > drive
             ):
                 drive = longer
             time, driving = time - drive - service[stop], driving + drive
-            opens, closes = (fixed[stop // 2],) * 2 if stop % 2 else (self.opens[stop], self.closes[stop])
+            opens, closes = (
+                (fixed[delivery_of(stop)],) * 2 if is_dropoff(stop) else (self.opens[stop], self.closes[stop])
+            )
             if time < opens:
                 return None
             time = min(time, closes)
-        load = sum(self.size[stop] for stop in stops if stop % 2 == 0)
+        load = sum(self.size[stop] for stop in stops if is_pickup(stop))
         if load > self.room:
             return None
         return Ride(
@@ -80,16 +90,19 @@ class Maker:
 
     def singles(self, times: Iterable[tuple[int, int]]) -> list[Ride]:
         """A ride for each delivery and time of drop-off that allows one."""
-        rides = (self.ride((2 * delivery, 2 * delivery + 1), {delivery: time}) for delivery, time in times)
+        rides = (
+            self.ride((pickup_of(delivery), dropoff_of(delivery)), {delivery: time})
+            for delivery, time in times
+        )
         return [ride for ride in rides if ride]
 
     def at_latest(self) -> list[tuple[int, int]]:
-        return [(each, self.closes[2 * each + 1]) for each in np.flatnonzero(self.day.wanted).tolist()]
+        return [(each, self.closes[dropoff_of(each)]) for each in np.flatnonzero(self.data.wanted).tolist()]
 
     def copies(self) -> list[tuple[int, int]]:
         """A few times across each window, on the day's own grid if it has one, such as whole minutes."""
-        wanted = np.flatnonzero(self.day.wanted)
-        opens, closes = (each[2 * wanted + 1] for each in self.day.windows)
+        wanted = np.flatnonzero(self.data.wanted)
+        opens, closes = (each[dropoff_of(wanted)] for each in self.data.windows)
         grid = max(1, int(np.gcd.reduce(closes - opens)))
         steps = np.rint(np.outer((closes - opens) // grid, np.linspace(0, 1, _COPIES))).astype(np.int64)
         times = closes[:, None] - steps * grid
@@ -99,7 +112,7 @@ class Maker:
 
     def pairs(self, singles: list[Ride]) -> list[Ride]:
         """For each delivery, the few partners that add least to its time."""
-        fixed = {ride.stops[0] // 2: ride.last for ride in singles}
+        fixed = {delivery_of(ride.stops[0]): ride.last for ride in singles}
         singles = sorted(singles, key=lambda ride: ride.last)
         origin, destination, last, driving = np.array(
             [(each.origin, each.destination, each.last, each.driving) for each in singles]
@@ -107,9 +120,9 @@ class Maker:
         found = []
         for at, ride in enumerate(singles):
             others = np.arange(at + 1, min(len(singles), at + 2_000))
-            onward = self.day.travel.row(ride.destination, destination[others], ride.free)
+            onward = self.data.travel.row(ride.destination, destination[others], ride.free)
             others = others[(ride.free + onward <= last[others]) & (onward < FAR)]
-            apart = self.day.travel.row(ride.origin, origin[others], ride.begins)
+            apart = self.data.travel.row(ride.origin, origin[others], ride.begins)
             others = others[np.argsort(apart + last[others] - driving[others] / 2, kind="stable")[:_TRIED]]
             first = ride.stops[0]
             orders = chain.from_iterable(

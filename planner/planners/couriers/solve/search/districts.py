@@ -2,39 +2,40 @@
 
 import numpy as np
 
+from planner.planners.couriers.problem.numbering import delivery_of, pickup_of
 from planner.planners.couriers.problem.travel_network import Ints
-from planner.planners.couriers.solve.data import Day
+from planner.planners.couriers.solve.data import ProblemData
 from planner.planners.couriers.solve.travel import FAR, Lines, Paths
 
 WHOLE = 8_000  # sites: a matrix of 256 MB
 DISTRICT = 3_000
 
 
-def districts(day: Day, deliveries: Ints, couriers: Ints) -> list[tuple[Ints, Ints]]:
+def districts(data: ProblemData, deliveries: Ints, couriers: Ints) -> list[tuple[Ints, Ints]]:
     """Each one's deliveries, sorted, and its couriers."""
-    if isinstance(day.travel, Lines) or _sites(day, day.travel, deliveries) <= WHOLE:
+    if isinstance(data.travel, Lines) or _sites(data, data.travel, deliveries) <= WHOLE:
         return [(deliveries, couriers)]
-    holder = np.full(len(day.wanted), -1)
-    for courier, tour in enumerate(day.first):
-        holder[np.array(tour, int) // 2] = courier
-    return _halved(day, day.travel, holder, deliveries, couriers)
+    holder = np.full(len(data.wanted), -1)
+    for courier, tour in enumerate(data.first):
+        holder[delivery_of(np.array(tour, int))] = courier
+    return _halved(data, data.travel, holder, deliveries, couriers)
 
 
-def _sites(day: Day, travel: Paths, deliveries: Ints) -> int:
-    return len(np.unique(travel.node[day.stops.place.reshape(-1, 2)[deliveries]]))
+def _sites(data: ProblemData, travel: Paths, deliveries: Ints) -> int:
+    return len(np.unique(travel.node[data.stops.place.reshape(-1, 2)[deliveries]]))
 
 
 def _halved(
-    day: Day, travel: Paths, holder: Ints, deliveries: Ints, couriers: Ints
+    data: ProblemData, travel: Paths, holder: Ints, deliveries: Ints, couriers: Ints
 ) -> list[tuple[Ints, Ints]]:
     """Along the line between two far pickups. What a kept plan gave a courier stays with that courier."""
-    if _sites(day, travel, deliveries) <= DISTRICT:
+    if _sites(data, travel, deliveries) <= DISTRICT:
         return [(deliveries, couriers)] if len(deliveries) else []
     held = holder[deliveries] >= 0
     if len(couriers) == 1:
-        shortest = np.lexsort((day.rides[deliveries], ~held))[: max(WHOLE // 2, held.sum())]
+        shortest = np.lexsort((data.rides[deliveries], ~held))[: max(WHOLE // 2, held.sum())]
         return [(np.sort(deliveries[shortest]), couriers)]
-    pickups, at = day.stops.place[2 * deliveries], day.shifts.at[couriers]
+    pickups, at = data.stops.place[pickup_of(deliveries)], data.shifts.at[couriers]
     at = np.where(at < 0, pickups[np.linspace(0, len(pickups) - 1, len(at)).astype(int)], at)
     places = np.append(pickups, at)
     west = travel.least(places[(travel.least(places[0], places) % FAR).argmax()], places)
@@ -45,4 +46,4 @@ def _halved(
     first, second = np.split(ordered, [len(ordered) // 2])
     near = np.where(held, np.isin(holder[deliveries], first), near)
     halves = ((deliveries[near], first), (deliveries[~near], second))
-    return [district for half in halves for district in _halved(day, travel, holder, *half)]
+    return [district for half in halves for district in _halved(data, travel, holder, *half)]

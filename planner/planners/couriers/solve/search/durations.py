@@ -1,7 +1,6 @@
 """Travel times as the kernels see them: worked out from positions, or looked up in a matrix."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +8,11 @@ from numpy.typing import NDArray
 
 from planner.core.run import Run
 from planner.core.times import DAY
+from planner.kit import threads
 from planner.kit.kernel import inlined
+from planner.planners.couriers.problem.numbering import dropoff_of, pickup_of
 from planner.planners.couriers.problem.travel_network import Ints
-from planner.planners.couriers.solve.data import Day
+from planner.planners.couriers.solve.data import ProblemData
 from planner.planners.couriers.solve.travel import FAR, ROUNDING, Lines, Paths
 from planner.roads.travel import new_tree
 
@@ -21,7 +22,7 @@ _SAMPLE_SECONDS = 120
 _AXES = 6
 
 
-class Field(NamedTuple):
+class DurationMatrix(NamedTuple):
     """A site is a place, or all the places at one junction. In traffic the matrix is only an estimate."""
 
     space: NDArray[np.float64]  # each site's position in seconds: the times themselves if there is no matrix
@@ -31,40 +32,40 @@ class Field(NamedTuple):
 
 
 @inlined
-def drive(field: Field, start: int, end: int, leaves: int) -> int | np.int64:
+def drive(durations: DurationMatrix, start: int, end: int, leaves: int) -> int | np.int64:
     if start < 0 or end < 0:
         return 0
-    last = field.matrix.shape[2] - 1
+    last = durations.matrix.shape[2] - 1
     if last == 0:
-        return np.int64(field.matrix[start, end, 0])
+        return np.int64(durations.matrix[start, end, 0])
     if last < 0:
-        x = field.space[start, 0] - field.space[end, 0]
-        y = field.space[start, 1] - field.space[end, 1]
-        z = field.space[start, 2] - field.space[end, 2]
+        x = durations.space[start, 0] - durations.space[end, 0]
+        y = durations.space[start, 1] - durations.space[end, 1]
+        z = durations.space[start, 2] - durations.space[end, 2]
         line = math.sqrt(x * x + y * y + z * z)
-        if field.diameter:
-            line = field.diameter * math.asin(min(1.0, line / field.diameter))
+        if durations.diameter:
+            line = durations.diameter * math.asin(min(1.0, line / durations.diameter))
         return min(FAR, math.ceil(line - ROUNDING))
-    at = min(max(leaves - field.samples[start, 0], 0) % DAY / field.samples[start, 1], last)
+    at = min(max(leaves - durations.samples[start, 0], 0) % DAY / durations.samples[start, 1], last)
     before = min(int(at), last - 1)
-    first, second = field.matrix[start, end, before], field.matrix[start, end, before + 1]
+    first, second = durations.matrix[start, end, before], durations.matrix[start, end, before + 1]
     return math.ceil(first + (second - first) * (at - before))
 
 
-def build(day: Day, deliveries: Ints, couriers: Ints, run: Run) -> tuple[Field, Ints]:
-    """The field of these deliveries and couriers, and each place's site. Place -1 has site -1."""
-    travel = day.travel
+def build(data: ProblemData, deliveries: Ints, couriers: Ints, run: Run) -> tuple[DurationMatrix, Ints]:
+    """The times for these deliveries and couriers, and each place's site. Place -1 has site -1."""
+    travel = data.travel
     if isinstance(travel, Lines):
         none = np.zeros((0, 0, 0), np.int32)
         sites = np.append(np.arange(len(travel.space)), -1)
-        return Field(travel.space, travel.diameter, none, np.zeros((0, 2), np.int64)), sites
-    stops = np.append(2 * deliveries, 2 * deliveries + 1)
-    places = np.concatenate([day.stops.place[stops], day.shifts.at[couriers], day.shifts.home[couriers]])
+        return DurationMatrix(travel.space, travel.diameter, none, np.zeros((0, 2), np.int64)), sites
+    stops = np.append(pickup_of(deliveries), dropoff_of(deliveries))
+    places = np.concatenate([data.stops.place[stops], data.shifts.at[couriers], data.shifts.home[couriers]])
     nodes = np.unique(travel.node[places[places >= 0]])
     sites = np.append(np.searchsorted(nodes, travel.node), -1)
 
-    opens, closes = (each[stops] + day.stops.service[stops] for each in day.windows)
-    origins, starts = sites[places[: len(stops) + len(couriers)]], day.shifts.starts[couriers]
+    opens, closes = (each[stops] + data.stops.service[stops] for each in data.windows)
+    origins, starts = sites[places[: len(stops) + len(couriers)]], data.shifts.starts[couriers]
     first, last = np.full(len(nodes) + 1, FAR), np.full(len(nodes) + 1, -FAR)
     np.minimum.at(first, origins, np.append(opens, starts))
     np.maximum.at(last, origins, np.append(closes, starts))
@@ -72,7 +73,7 @@ def build(day: Day, deliveries: Ints, couriers: Ints, run: Run) -> tuple[Field, 
     count = _sample_count(travel, len(nodes), int(spans.max()))
     samples = np.column_stack([first[:-1] + spans // 2 * (count == 1), -(-spans // max(1, count - 1))])
     matrix = _matrix(travel, nodes, samples, count, run)
-    return Field(_embedded(matrix[:, :, count // 2]), 0.0, matrix, samples), sites
+    return DurationMatrix(_embedded(matrix[:, :, count // 2]), 0.0, matrix, samples), sites
 
 
 def _sample_count(travel: Paths, sites: int, span: int) -> int:
@@ -95,11 +96,8 @@ def _matrix(travel: Paths, nodes: Ints, samples: Ints, count: int, run: Run) -> 
                 matrix[row, :, sample] = travel.between(travel.graph, tree, nodes[row], nodes, leaves)
             advance(1)
 
-    with (
-        run.progress.task("Timing the drives", len(nodes)) as advance,
-        ThreadPoolExecutor(run.workers) as pool,
-    ):
-        list(pool.map(fill, range(run.workers)))
+    with run.progress.task("Timing the drives", len(nodes)) as advance:
+        threads.each(fill, range(run.workers))
     return matrix
 
 

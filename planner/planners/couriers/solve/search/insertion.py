@@ -5,43 +5,39 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.kit.kernel import inlined, kernel
-from planner.planners.couriers.solve.search.durations import Field, drive
-from planner.planners.couriers.solve.search.solution import Fleet, Records, used
+from planner.kit.kernel import Record, inlined, kernel
+from planner.kit.random import quick_below
+from planner.planners.couriers.solve.search.durations import DurationMatrix, drive
+from planner.planners.couriers.solve.search.solution import Records, Solution, used
 
 NONE = 1 << 60
 
-# The slots of a search's `tally`.
-RANDOM, EFFORT, SPARE_COURIERS, ABSENTEES, SAVED, POOLED = range(6)
-Tally = NDArray[np.int64]
+# What a thread counts as it searches. `effort` is about the number of positions tried.
+COUNTERS = np.dtype(
+    {
+        "names": ["random", "effort", "spare_couriers", "absent", "saved", "removed"],
+        "formats": [np.uint64, *[np.int64] * 5],
+        "itemsize": 128,  # so that no two threads share a cache line
+    }
+)
+Counters = Record
 
+BLINKS = 1024
 ANY = 1 << 30
 
 
-class Taste(NamedTuple):
+class InsertionParams(NamedTuple):
     """What an insertion weighs besides driving. Room that is held for long is lost to other deliveries."""
 
     opening: int  # the cost of one more courier
-    blink: int  # each better position is overlooked this many times in 1,024
-    reach: int  # the most calls between a pickup and the first gap that its drop-off could take
-    hold: float  # the cost of each second for which other calls keep it on board, if it fills the courier
-
-
-@inlined
-def below(tally: Tally, count: int) -> int:
-    """A random number from 0 to count - 1: the high bits of Knuth's 64-bit congruential generator."""
-    tally[RANDOM] = tally[RANDOM] * 6364136223846793005 + 1442695040888963407
-    return ((tally[RANDOM] >> 33) & 0x7FFFFFFF) * count >> 31
-
-
-@inlined
-def uniform(tally: Tally) -> float:
-    return (below(tally, 1 << 30) + 0.5) / (1 << 30)
+    blink: int  # each better position is overlooked this many times in BLINKS
+    reach: int  # the most visits between a pickup and the first gap that its drop-off could take
+    hold: float  # the cost of each second for which other visits keep it on board, if it fills the courier
 
 
 @inlined
 def _first_gap(tour: Records, count: int, leaves: int) -> int:
-    """The first call after which a courier could still be elsewhere at `leaves`. `latest` never falls."""
+    """The first visit after which a courier could still be elsewhere at `leaves`. `latest` never falls."""
     low, span = 0, count + 1
     while span > 1:
         half = span >> 1
@@ -52,34 +48,34 @@ def _first_gap(tour: Records, count: int, leaves: int) -> int:
 
 @inlined
 def _in_tour(
-    field: Field,
+    durations: DurationMatrix,
     tour: Records,
     count: int,
     capacity: float,
     ends: int,
     pair: Records,
     least: int,
-    taste: Taste,
-    tally: Tally,
+    insertion: InsertionParams,
+    counters: Counters,
 ) -> tuple[int, int, int]:
-    """The cost, if below `least`, and the calls that the pickup and the drop-off would follow.
+    """The cost, if below `least`, and the visits that the pickup and the drop-off would follow.
 
-    The calls between the two are pushed later one at a time; those beyond need only their `latest`.
+    The visits between the two are pushed later one at a time; those beyond need only their `latest`.
     """
     pickup, dropoff = pair[0], pair[1]
     closes, first, second = min(dropoff.closes, ends), -1, -1
-    room, hold = capacity - pickup.size, taste.hold * pickup.size / capacity
+    room, hold = capacity - pickup.size, insertion.hold * pickup.size / capacity
     low = _first_gap(tour, count, pickup.opens + pickup.service)
-    if low + taste.reach < count and tour[low + taste.reach + 1].latest < dropoff.opens:
-        low = _first_gap(tour, count, np.int64(dropoff.opens)) - taste.reach
+    if low + insertion.reach < count and tour[low + insertion.reach + 1].latest < dropoff.opens:
+        low = _first_gap(tour, count, np.int64(dropoff.opens)) - insertion.reach
     for at in range(low, count + 1):
         before = tour[at]
         if before.leaves > pickup.closes:
             break
-        tally[EFFORT] += 1
+        counters.effort += 1
         if before.load > room or before.leaves + pickup.service > tour[at + 1].latest:
             continue
-        added = drive(field, before.site, pickup.site, before.leaves)
+        added = drive(durations, before.site, pickup.site, before.leaves)
         time = max(before.leaves + added, pickup.opens)
         if time > pickup.closes:
             continue
@@ -88,19 +84,23 @@ def _in_tour(
             after = tour[to + 1]
             if time > after.latest:
                 break
-            tally[EFFORT] += 1
+            counters.effort += 1
             added -= after.leg
             if max(time, dropoff.opens) + dropoff.service <= after.latest:
-                there = drive(field, site, dropoff.site, time)
+                there = drive(durations, site, dropoff.site, time)
                 starts = max(time + there, dropoff.opens)
                 if starts <= closes and starts + dropoff.service <= after.latest and added + there < least:
-                    onward = drive(field, dropoff.site, after.site, starts + dropoff.service)
+                    onward = drive(durations, dropoff.site, after.site, starts + dropoff.service)
                     fits = starts + dropoff.service + onward <= after.latest
-                    if fits and added + there + onward < least and below(tally, 1024) >= taste.blink:
+                    if (
+                        fits
+                        and added + there + onward < least
+                        and quick_below(counters, BLINKS) >= insertion.blink
+                    ):
                         least, first, second = added + there + onward, at, to
             if to == count or after.load > room or after.opens + after.service > closes:
                 break
-            leg = drive(field, site, after.site, time) if to == at else np.int64(after.leg)
+            leg = drive(durations, site, after.site, time) if to == at else np.int64(after.leg)
             time, site, added = max(time + leg, after.opens), after.site, added + leg
             added += int(hold * (after.leaves - tour[to].leaves))
             if time > after.latest or added >= least:
@@ -111,28 +111,32 @@ def _in_tour(
 
 @kernel
 def cheapest(
-    field: Field,
-    fleet: Fleet,
+    durations: DurationMatrix,
+    solution: Solution,
     pair: Records,
     among: NDArray[np.int32],
-    taste: Taste,
-    tally: Tally,
+    insertion: InsertionParams,
+    counters: Counters,
 ) -> tuple[int, int, int, int]:
     """The cost, courier and positions for a delivery's two stops; the courier is -1 if none has room."""
     least, chosen, first, second, idle = NONE, -1, -1, -1, -1
-    tally[EFFORT] += 4 + len(among) // 4
+    counters.effort += 4 + len(among) // 4
     for courier in among:
-        crew = fleet.crew[courier]
-        if crew.starts > pair[0].closes or crew.ends < pair[1].opens or crew.count + 4 > fleet.calls.shape[1]:
+        route = solution.routes[courier]
+        if (
+            route.starts > pair[0].closes
+            or route.ends < pair[1].opens
+            or route.count + 4 > solution.visits.shape[1]
+        ):
             continue
         extra = 0
-        if not used(crew):
-            if crew.alike == idle or tally[SPARE_COURIERS] <= 0:
+        if not used(route):
+            if route.alike == idle or counters.spare_couriers <= 0:
                 continue
-            idle, extra = crew.alike, taste.opening
-        tour = fleet.calls[courier]
+            idle, extra = route.alike, insertion.opening
+        tour = solution.visits[courier]
         cost, at, to = _in_tour(
-            field, tour, crew.count, crew.capacity, crew.ends, pair, least - extra, taste, tally
+            durations, tour, route.count, route.capacity, route.ends, pair, least - extra, insertion, counters
         )
         if at >= 0:
             least, chosen, first, second = cost + extra, courier, at, to

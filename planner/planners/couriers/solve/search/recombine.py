@@ -1,4 +1,4 @@
-"""Set partitioning: from all the tours in the archives, a cheap set that serves no delivery twice.
+"""Set partitioning: from all the tours in the pools, a cheap set that serves no delivery twice.
 
 Its linear optimum lies close to the best plan even where the search is stuck far from it. Rounding it a tour
 at a time leaves a few deliveries out, and the search then finds them room.
@@ -11,16 +11,17 @@ from numpy.typing import NDArray
 from scipy import optimize, sparse
 
 from planner.core.run import Stop
+from planner.planners.couriers.problem.numbering import delivery_of, is_dropoff, pickup_of
 from planner.planners.couriers.problem.travel_network import Ints
 from planner.planners.couriers.solve.data import Tours
 from planner.planners.couriers.solve.search.model import Model
-from planner.planners.couriers.solve.search.route_pool import LONGEST, Archive
-from planner.planners.couriers.solve.search.solution import Fleet
+from planner.planners.couriers.solve.search.route_pool import LONGEST, RoutePool
+from planner.planners.couriers.solve.search.solution import Solution
 
 Floats = NDArray[np.float64]
 
 SIFTED = 300  # tours that join the linear programme at a time
-DEAR = 8  # leaving a delivery out costs the driving for this many
+PENALTY = 8  # leaving a delivery out costs the driving for this many
 
 
 class Relaxed(NamedTuple):
@@ -33,40 +34,42 @@ class Relaxed(NamedTuple):
 class Partition:
     """A row for each delivery, then one for each kind of courier, then one for the whole fleet."""
 
-    def __init__(self, model: Model, archives: list[Archive], fleet: Fleet, limit: int) -> None:
+    def __init__(self, model: Model, route_pools: list[RoutePool], solution: Solution, limit: int) -> None:
         self.model, self.count = model, len(model.deliveries)
-        self.scale = max(1.0, fleet.crew["driving"].sum() / self.count)
-        entries = np.concatenate([each.entries for each in archives])
+        self.scale = max(1.0, solution.routes["driving"].sum() / self.count)
+        entries = np.concatenate([each.entries for each in route_pools])
         held = np.flatnonzero(np.isfinite(entries["net"]))
         held = held[np.argsort(entries["driving"][held], kind="stable")]
         unique = held[np.unique(entries["key"][held], return_index=True)[1]]
         self.rows, self.driving = (
-            np.vstack([each.rows for each in archives])[unique],
+            np.vstack([each.rows for each in route_pools])[unique],
             entries["driving"][unique].astype(float),
         )
-        kinds, self.kind, counts = np.unique(fleet.crew["alike"], return_inverse=True, return_counts=True)
+        kinds, self.kind, counts = np.unique(
+            solution.routes["alike"], return_inverse=True, return_counts=True
+        )
         self.own, self.room = (
             np.searchsorted(kinds, self.rows[:, 0]),
             np.concatenate([np.ones(self.count), counts, [limit]]),
         )
         stops, every = self.rows[:, 2:], np.arange(len(unique))
-        column, at = np.nonzero((np.arange(LONGEST) < self.rows[:, 1:2]) & (stops & 1 == 1))
+        column, at = np.nonzero((np.arange(LONGEST) < self.rows[:, 1:2]) & (is_dropoff(stops)))
         rows = np.concatenate(
-            [stops[column, at] >> 1, self.count + self.own, np.full(len(every), len(self.room) - 1)]
+            [delivery_of(stops[column, at]), self.count + self.own, np.full(len(every), len(self.room) - 1)]
         )
         cells = np.ones(len(rows)), (rows, np.concatenate([column, every, every]))
         self.matrix = sparse.csc_array(cells, (len(self.room), len(every)))
-        self.costs = self.driving - DEAR * self.scale * (self.rows[:, 1] // 2)
+        self.costs = self.driving - PENALTY * self.scale * (self.rows[:, 1] // 2)
 
         self.root = self._relax(entries["net"][unique].astype(float), self.room, 10) if len(unique) else None
         if self.root:
-            worth = DEAR * self.scale + self.root.prices[: self.count]
+            worth = PENALTY * self.scale + self.root.prices[: self.count]
             net = self.driving - worth @ self.matrix[: self.count]
-            for archive in archives:
-                filled = np.isfinite(archive.entries["net"])
-                archive.worth[:] = worth
-                archive.entries["net"][filled] = net[
-                    np.searchsorted(entries["key"][unique], archive.entries["key"][filled])
+            for route_pool in route_pools:
+                filled = np.isfinite(route_pool.entries["net"])
+                route_pool.worth[:] = worth
+                route_pool.entries["net"][filled] = net[
+                    np.searchsorted(entries["key"][unique], route_pool.entries["key"][filled])
                 ]
 
     def _relax(self, reduced: Floats, room: Floats, rounds: int) -> Relaxed | None:
@@ -92,7 +95,7 @@ class Partition:
                 np.union1d(chosen[_least(reduced[chosen], SIFTED)], _least(reduced, SIFTED)),
             )
         # The tours in use lead the next round, whatever ties with them.
-        reduced[chosen[found.x > 0]] -= DEAR * self.scale * LONGEST
+        reduced[chosen[found.x > 0]] -= PENALTY * self.scale * LONGEST
         return Relaxed(chosen, found.x, found.ineqlin.marginals, reduced)
 
     def dive(self, random: np.random.Generator, stop: Stop) -> Tours:
@@ -108,7 +111,7 @@ class Partition:
                     room[needs] -= 1
                     stops = self.rows[column, 2 : 2 + self.rows[column, 1]]
                     tours[free[self.own[column]].pop(0)] = (
-                        2 * self.model.deliveries[stops // 2] + stops % 2
+                        pickup_of(self.model.deliveries[delivery_of(stops)]) + is_dropoff(stops)
                     ).tolist()
             clashes = (room == 0).astype(float) @ self.matrix > 0
             relaxed = self._relax(np.where(clashes, np.inf, relaxed.reduced), room, 3)

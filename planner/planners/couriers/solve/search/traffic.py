@@ -2,41 +2,44 @@
 
 import numpy as np
 
+from planner.planners.couriers.problem.numbering import delivery_of
 from planner.planners.couriers.solve.data import Tours
-from planner.planners.couriers.solve.search.annealer import Walk
+from planner.planners.couriers.solve.search.annealer import ParallelAnnealer
 from planner.planners.couriers.solve.search.model import Model
 
 
 class Audit:
     def __init__(self, model: Model, tours: Tours) -> None:
-        self.model, self.tours = model, tours  # the best that are truly sound
+        self.model, self.tours = model, tours  # the best that are truly feasible
         self.score = self._score(tours)
 
-    def __call__(self, walk: Walk) -> None:
+    def __call__(self, annealer: ParallelAnnealer) -> None:
         """Keep what holds of the best plan. Where it was late, close the window that much sooner."""
-        model, day = self.model, self.model.day
-        proposed = model.tours(walk.best)
-        sound = [day.mended(*each) for each in zip(model.couriers.tolist(), proposed, strict=True)]
-        if (score := self._score(sound)) <= self.score:
-            self.tours, self.score = sound, score
-        if sound == proposed:
+        model, data = self.model, self.model.data
+        proposed = model.tours(annealer.best)
+        feasible = [data.repaired(*each) for each in zip(model.couriers.tolist(), proposed, strict=True)]
+        if (score := self._score(feasible)) <= self.score:
+            self.tours, self.score = feasible, score
+        if feasible == proposed:
             return
-        for row in [row for row, tour in enumerate(proposed) if tour != sound[row]]:
-            courier, calls = int(model.couriers[row]), walk.best.calls[row]
-            visits = day.visits(courier, proposed[row])
-            at = min(day.fault(courier, visits), len(proposed[row]) - 1)
-            call, closes = calls[at + 1], model.stops["closes"]
+        for row in [row for row, tour in enumerate(proposed) if tour != feasible[row]]:
+            courier, row_visits = int(model.couriers[row]), annealer.best.visits[row]
+            visits = data.visits(courier, proposed[row])
+            at = min(data.first_violation(courier, visits), len(proposed[row]) - 1)
+            estimated, closes = row_visits[at + 1], model.stops["closes"]
             missed = max(
-                1, visits[at].starts - int(call["closes"]), visits[-1].starts - day.shifts.ends[courier]
+                1, visits[at].starts - int(estimated["closes"]), visits[-1].starts - data.shifts.ends[courier]
             )
-            if not model.carried[call["stop"] // 2]:
-                estimate = int(call["leaves"] - call["service"])
+            if not model.carried[delivery_of(estimated["stop"])]:
+                estimate = int(estimated["leaves"] - estimated["service"])
                 error = max(visits[at].starts - estimate, missed)
-                closes[call["stop"]] = np.clip(call["closes"] - error, call["opens"], closes[call["stop"]])
-        walk.adopt(model.fleet(sound))
+                closes[estimated["stop"]] = np.clip(
+                    estimated["closes"] - error, estimated["opens"], closes[estimated["stop"]]
+                )
+        annealer.adopt(model.solution(feasible))
 
     def _score(self, tours: Tours) -> tuple[int, int, int]:
-        whole = list(self.model.day.first)
+        whole = list(self.model.data.first)
         for courier, tour in zip(self.model.couriers.tolist(), tours, strict=True):
             whole[courier] = tour
-        return self.model.day.score(whole)
+        return self.model.data.score(whole)
