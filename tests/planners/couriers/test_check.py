@@ -5,6 +5,8 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
+from planner.core.result import Result, skipped_table
+from planner.planners.couriers.problem import reasons
 from tests.planners.couriers.days import KIND, at, kept, plan, street, table
 
 SECOND = pd.Timedelta(seconds=1)
@@ -66,6 +68,34 @@ def test_each_broken_stop_or_tour_is_named(sound):
         replace(built, shifts=built.shifts._replace(capacity=built.shifts.capacity - 1)), result
     ) == {"capacity"}
     assert rules(replace(built, blocked={0: "never"}), result) == {"order"}
+
+
+def test_a_false_reason_for_a_skip_is_named(sound):
+    built, result = sound
+
+    def skipping(reason, problem=built):
+        nothing = {name: rows[:0] for name, rows in result.tables.items()}
+        skipped = skipped_table(["1", "2"], [reason] * 2)
+        return rules(
+            problem, Result(0, None, False, 0, nothing, skipped, {"couriers": 0, "driving_seconds": 0})
+        )
+
+    no_room = f"{reasons.NO_ROOM}: courier 1 could make it with nothing else to do"
+    for reason in (no_room, reasons.IMPOSSIBLE, reasons.NO_COURIERS, reasons.NO_ORDER, "bad weather"):
+        assert skipping(reason) == {"reason"}, reason
+    # The second delivery takes the courier 20 of the shift's 22 minutes, and the first takes all.
+    short = replace(built, shifts=built.shifts._replace(ends=built.shifts.ends - 121))
+    assert not skipping(reasons.IMPOSSIBLE, short)
+    assert skipping(no_room, short) == {"reason"}
+    assert skipping(
+        reasons.IMPOSSIBLE, replace(short, shifts=short.shifts._replace(ends=short.shifts.ends + 1))
+    )
+
+
+def test_no_method_skips_what_an_idle_courier_could_make():
+    """The flow would drop off at `latest`, which is after the shift."""
+    tables = {"deliveries": table("from to latest", ("0", "5000", at(300))), "couriers": TABLES["couriers"]}
+    assert plan(tables | {"travel_times": LINKS}, method="flow")[1].planned == 1
 
 
 def test_the_roads_must_lead_there():

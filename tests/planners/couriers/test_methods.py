@@ -10,10 +10,10 @@ from benchmarks.couriers_days import metropolis, public, small_world
 from planner import memory
 from planner.core.run import Run
 from planner.examples import couriers, roads
+from planner.planners.couriers.problem.reasons import IMPOSSIBLE
 from planner.planners.couriers.solve import replan, travel
 from planner.planners.couriers.solve.data import Outcome
 from planner.planners.couriers.solve.exact import method as exact
-from planner.planners.couriers.solve.reach import IMPOSSIBLE
 from planner.planners.couriers.solve.search import decompose, districts, insertion, model, schedule
 from planner.planners.couriers.solve.search.solution import insert, update
 from tests import data

@@ -10,8 +10,8 @@ import pandas as pd
 
 from planner.core.result import Result, Violation, violations
 from planner.core.times import spell, to_seconds
-from planner.planners.couriers.check import clocking
-from planner.planners.couriers.check.clocking import Drive
+from planner.planners.couriers.check import clocking, skips
+from planner.planners.couriers.check.clocking import Clock, Drive
 from planner.planners.couriers.problem import ACTIONS, Problem, numbered
 from planner.planners.couriers.problem.numbering import delivery_of, is_dropoff, partner_of
 
@@ -25,11 +25,12 @@ def check(problem: Problem, result: Result) -> list[Violation]:
         return broken
     rows = list(stops.itertuples())
     tours = {courier: list(calls) for courier, calls in groupby(rows, lambda row: row.courier)}
-    kept = _unchanged(problem, rows)
+    kept, clock = _unchanged(problem, rows), clocking.of(problem.network)
     found = [
         _totals(problem, result, stops),
         _past(problem, rows, kept),
-        _drives(problem, result, tours, kept),
+        _drives(problem, result, clock, tours, kept),
+        skips.false_reasons(problem, result, clock, set(stops["owner"]), {courier for courier, _ in kept}),
     ]
     found += [rule(problem, calls, kept) for calls in tours.values() for rule in (_windows, _loads)]
     return list(islice((violation for each in found for violation in each), 200))
@@ -154,7 +155,7 @@ def _loads(problem: Problem, calls: list[Any], kept: Kept) -> Found:
     yield from violations("pairing", carried, f"courier {calls[0].courier} never drops it off")
 
 
-def _drives(problem: Problem, result: Result, tours: dict[str, list[Any]], kept: Kept) -> Found:
+def _drives(problem: Problem, result: Result, clock: Clock, tours: dict[str, list[Any]], kept: Kept) -> Found:
     stops, shifts = problem.stops, problem.shifts
     drives: list[tuple[Drive, int, str, str]] = []  # each with its arrival, its courier and its name
     table = result["tours"].assign(returned=to_seconds(result["tours"]["back"], problem.day))
@@ -190,7 +191,7 @@ def _drives(problem: Problem, result: Result, tours: dict[str, list[Any]], kept:
             yield Violation(
                 "total", tour.courier, "the tour's deliveries or driving are not those of its stops"
             )
-    times = clocking.needed(problem.network, [each[0] for each in drives])
+    times = clock.needed([each[0] for each in drives])
     for (drive, arrives, who, name), seconds in zip(drives, times, strict=True):
         if math.isinf(seconds):
             yield Violation("travel", who, f"{name} does not get there")

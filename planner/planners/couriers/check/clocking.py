@@ -1,17 +1,22 @@
 """The checker's own travel times, worked out from the tables with none of the solver's code."""
 
+import heapq
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from planner.core.times import DAY
-from planner.planners.couriers.problem.travel_network import TravelNetwork
+from planner.planners.couriers.problem.travel_network import Ints, TravelNetwork
 from planner.roads.geometry import EARTH_M
+
+Floats = NDArray[np.float64]
 
 
 class Drive(NamedTuple):
@@ -20,72 +25,163 @@ class Drive(NamedTuple):
     start: int
     end: int
     departs: int
-    roads: Sequence[str] | None
+    roads: Sequence[str] | None = None
 
 
-def needed(network: TravelNetwork, drives: list[Drive]) -> list[float]:
-    """The least seconds that each drive takes: infinite if it cannot be made that way."""
-    real = [drive for drive in drives if drive.start >= 0 and drive.end >= 0]
-    clock = _on_links if network.links is not None else _on_roads if network.roads else _on_lines
-    found = iter(clock(network, real))
-    return [next(found) if drive.start >= 0 and drive.end >= 0 else 0 for drive in drives]
+class Clock:
+    """Every time is in seconds, and infinite where there is no way."""
+
+    arcs = 0  # how many a search may have to scan
+
+    def needed(self, drives: list[Drive]) -> list[float]:
+        """The least that each drive takes, along the roads that it names."""
+        found = iter(self._needed([drive for drive in drives if drive.start >= 0 and drive.end >= 0]))
+        return [next(found) if drive.start >= 0 and drive.end >= 0 else 0 for drive in drives]
+
+    def quickest(self, start: int, end: int, departs: int) -> float:
+        """By whichever roads are best at that moment."""
+        return self._quickest(start, end, departs) if start >= 0 and end >= 0 else 0
+
+    def least(self, starts: Ints, end: int) -> Floats:
+        """No drive from these places is quicker, at any hour."""
+        return np.where(starts < 0, 0, self._least(starts.clip(0), end))
+
+    def _needed(self, drives: list[Drive]) -> list[float]:
+        raise NotImplementedError
+
+    def _least(self, starts: Ints, end: int) -> Floats:
+        raise NotImplementedError
+
+    def _quickest(self, start: int, end: int, departs: int) -> float:
+        return self._needed([Drive(start, end, departs)])[0]
 
 
-def _on_lines(network: TravelNetwork, drives: list[Drive]) -> list[float]:
-    here, there = (
-        network.points[[each.start for each in drives]].T,
-        network.points[[each.end for each in drives]].T,
-    )
-    if network.geographic:
-        (east, north), lats = np.radians(there - here), np.radians([here[1], there[1]])
-        haversine = np.sin(north / 2) ** 2 + np.cos(lats).prod(axis=0) * np.sin(east / 2) ** 2
-        metres = 2 * EARTH_M * np.arcsin(np.sqrt(haversine.clip(0, 1)))
-    else:
-        metres = np.hypot(*(there - here))
-    return np.ceil(metres * 3.6 / network.speed_kmh - 1e-4).tolist()
+def of(network: TravelNetwork) -> Clock:
+    return (_Links if network.links is not None else _Roads if network.roads else _Lines)(network)
 
 
-def _on_links(network: TravelNetwork, drives: list[Drive]) -> list[float]:
-    assert network.links is not None
-    tail, head, seconds = (network.links[column].to_numpy() for column in ("tail", "head", "seconds"))
-    known = dict(zip(zip(tail.tolist(), head.tolist(), strict=True), seconds.tolist(), strict=True))
-    graph = csr_array((seconds.astype(float), (tail, head)), (len(network.places),) * 2)
-    lacking = defaultdict(set)
-    for start, end, *_ in drives:
-        if (start, end) not in known:
-            lacking[start].add(end)
-    for start, ends in lacking.items():
-        limit, row = 8.0 * seconds.mean() + 1, np.full(len(network.places), np.inf)
-        # A search that stops early is far quicker on a large graph, and most drives are short.
-        for reach in (limit, 8 * limit, np.inf):
-            if np.isinf(row[list(ends)]).any():
-                row = dijkstra(graph, indices=start, limit=reach)
-        known |= {(start, end): row[end] for end in ends}
-    return [known[drive.start, drive.end] for drive in drives]
+class _Lines(Clock):
+    def __init__(self, network: TravelNetwork) -> None:
+        self.network = network
+
+    def _seconds(self, starts: Sequence[int] | Ints, ends: Sequence[int], rounding: float) -> Floats:
+        here, there = self.network.points[starts].T, self.network.points[ends].T
+        if self.network.geographic:
+            east, north = np.radians(there - here)
+            cosines = np.cos(np.radians(here[1])) * np.cos(np.radians(there[1]))
+            haversine = np.sin(north / 2) ** 2 + cosines * np.sin(east / 2) ** 2
+            metres = 2 * EARTH_M * np.arcsin(np.sqrt(haversine.clip(0, 1)))
+        else:
+            metres = np.hypot(*(there - here))
+        return np.ceil(metres * 3.6 / self.network.speed_kmh - rounding)
+
+    def _needed(self, drives: list[Drive]) -> list[float]:
+        return self._seconds([each.start for each in drives], [each.end for each in drives], 1e-4).tolist()
+
+    def _quickest(self, start: int, end: int, departs: int) -> float:
+        return float(self._seconds([start], [end], 1e-9)[0])
+
+    def _least(self, starts: Ints, end: int) -> Floats:
+        return self._seconds(starts, [end], 1e-4)
 
 
-def _on_roads(network: TravelNetwork, drives: list[Drive]) -> list[float]:
-    """Along the roads that the plan names, waiting at a junction wherever that arrives sooner."""
-    assert network.roads is not None and network.junction is not None
-    graph = network.roads.graph
-    leaving = zip(network.roads.arcs["road"].tolist(), graph.tail.tolist(), strict=True)
-    arcs = {key: arc for arc, key in enumerate(leaving)}
-    head, first, starts, seconds = (
-        each.tolist() for each in (graph.head, graph.first_period, graph.starts, graph.seconds)
-    )
+class _Links(Clock):
+    def __init__(self, network: TravelNetwork) -> None:
+        assert network.links is not None
+        tail, head, seconds = (network.links[column].to_numpy() for column in ("tail", "head", "seconds"))
+        self.known = dict(zip(zip(tail.tolist(), head.tolist(), strict=True), seconds.tolist(), strict=True))
+        self.graph = csr_array((seconds.astype(float), (tail, head)), (len(network.places),) * 2)
+        self.arcs, self.typical = len(tail), seconds.mean()
 
-    def through(arc: int, time: int) -> int:
-        clock, periods = time % DAY, range(first[arc], first[arc + 1])
+    @cached_property
+    def _reversed(self) -> csr_array:
+        return self.graph.T.tocsr()
+
+    def _needed(self, drives: list[Drive]) -> list[float]:
+        lacking = defaultdict(set)
+        for start, end, *_ in drives:
+            if (start, end) not in self.known:
+                lacking[start].add(end)
+        for start, ends in lacking.items():
+            limit, row = 8.0 * self.typical + 1, np.full(self.graph.shape[0], np.inf)
+            # A search that stops early is far quicker on a large graph, and most drives are short.
+            for reach in (limit, 8 * limit, np.inf):
+                if np.isinf(row[list(ends)]).any():
+                    row = dijkstra(self.graph, indices=start, limit=reach)
+            self.known |= {(start, end): row[end] for end in ends}
+        return [self.known[drive.start, drive.end] for drive in drives]
+
+    def _least(self, starts: Ints, end: int) -> Floats:
+        return dijkstra(self._reversed, indices=end)[starts]
+
+
+class _Roads(Clock):
+    """A courier waits at a junction wherever that arrives sooner."""
+
+    def __init__(self, network: TravelNetwork) -> None:
+        assert network.roads is not None and network.junction is not None
+        self.roads, self.junction, graph = network.roads, network.junction, network.roads.graph
+        self.head, self.first_out, self.out, self.first, self.starts, self.seconds = (
+            each.tolist()
+            for each in (
+                graph.head,
+                graph.first_out,
+                graph.arcs_out,
+                graph.first_period,
+                graph.starts,
+                graph.seconds,
+            )
+        )
+        self.arcs, self._towards = len(self.head), lru_cache(8)(self._search_back)
+
+    def _through(self, arc: int, time: int) -> int:
+        starts, seconds = self.starts, self.seconds
+        clock, periods = time % DAY, range(self.first[arc], self.first[arc + 1])
         at_once = seconds[max(period for period in periods if starts[period] <= clock)]
         return time + min(at_once, *((starts[period] - clock) % DAY + seconds[period] for period in periods))
 
-    def driven(drive: Drive, at: int, end: int) -> float:
-        time = drive.departs
-        for road in drive.roads or ():
-            if (arc := arcs.get((road, at))) is None:
-                return math.inf
-            at, time = head[arc], through(arc, time)
-        return time - drive.departs if at == end else math.inf
+    def _needed(self, drives: list[Drive]) -> list[float]:
+        leaving = zip(self.roads.arcs["road"].tolist(), self.roads.graph.tail.tolist(), strict=True)
+        arcs, junction = {key: arc for arc, key in enumerate(leaving)}, self.junction.tolist()
 
-    junction = network.junction.tolist()
-    return [driven(drive, junction[drive.start], junction[drive.end]) for drive in drives]
+        def driven(drive: Drive, at: int, end: int) -> float:
+            time = drive.departs
+            for road in drive.roads or ():
+                if (arc := arcs.get((road, at))) is None:
+                    return math.inf
+                at, time = self.head[arc], self._through(arc, time)
+            return time - drive.departs if at == end else math.inf
+
+        return [driven(drive, junction[drive.start], junction[drive.end]) for drive in drives]
+
+    @cached_property
+    def _reversed(self) -> csr_array:
+        """Each arc at its best. Of several between two junctions one stays, as scipy would add them up."""
+        graph, count = self.roads.graph, len(self.roads.ids)
+        seconds = np.minimum.reduceat(graph.seconds, graph.first_period[:-1]).astype(float)
+        order = np.argsort(seconds, kind="stable")
+        best = order[
+            np.unique((graph.tail.astype(np.int64) * count + graph.head)[order], return_index=True)[1]
+        ]
+        return csr_array((seconds[best], (graph.head[best], graph.tail[best])), (count, count))
+
+    def _search_back(self, end: int) -> Floats:
+        return dijkstra(self._reversed, indices=self.junction[end])
+
+    def _least(self, starts: Ints, end: int) -> Floats:
+        return self._towards(end)[self.junction[starts]]
+
+    def _quickest(self, start: int, end: int, departs: int) -> float:
+        """A*, guided by the times with no traffic."""
+        ahead, source, target = self._towards(end), int(self.junction[start]), int(self.junction[end])
+        queue, reached = [(departs + ahead[source], departs, source)], {source: departs}
+        while queue and math.isfinite(queue[0][0]):
+            _, time, at = heapq.heappop(queue)
+            if at == target:
+                return time - departs
+            for arc in self.out[self.first_out[at] : self.first_out[at + 1]] if time == reached[at] else ():
+                there, arrives = self.head[arc], self._through(arc, time)
+                if arrives < reached.get(there, math.inf):
+                    reached[there] = arrives
+                    heapq.heappush(queue, (arrives + ahead[there], arrives, there))
+        return math.inf

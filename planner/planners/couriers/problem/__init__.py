@@ -15,7 +15,7 @@ from planner.core.result import Earlier
 from planner.core.times import DAY, to_seconds
 from planner.loaders.cells.values import moment
 from planner.planners.couriers.options import CAPACITY, Options
-from planner.planners.couriers.problem import travel_network
+from planner.planners.couriers.problem import reasons, travel_network
 from planner.planners.couriers.problem.numbering import pickup_of
 from planner.planners.couriers.problem.travel_network import Ints, TravelNetwork
 
@@ -135,12 +135,12 @@ def _after(deliveries: pd.DataFrame, after: Earlier | None) -> tuple[pd.DataFram
     if orders.isna().all():
         raise InputError("--after needs deliveries that name an `order`, and none does.")
     arrives = after.arrivals.reindex(orders).astype("datetime64[s]").set_axis(orders.index)
-    reasons = dict(zip(after.result.skipped["id"], after.result.skipped["reason"], strict=True))
+    skipped = dict(zip(after.result.skipped["id"], after.result.skipped["reason"], strict=True))
     blocked = {}
     for row in np.flatnonzero(orders.notna() & arrives.isna()).tolist():
         order = orders.iloc[row]
-        why = f"skipped order {order} ({reasons[order]})" if order in reasons else f"carries no order {order}"
-        blocked[row] = f"its order does not arrive: the plan {after.name} {why}"
+        why = f"skipped order {order} ({skipped[order]})" if order in skipped else f"carries no order {order}"
+        blocked[row] = f"{reasons.NO_ORDER}: the plan {after.name} {why}"
     ready = deliveries["ready"].where(arrives.isna() | (deliveries["ready"] > arrives), arrives)
     return deliveries.assign(ready=ready, order_arrives=arrives), blocked
 

@@ -8,7 +8,7 @@ from planner.kit import warmup
 from planner.planners.couriers import store
 from planner.planners.couriers.options import Options
 from planner.planners.couriers.problem import Problem, build
-from planner.planners.couriers.problem.numbering import delivery_of
+from planner.planners.couriers.problem.numbering import delivery_of, dropoff_of, pickup_of
 from planner.planners.couriers.solve import bounds, insertions, reach, replan, results, travel
 from planner.planners.couriers.solve.data import Outcome, ProblemData, Tours
 from planner.planners.couriers.solve.search import method as search
@@ -56,6 +56,7 @@ def solve(problem: Problem, run: Run) -> Result:
             tours,
             Stop(np.inf if run.iterations is not None else 0.2 + stop.seconds / 20, None, run.interrupt),
         )
+    tours = _with_idle_couriers(data, tours, survey)
     bound = min(bound, bound if outcome.bound is None else outcome.bound)
     return results.result(
         problem, data, past, survey, outcome._replace(tours=tours, bound=bound, optimal=optimal)
@@ -73,6 +74,21 @@ def _plan(method: str, data: ProblemData, run: Run, stop: Stop, bound: int) -> O
     from planner.planners.couriers.solve.paper import method as paper
 
     return paper.plan(data, method, run, stop)
+
+
+def _with_idle_couriers(data: ProblemData, tours: Tours, survey: reach.Reach) -> Tours:
+    """A method that fixes times, or is cut short, may leave out what a courier with no tour could make."""
+    left = survey.alone >= 0
+    left[[delivery_of(stop) for tour in tours for stop in tour]] = False
+    spent = set()
+    for courier, tour in enumerate(tours):
+        if not tour and not data.busy[courier] and data.alike[courier] not in spent:
+            found = reach.alone(data, courier, np.flatnonzero(left))[0]
+            if len(found):
+                tours[courier], left[found[0]] = [pickup_of(int(found[0])), dropoff_of(int(found[0]))], False
+            else:
+                spent.add(data.alike[courier])
+    return tours
 
 
 def _with_missed_insertions(data: ProblemData, tours: Tours, stop: Stop) -> Tours:

@@ -6,14 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.core.times import spell
-from planner.planners.couriers.problem.numbering import delivery_of, partner_of, pickup_of
+from planner.planners.couriers.problem.numbering import dropoff_of, partner_of, pickup_of
+from planner.planners.couriers.problem.reasons import IMPOSSIBLE, NO_COURIERS, NO_ROOM
 from planner.planners.couriers.problem.travel_network import Ints
 from planner.planners.couriers.solve.data import TOLERANCE, ProblemData
 from planner.planners.couriers.solve.travel import FAR
-
-NO_COURIERS = "no couriers"
-IMPOSSIBLE = "no courier could make it, even with nothing else to do"
-NO_ROOM = "no room in this plan"
 
 
 class Reach(NamedTuple):
@@ -22,35 +19,33 @@ class Reach(NamedTuple):
 
 
 def survey(data: ProblemData) -> Reach:
-    stops, shifts = data.stops, data.shifts
     opens, closes = data.windows
     pending = np.flatnonzero(data.wanted & (opens <= closes).reshape(-1, 2).all(axis=1))
-    alone, possible = np.full(len(data.wanted), -1), np.zeros(len(data.wanted), bool)
+    maker, possible = np.full(len(data.wanted), -1), np.zeros(len(data.wanted), bool)
     for courier in np.unique(data.alike, return_index=True)[1].tolist():
-        at, home, starts, ends, capacity = (column[courier].item() for column in shifts)
-        pickups = pickup_of(pending)
-        pickups = pickups[
-            (closes[pickups] >= starts)
-            & (opens[partner_of(pickups)] <= ends)
-            & (stops.size[pickups] <= capacity * TOLERANCE)
-        ]
-        places = stops.place[pickups]
-        way = data.travel.row(at, places, starts) if data.travel.metric else data.travel.least(at, places)
-        begins = np.maximum(starts + way, opens[pickups])
-        drops = np.maximum(
-            begins + stops.service[pickups] + data.rides[delivery_of(pickups)], opens[partner_of(pickups)]
-        )
-        hopeful = (begins <= closes[pickups]) & (drops <= np.minimum(closes[partner_of(pickups)], ends))
-        found = pickups[hopeful]
-        if not data.travel.metric:
-            possible[delivery_of(found)] = True
-        if home >= 0 or data.travel.varies or not data.travel.metric:
-            found = found[
-                [data.driving(courier, [stop, partner_of(stop)]) is not None for stop in found.tolist()]
-            ]
-        alone[delivery_of(found)] = courier
-        pending = pending[alone[pending] < 0]
-    return Reach(alone, possible | (alone >= 0))
+        certain, hopeful = alone(data, courier, pending)
+        maker[certain], possible[certain if data.travel.metric else hopeful] = courier, True
+        pending = pending[maker[pending] < 0]
+    return Reach(maker, possible)
+
+
+def alone(data: ProblemData, courier: int, deliveries: Ints) -> tuple[Ints, Ints]:
+    """Those that this courier could make with nothing else to do, and those that the least times allow."""
+    stops, (opens, closes) = data.stops, data.windows
+    at, home, starts, ends, capacity = (column[courier].item() for column in data.shifts)
+    pickups, dropoffs = pickup_of(deliveries), dropoff_of(deliveries)
+    fits = stops.size[pickups] <= capacity * TOLERANCE + 1e-12
+    deliveries = deliveries[(closes[pickups] >= starts) & (opens[dropoffs] <= ends) & fits]
+    pickups, dropoffs = pickup_of(deliveries), dropoff_of(deliveries)
+    places = stops.place[pickups]
+    way = data.travel.row(at, places, starts) if data.travel.metric else data.travel.least(at, places)
+    begins = np.maximum(starts + way, opens[pickups])
+    drops = np.maximum(begins + stops.service[pickups] + data.rides[deliveries], opens[dropoffs])
+    hopeful = deliveries[(begins <= closes[pickups]) & (drops <= np.minimum(closes[dropoffs], ends))]
+    if home < 0 and data.travel.metric and not data.travel.varies:
+        return hopeful, hopeful
+    tours = ([pickup_of(each), dropoff_of(each)] for each in hopeful.tolist())
+    return hopeful[[data.driving(courier, tour) is not None for tour in tours]], hopeful
 
 
 def reasons(data: ProblemData, reach: Reach, deliveries: list[int], couriers: list[str]) -> list[str]:

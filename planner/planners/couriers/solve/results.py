@@ -9,6 +9,7 @@ from planner.core.result import Result, skipped_table
 from planner.core.times import to_moments
 from planner.planners.couriers.problem import ACTIONS, Problem
 from planner.planners.couriers.problem.numbering import delivery_of, is_dropoff, is_pickup
+from planner.planners.couriers.problem.reasons import IMPOSSIBLE
 from planner.planners.couriers.solve import reach
 from planner.planners.couriers.solve.data import Outcome, ProblemData
 from planner.planners.couriers.solve.reach import Reach
@@ -45,7 +46,7 @@ def result(problem: Problem, data: ProblemData, past: Past, survey: Reach, outco
     totals = {
         "couriers": len(driven),
         "driving_seconds": int(driven["driving_seconds"].sum()),
-        "beyond_any_courier": sum(reason.startswith(reach.IMPOSSIBLE) for reason in reasons),
+        "beyond_any_courier": sum(reason.startswith(IMPOSSIBLE) for reason in reasons),
         **dict(outcome.totals),
     }
     if stops["late"].any():
