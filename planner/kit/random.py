@@ -30,7 +30,9 @@ def below(state: Record, count: int) -> int:
 @inlined
 def quick_below(state: Record, count: int) -> Index:
     """From the top 31 bits, in integers alone. `count` is under 2**32."""
-    return (np.int64(_advance(state) >> np.uint64(33)) * count) >> 31
+    signed = np.int64(state.random) * _MULTIPLIER + _INCREMENT
+    state.random = np.uint64(signed)
+    return ((signed >> 33) & 0x7FFFFFFF) * count >> 31
 
 
 @inlined
