@@ -5,7 +5,7 @@ import pytest
 
 from planner.core.errors import InputError
 from planner.core.result import Earlier, Result, skipped_table
-from planner.planners.couriers.solve.reach import IMPOSSIBLE, NO_ROOM
+from planner.planners.couriers.problem.reasons import IMPOSSIBLE, NO_ROOM
 from tests.planners.couriers.days import DAY, KIND, at, clocks, plan, problem, street, table
 
 METHODS = ("search", "flow", "split", "share", "exact")

@@ -17,15 +17,15 @@ def dropoff_of(delivery: Any) -> Any:
 
 
 def delivery_of(stop: Any) -> Any:
-    return stop >> 1
+    return stop // 2
 
 
 def is_pickup(stop: Any) -> Any:
-    return stop & 1 == 0
+    return stop % 2 == 0
 
 
 def is_dropoff(stop: Any) -> Any:
-    return stop & 1 == 1
+    return stop % 2 == 1
 
 
 def partner_of(stop: Any) -> Any:
