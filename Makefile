@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmarks
+.PHONY: demo test quick lint benchmarks
 
 demo: .venv/.planner
 	$(BIN)/planner demo
@@ -9,6 +9,10 @@ demo: .venv/.planner
 test: .venv/.dev
 	$(BIN)/python -m tests.warm
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder --durations 15
+
+quick: .venv/.dev
+	$(BIN)/python -m tests.warm
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder --quiet -m "not slow"
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

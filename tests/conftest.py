@@ -17,6 +17,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         group = "server" if "server" in item.fixturenames else f"{item.path.parent.name}.{item.path.stem}"
         item.add_marker(pytest.mark.xdist_group(group))
+        if {"server", "browser"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session", autouse=True)
