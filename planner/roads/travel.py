@@ -105,6 +105,25 @@ def earliest(graph: Graph, tree: Tree, source: int, ready: int, targets: Ints, l
         tree.wanted[target] = False
 
 
+@kernel
+def lengths(
+    graph: Graph, tree: Tree, metres: NDArray[np.float64], targets: Ints, known: NDArray[np.float64]
+) -> None:
+    """Set `known` to the length of the last search's route to each target. `metres` are each arc's."""
+    for at in range(1, tree.touched[0] + 1):
+        known[tree.touched[at]] = -1.0 if tree.via[tree.touched[at]] >= 0 else 0.0
+    for target in targets:
+        if tree.arrives[target] == NEVER:
+            known[target] = 0.0
+        junction, total = target, 0.0
+        while known[junction] < 0:
+            junction, total = graph.tail[tree.via[junction]], total + metres[tree.via[junction]]
+        junction, total = target, total + known[junction]
+        while known[junction] < 0:
+            known[junction] = max(total, 0.0) if total == total else total
+            junction, total = graph.tail[tree.via[junction]], total - metres[tree.via[junction]]
+
+
 def route(graph: Graph, tree: Tree, target: int) -> tuple[list[int], list[int]]:
     """The arcs by which the last search reached `target`, and the second at which each is entered."""
     arcs = []

@@ -1,6 +1,7 @@
 """Exact travel times between places. Leaving later never arrives sooner, since a courier may wait."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -10,10 +11,12 @@ from planner.core.times import DAY
 from planner.planners.couriers.problem.travel_network import Ints, TravelNetwork
 from planner.roads import geometry
 from planner.roads.network import Graph
-from planner.roads.travel import NEVER, Tree, earliest, new_tree
+from planner.roads.travel import NEVER, Tree, arrival, earliest, lengths, new_tree, route
 
 FAR = 1 << 30  # the time of a drive for which there is no way
 ROUNDING = 1e-9  # so that a whole number of seconds is not rounded up for its last binary digit
+
+Pauses = Sequence[tuple[int, int]]  # each one's seconds of driving before it, and its length
 
 
 class Lines:
@@ -28,15 +31,22 @@ class Lines:
         self.space = np.zeros((len(network.points), 3))
         self.space[:, : 2 + network.geographic] = geometry.in_space(network.points, network.geographic) * pace
         self.diameter = 2 * geometry.EARTH_M * pace if network.geographic else 0.0
-        self._points = self.space.tolist()
+        self._points, self.pace = self.space.tolist(), pace
+
+    def _line(self, start: int, end: int) -> float:
+        if start < 0 or end < 0:
+            return 0.0
+        line = math.dist(self._points[start], self._points[end])
+        return self.diameter * math.asin(min(1.0, line / self.diameter)) if self.diameter else line
 
     def seconds(self, start: int, end: int, leaves: int = 0) -> int:
-        if start < 0 or end < 0:
-            return 0
-        line = math.dist(self._points[start], self._points[end])
-        if self.diameter:
-            line = self.diameter * math.asin(min(1.0, line / self.diameter))
-        return min(FAR, math.ceil(line - ROUNDING))
+        return min(FAR, math.ceil(self._line(start, end) - ROUNDING))
+
+    def metres(self, start: int, end: int, leaves: int = 0) -> float:
+        return self._line(start, end) / self.pace
+
+    def interrupted(self, start: int, end: int, leaves: int, pauses: Pauses) -> int:
+        return self.seconds(start, end)
 
     def row(self, start: int, ends: Ints, leaves: int = 0) -> Ints:
         return np.zeros(len(ends), np.int64) if start < 0 else self.pairs(start, ends)
@@ -68,10 +78,14 @@ class Paths:
         else:
             assert network.roads is not None and network.junction is not None
             self.node, self.graph = network.junction, network.roads.graph
+        arcs = network.links if network.roads is None else network.roads.arcs
+        assert arcs is not None
+        self._metres = np.array(arcs.get("length_m", np.full(len(arcs), np.nan)), np.float64)
         self.varies = len(self.graph.starts) > len(self.graph.tail)
         self.grid = int(np.gcd.reduce(self.graph.seconds))
         self._tree = new_tree(self.graph)
         self._known: dict[tuple[int, int, int], int] = {}
+        self._measured: dict[tuple[int, int, int], float] = {}
 
     @cached_property
     def _at_best(self) -> Graph:
@@ -106,6 +120,41 @@ class Paths:
             found = np.where(heads[at] == targets, graph.seconds[links][at], found)
         found[found < 0] = search(graph, tree, source, targets[found < 0], 0)
         return found
+
+    def lengths(self, tree: Tree, source: int, targets: Ints) -> NDArray[np.float64]:
+        """The metres of the drives that `between` has just timed. NaN where a road or a link has no length."""
+        found, searched = np.zeros(len(targets)), np.ones(len(targets), bool)
+        links = slice(self.graph.first_out[source], self.graph.first_out[source + 1])
+        if not self.metric and len(heads := self.graph.head[links]):
+            at = np.searchsorted(heads, targets).clip(max=len(heads) - 1)
+            found, searched = self._metres[links][at], heads[at] != targets
+        if searched.any():
+            known = np.empty(len(tree.arrives))
+            lengths(self.graph, tree, self._metres, targets[searched].astype(np.int32), known)
+            found[searched] = known[targets[searched]]
+        return found
+
+    def metres(self, start: int, end: int, leaves: int = 0) -> float:
+        """Along the quickest way."""
+        if start < 0 or end < 0:
+            return 0.0
+        key = (start, end, leaves % DAY if self.varies else 0)
+        if key not in self._measured:
+            self._known[key] = int(self.row(start, np.array([end]), key[2])[0])
+            self._measured[key] = float(self.lengths(self._tree, self.node[start], self.node[[end]])[0])
+        return self._measured[key]
+
+    def interrupted(self, start: int, end: int, leaves: int, pauses: Pauses) -> int:
+        """The driving on the way that is quickest at `leaves`, where each pause makes what follows later."""
+        if not self.varies or (whole := self.seconds(start, end, leaves)) in (0, FAR):
+            return self.seconds(start, end, leaves)
+        self.row(start, np.array([end]), leaves)
+        time, paused, left = leaves, 0, list(pauses)
+        for arc in route(self.graph, self._tree, self.node[end])[0]:
+            time = arrival(self.graph, arc, time)
+            while left and left[0][0] <= time - leaves - paused:
+                time, paused = time + left[0][1], paused + left.pop(0)[1]
+        return time - leaves - paused if paused else whole
 
     def least(self, start: int, ends: Ints) -> Ints:
         """No courier is quicker than this, at any hour and by way of any stops."""
