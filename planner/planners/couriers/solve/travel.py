@@ -122,7 +122,7 @@ class Paths:
         return found
 
     def lengths(self, tree: Tree, source: int, targets: Ints) -> NDArray[np.float64]:
-        """The metres of the drives that `between` has just timed. NaN where a road or a link has no length."""
+        """The metres of the drives that `between` has just timed. NaN where an arc has no length."""
         found, searched = np.zeros(len(targets)), np.ones(len(targets), bool)
         links = slice(self.graph.first_out[source], self.graph.first_out[source + 1])
         if not self.metric and len(heads := self.graph.head[links]):
