@@ -17,6 +17,7 @@ from planner.loaders.read.gather import SourceReader
 from planner.loaders.spec import Hints, Loaded, Schema, Source, Stored, Table
 from planner.loaders.tables import clock, joined, labels, positions, references, times
 from planner.loaders.tables.joined import Joined
+from planner.loaders.tables.plain import Plain
 
 
 def read(
@@ -27,14 +28,15 @@ def read(
     stored = stored._replace(table=cache(stored.table))
     declared = [table for schema in schemas for table in schema.tables]
     faults = Faults()
-    found = SourceReader(declared, hints, faults, progress)
+    found = SourceReader(declared, hints, faults, progress, stored.plain)
     found.read(sources)
     if not found.parts and not faults.count:
         names = ", ".join(sorted(found.tables))
         raise InputError(f"There is nothing to load. Name each file or sheet for its table: {names}.")
     day, zone = times.settle(found.parts, hints, hints.timezone or stored.timezone, progress)
-    read = _join(found, schemas, stored, progress)
-    implied = _check(read, declared, found.broken, stored, progress)
+    plain = Plain([layout for schema in schemas for layout in schema.layouts], stored, progress)
+    read = _join(found, plain, stored, progress)
+    implied = _check(read, declared, found.broken, stored, plain, progress)
     faults.refuse()
     labels.unify(list(read.values()), progress)
     if not read:
@@ -44,14 +46,14 @@ def read(
 
     tables = {name: each.frame for name, each in read.items()} | implied
     rows = {name: len(frame) for name, frame in tables.items()}
-    load = _Load(tables, found.defaults, day, read, stored, faults, progress)
+    load = _Load(tables, found.defaults, day, read, stored, plain, faults, progress)
     for schema in schemas:
         try:
             schema.prepare(load)
         finally:  # what goes wrong after a hook has found a fault is likely that fault's doing
             faults.refuse()
     filled = {name: frame for name, frame in load.tables.items() if len(frame)}
-    return Loaded(filled, day, load.defaults, rows, frozenset(read), zone)
+    return Loaded(filled, day, load.defaults, rows, frozenset(read), zone, plain.kept)
 
 
 def _check_hints(hints: Hints, stored: Stored) -> None:
@@ -70,11 +72,8 @@ def _check_hints(hints: Hints, stored: Stored) -> None:
         raise InputError(f"The network's wall clock is {stored.timezone}, so --timezone cannot be another.")
 
 
-def _join(
-    found: SourceReader, schemas: Sequence[Schema], stored: Stored, progress: Progress
-) -> dict[str, Joined]:
+def _join(found: SourceReader, plain: Plain, stored: Stored, progress: Progress) -> dict[str, Joined]:
     """The tables that have rows."""
-    layouts = [layout for schema in schemas for layout in schema.layouts]
     read = {}
     for name, table in found.tables.items():
         parts = [part for part in found.parts if part.table is table and len(part.bad)]
@@ -82,13 +81,19 @@ def _join(
             joined.refuse_copies(parts)
             progress.note(f"The {name} are those of {listed(part.sheet.place for part in parts)}.")
         if parts:
-            own = others.join(parts, others.taken_names(table, layouts), progress)
+            own = others.join(parts, others.taken_names(table, plain.layouts), progress)
             read[name] = joined.join(table, parts, own, stored.rows.get(name, 0))
+            plain.keep_unread(read[name])
     return read
 
 
 def _check(
-    read: dict[str, Joined], declared: Sequence[Table], broken: set[str], stored: Stored, progress: Progress
+    read: dict[str, Joined],
+    declared: Sequence[Table],
+    broken: set[str],
+    stored: Stored,
+    plain: Plain,
+    progress: Progress,
 ) -> dict[str, pd.DataFrame]:
     """Returns the implied tables."""
 
@@ -103,7 +108,7 @@ def _check(
         if table.name in broken:
             continue  # every reference to it would fail, for the one cause
         if not table.implied or table.name in read or table.name in stored.declared:
-            references.resolve(read, table, held)
+            references.resolve(read, table, held, plain)
         elif ids := references.imply(read, table, held, progress):
             implied[table.name] = joined.frame(table, {table.key.name: ids}, len(ids))
     positions.check(list(read.values()), progress)
@@ -122,6 +127,7 @@ class _Load:
     day: date
     _read: dict[str, Joined]
     _stored: Stored
+    _plain: Plain
     _faults: Faults
     _progress: Progress
 
@@ -136,6 +142,21 @@ class _Load:
             self._faults.add(f"the {table} that other tables name, column {column}", f"expected {expected}.")
             return
         self._read[table].fault(np.isin(np.arange(len(self._read[table].bad)), marked), column, expected)
+
+    def keep_plain(self, table: str, column: str, why: str) -> None:
+        read = self._read[table]
+        read.frame = self.tables[table]
+        self._plain.keep(read, column, why)
+
+    def undated(self, table: str, column: str) -> pd.Series:
+        return pd.Series(self._read[table].undated(column))
+
+    def header(self, table: str, column: str) -> str | None:
+        parts = self._read[table].parts if table in self._read else ()
+        return next((part.cells[column][0] for part in parts if column in part.cells), None)
+
+    def note(self, message: str) -> None:
+        self._progress.note(message)
 
     def warn(self, message: str) -> None:
         self._progress.warn(message)

@@ -1,7 +1,7 @@
 """How a planner declares the tables that users give it."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Set
+from dataclasses import dataclass, field
 from datetime import date
 from enum import Enum, auto
 from pathlib import Path
@@ -25,11 +25,15 @@ class Cell(Enum):
     CLOCK = auto()  # Int64 seconds since midnight
     SECONDS = auto()  # Int64, rounded. Named `seconds` or `*_seconds`; users may write minutes or hours
     METRES = auto()  # float64. Named `*_m`; users may write `*_km`
+    WINDOWS = auto()  # list of int: open, close, ... in seconds since 1970, or since midnight with no date
 
 
 @dataclass(frozen=True)
 class Column:
-    """`refers` names the table whose ids this column holds; one of its `name`s is accepted too."""
+    """`refers` names the table whose ids this column holds; one of its `name`s is accepted too.
+
+    A column that the first release did not know has a `since`: see `tables/plain.py`.
+    """
 
     name: str
     cell: Cell
@@ -41,6 +45,12 @@ class Column:
     minimum: float | None = 0
     positive: bool = False
     maximum: float | None = None
+    since: int = 0  # the first `layout.EDITION` that knew it
+    stems: tuple[str, ...] = ()  # headers that any of `units` may follow, as may the numbers
+    units: Mapping[str, float] = field(default_factory=dict, hash=False)
+    words: Mapping[str, float] = field(default_factory=dict, hash=False)  # that stand for numbers
+    if_times: str | None = None  # the column that its header means where the cells are times
+    usual: bool = False  # of two tables that a header fits alike, one that lacks such a column loses
 
 
 class Rule(NamedTuple):
@@ -62,6 +72,9 @@ class Table:
     positions: tuple[str, ...] = ()  # each prefix ("", "from_") adds the columns lon, lat, x and y after it
     implied: bool = False  # with no table of them, the ids that other tables refer to become its rows
     rules: tuple[Rule, ...] = ()
+    families: tuple[Column, ...] = ()  # each stands for all columns that go on from its name, as `size_`
+    since: int = 0  # if not 0, it claims a file only if its required columns are there
+    positions_since: Mapping[str, int] = field(default_factory=dict, hash=False)  # by prefix
 
 
 class Load(Protocol):
@@ -80,6 +93,17 @@ class Load(Protocol):
 
     def fault(self, table: str, rows: pd.Series, column: str, expected: str) -> None:
         """Refuse the load, naming each row where `rows`, a mask on the table as it was read, is true."""
+
+    def keep_plain(self, table: str, column: str, why: str) -> None:
+        """Empty a column with a `since` in which no cell makes sense, and keep it as the user's own."""
+
+    def undated(self, table: str, column: str) -> pd.Series:
+        """Marks the rows, of the table as it was read, whose moment was written with no date."""
+
+    def header(self, table: str, column: str) -> str | None:
+        """As the user wrote it, if this load has the column."""
+
+    def note(self, message: str) -> None: ...
 
     def warn(self, message: str) -> None: ...
 
@@ -120,6 +144,7 @@ class Stored(NamedTuple):
     rows: Mapping[str, int]  # how many rows each input table has brought so far
     declared: frozenset[str]  # those of them that came as a table, and were not just implied
     timezone: str | None
+    plain: Callable[[str], Set[str]] = lambda table: frozenset()  # own properties with the names of rules
 
 
 class Loaded(NamedTuple):
@@ -129,3 +154,4 @@ class Loaded(NamedTuple):
     rows: dict[str, int]  # how many rows each input table brought
     declared: frozenset[str]
     timezone: str | None  # the wall clock, if times with an offset were converted to one
+    plain: Mapping[str, Set[str]] = {}  # by table, own properties with the names of rules

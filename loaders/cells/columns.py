@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from planner.core.times import DAY
 from planner.loaders import limits
-from planner.loaders.cells import numbers, stamps
+from planner.loaders.cells import numbers, stamps, windows
 from planner.loaders.cells.numbers import Numbers
 from planner.loaders.cells.values import fold
 from planner.loaders.faults import Mask, listed, quoted
@@ -33,6 +33,7 @@ DTYPES = {
     Cell.CLOCK: "Int64",
     Cell.SECONDS: "Int64",
     Cell.METRES: "float64",
+    Cell.WINDOWS: "object",
 }
 
 _NOTHING = r"(?i)^(|-|–|—|na|n/a|null|none|nan|nat|<na>|\\n)$"
@@ -44,6 +45,8 @@ _WARNINGS = (
     (r"^\?\?+$|\x{FFFD}|Ã[¡-¿]", "looks as if letters were lost in saving it. Save the file as UTF-8"),
 )
 _LIST_WARNINGS = (("[,，、]", "is split only at semicolons"),)
+_ONE_ORDER = "a date that tells day from month: give --dates dmy or --dates mdy"
+_OF_ITS_KIND = re.compile("--dates|--decimal")
 _NARROW = {code + 0xFEE0: code for code in range(128) if chr(code).isalnum() or chr(code) == "-"}
 
 
@@ -58,7 +61,10 @@ class Read(NamedTuple):
 def expected(column: Column) -> str:
     if column.choices:
         return listed(column.choices, "or")
+    if column.words:
+        return listed(["a number", *column.words], "or")
     return {
+        Cell.WINDOWS: "windows, as 08:00-12:00; 14:00-17:00",
         Cell.ID: "an id",
         Cell.INTEGER: "a whole number",
         Cell.FLAG: "yes or no",
@@ -117,7 +123,7 @@ def read_times(cells: Cells, column: Column, order: str | None) -> Read:
     written = f", with its {'day' if order == 'dmy' else 'month'} first" if order else ""
     years = f"a real date from {limits.YEARS[0]} to {limits.YEARS[-1]}{written}"
     unread = np.isnan(read.seconds)
-    wrong = [(read.ambiguous, "a date that tells day from month: give --dates dmy or --dates mdy")]
+    wrong = [(read.ambiguous, _ONE_ORDER)]
     if unread.any():
         named = matches(cells.text, r"\d(?i: ?[ap]m)? [A-Z]{1,3}[ESD]?T$")  # CST is in China and in Chicago
         wrong += [(unread & named, "an offset, as +08:00, or none, in place of the zone's letters")]
@@ -130,10 +136,37 @@ def read_times(cells: Cells, column: Column, order: str | None) -> Read:
     return Read(read, matches(cells.text, _NOTHING), wrong)
 
 
+def read_windows(cells: Cells, column: Column, order: str | None) -> Read:
+    read = windows.parse(cells.text, order)
+    wrong = [(read.ambiguous, _ONE_ORDER), (read.unread, expected(column))]
+    return Read(read, matches(cells.text, _NOTHING), wrong)
+
+
+def are_times(cells: Cells) -> bool:
+    read = stamps.parse(cells.text, None)
+    return bool((~np.isnan(read.seconds) | read.ambiguous).any())
+
+
+def is_unreadable(found: Read) -> bool:
+    """Whether it has cells, and none is of its kind. One that a flag would settle is of its kind."""
+    foreign = [wrong for wrong, expected in found.wrong if not _OF_ITS_KIND.search(expected)]
+    return not found.empty.all() and bool(np.logical_or.reduce([found.empty, *foreign]).all())
+
+
+def in_figures(cells: Cells, column: Column) -> Cells:
+    """With each of the column's words as its number."""
+    if not column.words:
+        return cells
+    text = [str(column.words.get(fold(each), each)) for each in cells.text.to_pylist()]
+    return cells._replace(text=pa.array(text, TEXT))
+
+
 def units(meaning: Meaning) -> Mapping[str, float]:
     """Those that may follow a number in this column."""
     name = meaning.column.name
     bare = {} if meaning.unit is None else {"": meaning.unit}
+    if meaning.column.units:
+        return {**meaning.column.units, **bare}
     if meaning.column.cell in UNITS:
         return UNITS[meaning.column.cell] | bare
     for pattern, known in (

@@ -1,6 +1,6 @@
 """One sheet read as a table, cell by cell. A table may have several such parts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -28,6 +28,7 @@ class Part:
     values: dict[str, Any] = field(default_factory=dict)  # by our name, for each row
     times: dict[str, Read] = field(default_factory=dict)  # these wait for the network's day and wall clock
     others: dict[str, Cells] = field(default_factory=dict)  # the user's own columns
+    unread: dict[str, str] = field(default_factory=dict)  # ours that stay plain properties, and why
     mark: str | None = None  # the decimal mark
 
     def fault(self, rows: Mask, column: str, expected: str, hint: Callable[[int], str] | None = None) -> None:
@@ -47,8 +48,14 @@ class Part:
         self.bad |= rows
 
 
-def read(glossary: Glossary, sheet: Sheet, hints: Hints, faults: Faults, progress: Progress) -> Part | None:
-    """None if its header is at fault."""
+def read(
+    glossary: Glossary, sheet: Sheet, hints: Hints, faults: Faults, progress: Progress, held: Set[str]
+) -> Part | None:
+    """None if its header is at fault. `held` are the properties that the network holds as plain ones."""
+    for text, cells in zip(sheet.header or [], sheet.columns, strict=False):
+        meaning = glossary.meaning(text)
+        if meaning and meaning.column.if_times and readers.are_times(cells):
+            glossary = glossary.taking(text, meaning.column.if_times)
     for fault in sheet.faults:
         faults.add(sheet.place, fault)
     header = [*(sheet.header or []), *sheet.given]
@@ -61,7 +68,9 @@ def read(glossary: Glossary, sheet: Sheet, hints: Hints, faults: Faults, progres
     matched = glossary.match(header)
     part = Part(glossary.table, sheet, faults, np.zeros(len(sheet.rows), bool))
     part.cells = {name: (header[at], columns[at]) for name, (at, _) in matched.found.items()}
-    meanings = [meaning for _, meaning in sorted(matched.found.values())]
+    for name in glossary.match(sorted(held)).found.keys() & matched.found.keys():
+        part.unread[name] = "the network holds it as one. To switch it on, load all the files with --replace"
+    meanings = [each for _, each in sorted(matched.found.values()) if each.column.name not in part.unread]
     _keep_others(part, glossary, matched, progress)
     for meaning in meanings:
         _complete(part, meaning, progress)
@@ -109,7 +118,9 @@ def _complete(part: Part, meaning: Meaning, progress: Progress) -> None:
         part.cells[name] = header, qualifiers.with_units(cells, part.others[units])
         progress.note(f"{place}: its units are those in {quoted(units)}.")
     elif (
-        cell is Cell.MOMENT and (dated := qualifiers.date_headers(part.others)) and qualifiers.undated(cells)
+        cell in (Cell.MOMENT, Cell.WINDOWS)
+        and (dated := qualifiers.date_headers(part.others))
+        and qualifiers.undated(cells)
     ):
         if dates := qualifiers.date_of(header, part.others):
             part.cells[name] = header, qualifiers.with_dates(cells, part.others[dates])
@@ -123,7 +134,9 @@ def _complete(part: Part, meaning: Meaning, progress: Progress) -> None:
 
 def _read_cells(part: Part, meanings: list[Meaning], hints: Hints, progress: Progress) -> None:
     figures = {
-        each.column.name: numbers.parse(part.cells[each.column.name][1], readers.units(each))
+        each.column.name: numbers.parse(
+            readers.in_figures(part.cells[each.column.name][1], each.column), readers.units(each)
+        )
         for each in meanings
         if each.column.cell in readers.NUMERIC
     }
@@ -140,12 +153,22 @@ def _read_cells(part: Part, meanings: list[Meaning], hints: Hints, progress: Pro
             found = part.times[column.name] = readers.read_times(cells, column, hints.dates)
             if found.values.remark:
                 progress.warn(f"{part.sheet.place}, column {plain(header)}: {found.values.remark}")
+        elif column.cell is Cell.WINDOWS:
+            found = part.times[column.name] = readers.read_windows(cells, column, hints.dates)
         elif column.cell is Cell.FLAG:
             found = readers.read_flags(cells, meaning)
         else:
             found = readers.read_texts(cells, column)
             if warning := readers.text_warning(cells, column):
                 progress.warn(f"{part.sheet.place}, column {plain(header)}: {warning}")
+        if column.since and readers.is_unreadable(found):
+            first = int((~found.empty)[cells.codes].argmax())
+            wanted = next(expected for wrong, expected in found.wrong if wrong[cells.codes[first]])
+            part.unread[column.name] = (
+                f"no cell can be read (found {quoted(cells.at(first))}, expected {wanted})"
+            )
+            part.times.pop(column.name, None)
+            continue
         void = found.empty.copy()
         if column.required:
             part.fault(void[cells.codes], column.name, readers.expected(column))
@@ -155,7 +178,7 @@ def _read_cells(part: Part, meanings: list[Meaning], hints: Hints, progress: Pro
                 void |= wrong
         if column.cell in readers.TIMES:
             found.values.seconds[void] = np.nan
-        else:
+        elif column.cell is not Cell.WINDOWS:
             part.values[column.name] = found.values.take(
                 np.where(void[cells.codes], -1, cells.codes), allow_fill=True
             )
@@ -180,11 +203,12 @@ def _lacks_unit(part: Part, meaning: Meaning) -> bool:
         return False
     name = shown(meaning.column)
     other = name.replace("minutes", "seconds") if meaning.column.cell is Cell.SECONDS else f"{name[:-1]}km"
-    part.faults.add(
-        f"{part.sheet.place}, column {plain(header)}",
-        f"its numbers have no unit. Rename it {name} or {other}, or give --column {name}={_word(header)}.",
-    )
-    part.bad[:] = True
+    why = f"its numbers have no unit. Rename it {name} or {other}, or give --column {name}={_word(header)}"
+    if meaning.column.since:
+        part.unread[meaning.column.name] = why
+    else:
+        part.faults.add(f"{part.sheet.place}, column {plain(header)}", f"{why}.")
+        part.bad[:] = True
     return True
 
 
@@ -193,7 +217,12 @@ def _keep_others(part: Part, glossary: Glossary, matched: Matched, progress: Pro
     for at, header in enumerate(part.sheet.header or []):
         if not header or at in taken:
             continue
-        if near := glossary.misspelt(header, matched):
+        if (meaning := glossary.meaning(header)) and meaning.column.since:
+            progress.warn(
+                f"{part.sheet.place}: the column {quoted(header)} is kept, but no planner reads it, "
+                f"since {quoted(part.cells[meaning.column.name][0])} gives {shown(meaning.column)}."
+            )
+        elif near := glossary.misspelt(header, matched):
             progress.warn(
                 f"{part.sheet.place}: the column {quoted(header)} is kept, but no planner reads it. "
                 f"If it is {shown(near)}, rename it or give --column {shown(near)}={_word(header)}."

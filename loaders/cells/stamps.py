@@ -108,7 +108,7 @@ def _split(text: str) -> tuple[str, float, float]:
         if abs(offset) > 14 * 3600 or (parts["zone"][0] == "-" and not parts["date"] and not parts["second"]):
             return "", _NAN, _NAN
     written = parts["date"] or ""
-    if later := re.fullmatch(r"(\d\d?) days?", written, re.A):  # as Python writes 25:10
+    if later := re.fullmatch(r"(\d{1,4}) days?", written, re.A):  # as Python writes 25:10
         written, hour = "", hour + 24 * int(later[1])
     elif written in _NO_DATES:
         written, hour = "", hour + 24 * _NO_DATES[written]

@@ -1,6 +1,9 @@
 """Which of a table's columns each header means."""
 
+import re
 from collections.abc import Iterator, Sequence
+from copy import copy
+from dataclasses import replace
 from difflib import get_close_matches
 from enum import IntEnum
 from typing import NamedTuple
@@ -41,7 +44,13 @@ class Matched(NamedTuple):
 
 def columns(table: Table) -> list[Column]:
     axes = [
-        Column(prefix + axis, Cell.NUMBER, minimum=-most, maximum=most)
+        Column(
+            prefix + axis,
+            Cell.NUMBER,
+            minimum=-most,
+            maximum=most,
+            since=table.positions_since.get(prefix, 0),
+        )
         for prefix in table.positions
         for axis, most in _AXES.items()
     ]
@@ -61,17 +70,34 @@ class Glossary:
         self.columns = columns(table)
         self.meanings: dict[str, Meaning] = {}
         spellings = [each for column in self.columns for each in _spellings(table, column)]
-        for written, meaning in sorted(spellings, key=lambda each: each[1].rank):
+        # A header keeps the meaning that it had before a column was added, unless its cells can tell.
+        spellings.sort(
+            key=lambda each: (0 if each[1].column.if_times else each[1].column.since, each[1].rank)
+        )
+        for written, meaning in spellings:
             self.meanings.setdefault(key(written), meaning)
 
+    def meaning(self, header: str) -> Meaning | None:
+        if key(header) in self.meanings or not self.table.families:
+            return self.meanings.get(key(header))
+        spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[: limits.ID_LENGTH])
+        name = "_".join(re.findall(r"[^\W_]+", spaced.casefold()))
+        family = next((each for each in self.table.families if name.startswith(each.name)), None)
+        return Meaning(replace(family, name=name), Rank.EXACT) if family else None
+
+    def taking(self, header: str, column: str) -> "Glossary":
+        """One in which this header is another word for `column`."""
+        other = copy(self)
+        meant = next(each for each in self.columns if each.name == column)
+        other.meanings = self.meanings | {key(header): Meaning(meant, Rank.SYNONYM)}
+        return other
+
     def match(self, header: Sequence[str]) -> Matched:
-        known = [
-            (at, self.meanings[key(each)]) for at, each in enumerate(header) if key(each) in self.meanings
-        ]
+        known = [(at, meaning) for at, each in enumerate(header) if (meaning := self.meaning(each))]
         matched = Matched({}, [])
         for at, meaning in sorted(known, key=lambda each: each[1].rank):
             first, best = matched.found.setdefault(meaning.column.name, (at, meaning))
-            if first != at and best.rank == meaning.rank:
+            if first != at and best.rank == meaning.rank and not meaning.column.since:
                 matched.twins.append((first, at))
         return matched
 
@@ -106,12 +132,12 @@ def add_user_headers(glossaries: Sequence[Glossary], pairs: Sequence[str]) -> li
         asked = [each for each in glossaries if key(table) in ("", key(each.table.name))]
         if not asked:
             raise InputError(f"--column {quoted(pair)} names no table of ours.")
-        taught = [each for each in asked if key(name) in each.meanings]
+        taught = [each for each in asked if each.meaning(name)]
         if not taught:
             close = get_close_matches(name, {shown(column) for each in asked for column in each.columns}, 1)
             hint = f"Did you mean {close[0]}?" if close else "Ours comes first, as from=Absender."
             raise InputError(f"--column {quoted(pair)} names no column of ours. {hint}")
-        told.append((taught, theirs, [each.meanings[key(name)] for each in taught]))
+        told.append((taught, theirs, [found for each in taught if (found := each.meaning(name))]))
     # Only now, so that lon=lat and lat=lon exchange the two.
     for taught, theirs, meanings in told:
         for glossary, meaning in zip(taught, meanings, strict=True):
@@ -149,6 +175,8 @@ def _spellings(table: Table, column: Column) -> Iterator[tuple[str, Meaning]]:
     if stem and "per" not in stem.split("_"):
         others = _OTHER_UNITS.get(unit, {}).items()
         yield from ((f"{stem} {other}", Meaning(column, Rank.COMMON, factor)) for other, factor in others)
+    for other, factor in column.units.items():
+        yield from ((f"{each} {other}", Meaning(column, Rank.SYNONYM, factor)) for each in column.stems)
     yield column.name, Meaning(column, Rank.EXACT)
     yield from ((each, Meaning(column, Rank.SYNONYM)) for each in own)
     yield from ((each, Meaning(column, Rank.COMMON)) for each in common)

@@ -33,23 +33,31 @@ def taken_names(table: Table, layouts: Iterable[Layout]) -> set[str]:
 
 
 def join(parts: Sequence[Part], taken: set[str], progress: Progress) -> dict[str, Any]:
+    families = tuple(family.name for family in parts[0].table.families)
     given = {header: part.sheet.place for part in reversed(parts) for header in part.others}
     columns: dict[str, Any] = {}
     for header in dict.fromkeys(header for part in parts for header in part.others):
         name = header[: limits.ID_LENGTH]
-        while name in taken or name in columns or name.startswith("_") or (name != header and name in given):
+        while (
+            name in taken
+            or name in columns
+            or name.startswith(("_", *families))
+            or (name != header and name in given)
+        ):
             name = f"own_{name.lstrip('_')}"
         if name != header:
             progress.warn(
                 f"{given[header]}: the column {quoted(header)} is kept as {quoted(name)}, a free name."
             )
-        pieces = [part.others.get(header) or constant("", len(part.bad)) for part in parts]
-        commas = all(part.mark == "," for part in parts if header in part.others)
-        columns[name] = _typed(concatenate(pieces), commas)
+        columns[name] = typed(parts, [part.others.get(header) for part in parts])
     return columns
 
 
-def _typed(cells: Cells, commas: bool) -> Any:
+def typed(parts: Sequence[Part], pieces: Sequence[Cells | None]) -> Any:
+    """One column, from its cells in each part that has it."""
+    both = list(zip(parts, pieces, strict=True))
+    cells = concatenate([piece or constant("", len(part.bad)) for part, piece in both])
+    commas = all(part.mark == "," for part, piece in both if piece)
     text = pc.if_else(pc.equal(cells.text, ""), None, cells.text)
     filled = text.drop_null()
     if len(filled) and matches(filled, _WHOLE).all():

@@ -10,7 +10,7 @@ import numpy as np
 
 from planner.loaders.faults import Unreadable, listed, plain
 from planner.loaders.headers import multirow, vocabulary
-from planner.loaders.headers.matching import Glossary, Matched, Rank
+from planner.loaders.headers.matching import Glossary, Matched, Meaning, Rank, shown
 from planner.loaders.headers.vocabulary import key, singular
 from planner.loaders.read.sheet import Sheet
 from planner.loaders.spec import Table
@@ -31,12 +31,24 @@ class _Fit(NamedTuple):
     matched: Matched
     width: int
 
+    @property
+    def lacks(self) -> bool:
+        return bool(self.glossary.missing(self.matched))
+
+    @property
+    def first_score(self) -> float:
+        """Without the columns added since the first release, which must not take a file from its table."""
+        return self.score - sum(
+            _weight(meaning) for _, meaning in self.matched.found.values() if meaning.column.since
+        )
+
 
 def recognise(sheet: Sheet, glossaries: Sequence[Glossary]) -> Recognised | None:
     """By the sheet's name, else the file's, else the header. Unreadable if two tables fit equally."""
     headers = _headers(sheet)
     mode = _mode(sheet.names)
     fits = [_fit(glossary, headers, mode is not None) for glossary in glossaries]
+    fits = [fit for fit in fits if not (fit.glossary.table.since and fit.lacks)]
     by_header = _by_header(fits, sheet.names)
     for at, name in enumerate(sheet.names):
         named = [fit for fit in fits if singular(key(name)) in _names(fit.glossary.table)]
@@ -44,7 +56,7 @@ def recognise(sheet: Sheet, glossaries: Sequence[Glossary]) -> Recognised | None
             continue
         best = max(named, key=lambda fit: fit.score)
         # A workbook named for a table may hold notes and other tables too.
-        if at and (not _plausible(best) or (by_header and by_header[0].score > best.score)):
+        if at and (not _plausible(best) or (by_header and by_header[0].first_score > best.first_score)):
             continue
         return _cut(sheet, best, mode, by_header=False)
     if len(by_header) > 1:
@@ -56,6 +68,16 @@ def recognise(sheet: Sheet, glossaries: Sequence[Glossary]) -> Recognised | None
     if not by_header:
         return None
     return _cut(sheet, by_header[0], mode, not _mentioned(by_header[0].glossary.table, sheet.names))
+
+
+def lacking(sheet: Sheet, glossaries: Sequence[Glossary]) -> str | None:
+    """Why the table that it is named for did not claim it."""
+    for glossary in glossaries:
+        if glossary.table.since and any(named(name, [glossary]) for name in sheet.names):
+            missing = glossary.missing(_fit(glossary, _headers(sheet), False).matched)
+            if missing:
+                return f"to be read as {glossary.table.name}, it needs {listed(map(shown, missing))}."
+    return None
 
 
 def first_row(sheet: Sheet) -> str:
@@ -80,32 +102,42 @@ def _fit(glossary: Glossary, headers: list[tuple[int, list[str]]], has_mode: boo
         matched = glossary.match(header)
         if has_mode and _takes_mode(glossary.table, matched) and matched.found:
             matched = glossary.match([*header, "mode"])
-        score = sum(0.5 if meaning.rank is Rank.UNITLESS else 1 for _, meaning in matched.found.values())
+        score = sum(_weight(meaning) for _, meaning in matched.found.values())
         # A title such as "Order" names one column, and no more than that makes a header only if it is alone.
         if width and (score > best.score or (best.width == 1 < width and score == best.score)):
             best = _Fit(score, glossary, row, matched, width)
     return best
 
 
+def _weight(meaning: Meaning) -> float:
+    return 0.5 if meaning.rank is Rank.UNITLESS else 1
+
+
 def _plausible(fit: _Fit) -> bool:
     """With a needed column lacking, most of the header must be ours: then the lack is what to report."""
-    if fit.glossary.missing(fit.matched):
+    if fit.lacks or _lacks_usual(fit):
         return fit.score >= 3 and 2 * fit.score > fit.width
-    return fit.score >= 2 or (fit.score >= 1 and fit.width == 1 and fit.row <= 0)
+    return (fit.score >= 2 and fit.first_score >= 1) or (
+        fit.first_score >= 1 and fit.width == 1 and fit.row <= 0
+    )
+
+
+def _lacks_usual(fit: _Fit) -> bool:
+    return any(each.usual and each.name not in fit.matched.found for each in fit.glossary.columns)
 
 
 def _by_header(fits: list[_Fit], names: Sequence[str]) -> list[_Fit]:
     """All that fit best."""
 
-    def merit(fit: _Fit) -> tuple[bool, float, bool]:
-        whole = not fit.glossary.missing(fit.matched)
-        return _mentioned(fit.glossary.table, names) and whole, fit.score, whole
+    def merit(fit: _Fit) -> tuple[bool, float, bool, float]:
+        mentioned = _mentioned(fit.glossary.table, names) and not fit.lacks
+        return mentioned, fit.first_score, not (fit.lacks or _lacks_usual(fit)), fit.score
 
     plausible = [
         fit for fit in fits if _plausible(fit) or (fit.score >= 2 and _mentioned(fit.glossary.table, names))
     ]
-    top = max((fit.score for fit in plausible), default=0)
-    close = [fit for fit in plausible if fit.score >= top - 1]
+    top = max((fit.first_score for fit in plausible), default=0)
+    close = [fit for fit in plausible if fit.first_score >= top - 1]
     return [fit for fit in close if merit(fit) == max(map(merit, close))]
 
 

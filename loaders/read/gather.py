@@ -1,7 +1,7 @@
 """From the sources to the parts of tables that they hold."""
 
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence, Set
 from pathlib import Path
 
 from planner.core.errors import InputError
@@ -20,7 +20,15 @@ from planner.loaders.spec import Converted, Hints, Source, Table
 
 
 class SourceReader:
-    def __init__(self, tables: Sequence[Table], hints: Hints, faults: Faults, progress: Progress) -> None:
+    def __init__(
+        self,
+        tables: Sequence[Table],
+        hints: Hints,
+        faults: Faults,
+        progress: Progress,
+        held_plain: Callable[[str], Set[str]],
+    ) -> None:
+        self.held_plain = held_plain
         self.hints, self.faults, self.progress = hints, faults, progress
         self.tables = {table.name: table for table in tables}
         self.glossaries = double11.extend([Glossary(table) for table in tables])
@@ -110,7 +118,8 @@ class SourceReader:
     def _take(self, glossary: Glossary, sheet: Sheet, hints: Hints) -> None:
         written = set(map(key, sheet.header or []))
         self.unseen = [theirs for theirs in self.unseen if key(theirs) not in written]
-        if part := parts.read(glossary, sheet, hints, self.faults, self.progress):
+        held = self.held_plain(glossary.table.name)
+        if part := parts.read(glossary, sheet, hints, self.faults, self.progress, held):
             self.parts.append(part)
         else:
             self.broken.add(glossary.table.name)
@@ -118,9 +127,13 @@ class SourceReader:
     def _why_unknown(self, sheet: Sheet) -> str:
         if not sheet.columns:
             return " ".join(sheet.warnings) or "it is empty."
-        return " ".join(sheet.faults) or (
-            f"neither its name nor its header ({recognise.first_row(sheet)}) is that of a table. "
-            f"The tables are {', '.join(sorted(self.tables))}."
+        return (
+            " ".join(sheet.faults)
+            or recognise.lacking(sheet, self.glossaries)
+            or (
+                f"neither its name nor its header ({recognise.first_row(sheet)}) is that of a table. "
+                f"The tables are {', '.join(sorted(self.tables))}."
+            )
         )
 
     def _pass_over(self, place: str, why: str, needed: bool) -> None:

@@ -32,6 +32,17 @@ class Joined:
             part.fault(rows[start : start + len(part.bad)], column, expected, within)
             start += len(part.bad)
 
+    def undated(self, column: str) -> Mask:
+        """The rows whose moment was written with no date."""
+        return np.concatenate(
+            [
+                np.isnan(part.times[column].values.days)[part.cells[column][1].codes]
+                if column in part.times
+                else np.zeros(len(part.bad), bool)
+                for part in self.parts
+            ]
+        )
+
     def where(self, row: int) -> str:
         for part in self.parts:
             if row < len(part.bad):
@@ -50,7 +61,8 @@ def frame(table: Table, values: Mapping[str, Any], rows: int) -> pd.DataFrame:
         else:
             series = pd.Series(pd.array([None], dtype=dtype).take(np.zeros(rows, np.intp)), dtype=dtype)
         columns[column.name] = series if column.default is None else series.fillna(column.default)
-    return pd.DataFrame(columns, copy=False)
+    members = {name: pd.Series(values[name]) for name in values if name not in columns}  # of its families
+    return pd.DataFrame(columns | members, copy=False)
 
 
 def join(table: Table, parts: Sequence[Part], others: Mapping[str, Any], counted: int) -> Joined:

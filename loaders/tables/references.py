@@ -14,6 +14,7 @@ from planner.loaders.faults import listed, plain, quoted
 from planner.loaders.headers import matching
 from planner.loaders.spec import Column, Table
 from planner.loaders.tables.joined import Joined
+from planner.loaders.tables.plain import Plain
 
 Held = Callable[[str], pd.DataFrame | None]  # a stored table, if it has rows
 
@@ -46,14 +47,14 @@ def referring(tables: Mapping[str, Joined], target: str) -> Iterator[tuple[Joine
                 yield joined, column
 
 
-def resolve(tables: Mapping[str, Joined], target: Table, held: Held) -> None:
+def resolve(tables: Mapping[str, Joined], target: Table, held: Held, kept: Plain) -> None:
     """Put ids in place of names, and refuse whatever is neither."""
     sources = list(referring(tables, target.name))
     if not sources:
         return
     known = _known(target, tables, held)
     for joined, column in sources:
-        _resolve_column(joined, column.name, target, known)
+        _resolve_column(joined, column.name, target, known, kept if column.since else None)
 
 
 def imply(tables: Mapping[str, Joined], target: Table, held: Held, progress: Progress) -> list[str]:
@@ -101,7 +102,9 @@ def _known(target: Table, tables: Mapping[str, Joined], held: Held) -> pd.DataFr
     return whole.dropna(subset="id").drop_duplicates("id")
 
 
-def _resolve_column(joined: Joined, name: str, target: Table, known: pd.DataFrame) -> None:
+def _resolve_column(
+    joined: Joined, name: str, target: Table, known: pd.DataFrame, kept: Plain | None
+) -> None:
     column = joined.frame[name]
     strange = column.notna().to_numpy() & ~_within(column, known["id"])
     if not strange.any():
@@ -112,6 +115,9 @@ def _resolve_column(joined: Joined, name: str, target: Table, known: pd.DataFram
         for text in column[strange].unique().tolist()
     }
     found = column.map({text: ids[0] for text, ids in owners.items() if len(ids) == 1}).astype("str")
+    if kept and strange.sum() == column.count() and not any(owners.values()):
+        kept.keep(joined, name, f"no cell names one of the {target.name}")
+        return
     joined.frame[name] = found.fillna(column)
 
     def hint(row: int) -> str:

@@ -9,6 +9,7 @@ import pandas as pd
 from planner.core.progress import Progress
 from planner.core.times import DAY
 from planner.loaders import limits
+from planner.loaders.cells import windows
 from planner.loaders.cells.parts import Part
 from planner.loaders.cells.stamps import EPOCH
 from planner.loaders.faults import plain
@@ -21,14 +22,20 @@ def settle(
 ) -> tuple[date, str | None]:
     """Fills in each part's values, and returns the day and the wall clock."""
     columns = [(part, each) for part in parts for each in part.table.columns if each.name in part.times]
-    zone = clock.choose_zone([part.times[each.name].values for part, each in columns], zone, progress)
+    lists = [(part, each.name) for part, each in columns if each.cell is Cell.WINDOWS]
+    ends = [part.times[name].values.ends for part, name in lists]
+    columns = [(part, each) for part, each in columns if each.cell is not Cell.WINDOWS]
+    zone = clock.choose_zone([part.times[each.name].values for part, each in columns] + ends, zone, progress)
     moments = [(part, each.name) for part, each in columns if each.cell is Cell.MOMENT]
     _refuse_far_dates(moments, hints.day)
     day = (
         hints.day
-        or clock.choose_day([part.times[name].values for part, name in moments], zone)
+        or clock.choose_day([part.times[name].values for part, name in moments] + ends, zone)
         or date.today()
     )
+    for part, name in lists:
+        found = pd.Series(windows.settle(part.times[name].values, day, zone), dtype=object)
+        part.values[name] = found.to_numpy()[part.cells[name][1].codes]
     for part, column in columns:
         header, cells = part.cells[column.name]
         stamps = part.times[column.name].values

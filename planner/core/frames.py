@@ -1,5 +1,8 @@
 """A layout's table in pandas: its columns and their types."""
 
+import re
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -25,6 +28,24 @@ def ends(layout: Layout) -> list[End]:
     return [end for end in (layout.source, layout.target) if end]
 
 
+def widened(layout: Layout, names: Iterable[str]) -> Layout:
+    """With a property for each of these names that belongs to one of its families."""
+    if not isinstance(layout, Nodes) or not layout.families:
+        return layout
+    members = [
+        replace(family, column=name, name=name)
+        for name in sorted(set(names) - {prop.name for prop in layout.properties})
+        for family in layout.families
+        if re.fullmatch(rf"{family.name}\w+", name)
+    ]
+    return replace(layout, properties=(*layout.properties, *members))
+
+
+def is_filled(column: pd.Series, default: object = None) -> bool:
+    """Whether any cell says more than an empty one would."""
+    return bool(column.notna().any() if default is None else column.dropna().ne(default).any())
+
+
 def dtype(prop: Property, nullable: bool = False) -> str:
     plain = _DTYPES.get(prop.value, "object")
     return _NULLABLE.get(plain, plain) if prop.optional or nullable else plain
@@ -45,6 +66,8 @@ def conform(layout: Layout, table: pd.DataFrame | None) -> pd.DataFrame:
     if table is None or table.empty:
         return empty(layout)
     table = table.reset_index(drop=True)
+    if isinstance(layout, Nodes) and layout.families:
+        layout = widened(layout, (str(name) for name in table if is_filled(table[name])))
     defaults = {prop.column: prop.default for prop in layout.properties if prop.default is not None}
     columns = {}
     for name, kind in dtypes(layout).items():

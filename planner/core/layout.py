@@ -4,6 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
+# Counts the releases that gave names a meaning. A column's `since` is the first edition that knew it.
+EDITION = 1
+OWN = "_own_"  # in a loaded table, this precedes a column of the user's that must not be taken for ours
+DATED = 365 * 86_400  # an end of a window below this is a time of day, and else seconds since 1970
+
 
 class Value(Enum):
     """A property's type. Each comment gives its column in pandas, then what Cypher sees."""
@@ -16,10 +21,11 @@ class Value(Enum):
     CLOCK = auto()  # seconds since midnight, as INTEGER; LOCAL TIME
     DURATION = auto()  # seconds, as INTEGER; DURATION
     POINT = auto()  # four float64 columns, lon, lat, x and y, each after the Property's `column`; POINT
-    TEXTS = auto()  # a list in each cell, like the three below
+    TEXTS = auto()  # a list in each cell, like those below
     FLOATS = auto()
     INTEGERS = auto()
     CLOCKS = auto()
+    WINDOWS = auto()  # open, close, open, close, ... (see DATED); LOCAL DATETIMEs, or else LOCAL TIMEs
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,7 @@ class Property:
     optional: bool = False
     default: object = None
     minimum: float | None = 0
+    since: int = 0  # on a network of an earlier edition, a property of this name is the user's own
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", self.name or self.column)
@@ -65,7 +72,8 @@ class Nodes:
     """A node for each row, with one outgoing relationship for each of `links`, by its type.
 
     `key` is the column of unique ids, stored as `id`. If it is also a link's column it is not stored in a
-    plan, where the link says it. A plan's nodes hang from the Plan by `via`.
+    plan, where the link says it. A plan's nodes hang from the Plan by `via`. Each of `families` stands
+    for all the properties whose names go on from its own, as `size_kg` does from `size_`.
     """
 
     table: str
@@ -74,6 +82,7 @@ class Nodes:
     properties: tuple[Property, ...] = ()
     links: Mapping[str, End] = field(default_factory=dict)
     via: str = "HAS"
+    families: tuple[Property, ...] = ()
 
 
 @dataclass(frozen=True)

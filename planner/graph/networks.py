@@ -11,7 +11,7 @@ import pandas as pd
 from planner import registry
 from planner.core import frames
 from planner.core.errors import InputError, PlannerError
-from planner.core.layout import Nodes
+from planner.core.layout import EDITION, Nodes
 from planner.core.names import unknown
 from planner.core.network import Network
 from planner.cypher import statement
@@ -21,6 +21,7 @@ from planner.graph.node_index import NodeIndex
 from planner.graph.read import Reader
 from planner.graph.write import Writer
 from planner.loaders.spec import Loaded
+from planner.loaders.tables.plain import known_since
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,8 @@ class Entry:
     timezone: str | None
     demo: bool
     plans: int
+    edition: int
+    plain: frozenset[str]  # each TABLE.PROPERTY that has the name of a rule, but is the user's own
 
     @property
     def version(self) -> tuple[int, int]:
@@ -61,6 +64,8 @@ def entries(graph: Graph) -> list[Entry]:
             timezone=node.get("timezone"),
             demo=node.get("demo", False),
             plans=plans,
+            edition=node.get("edition", 0),
+            plain=frozenset(node.get("plain", ())),
         )
         for node, plans in graph.run(statement("networks/list"))
     ]
@@ -79,15 +84,15 @@ def named(graph: Graph, name: str) -> Entry:
 
 def counts(graph: Graph, name: str, tables: Iterable[str], most: int = 2**62) -> dict[str, int]:
     """The rows that each table has now, edits included, counted no further than `most`."""
-    layouts, found = registry.layouts(), {}
-    for table in tables:
-        layout = layouts[table]
-        if isinstance(layout, Nodes):
-            text = statement("networks/count_nodes", label=layout.label)
-        else:
-            text = statement("networks/count_edges", label=registry.source_label(layout), type=layout.type)
-        found[table] = graph.value(text, {"network": name, "most": most})
-    return found
+    asked = {"network": name, "most": most}
+    return {table: graph.value(_about(table, "count_nodes", "count_edges"), asked) for table in tables}
+
+
+def _about(table: str, of_nodes: str, of_edges: str) -> str:
+    layout = registry.layouts()[table]
+    if isinstance(layout, Nodes):
+        return statement(f"networks/{of_nodes}", label=layout.label)
+    return statement(f"networks/{of_edges}", label=registry.source_label(layout), type=layout.type)
 
 
 class Tables:
@@ -99,6 +104,7 @@ class Tables:
         self.index = NodeIndex()
         self._reader = Reader(graph, self.index, network=entry.name)
         self._read: dict[str, pd.DataFrame] = {}
+        self._keys: dict[str, frozenset[str]] = {}
 
     def __getitem__(self, table: str) -> pd.DataFrame:
         if table not in self._read:
@@ -106,12 +112,33 @@ class Tables:
             for end in frames.ends(layout):
                 self[end.table]
             with self.graph.progress.task(f"Reading {table}"):
-                rows = self._reader.read(layout)
+                plain = self.plain(table)
+                if isinstance(layout, Nodes) and layout.families:
+                    layout = frames.widened(layout, self._stored_keys(table) - plain)
+                rows = self._reader.read(layout, plain)
             if self._reader.faults:
                 lines = "".join(f"\n  {each.item}: {each.detail}" for each in self._reader.faults)
                 raise InputError(f"Network {self.entry.name} was edited, and needs mending in Cypher:{lines}")
             self._read[table] = rows
         return self._read[table]
+
+    def plain(self, table: str) -> frozenset[str]:
+        """The user's own properties that have the names of rules."""
+        entry, layout = self.entry, registry.layouts().get(table)
+        listed = {each.partition(".")[2] for each in entry.plain if each.startswith(f"{table}.")}
+        if entry.edition >= EDITION or layout is None:
+            return frozenset(listed)
+        given = next((each for one in registry.schemas() for each in one.tables if each.name == table), None)
+        declared = (*layout.properties, *(given.columns if given else ()))
+        if any(each.since > entry.edition for each in declared):
+            listed |= known_since(entry.edition, self._stored_keys(table), given, layout)
+        return frozenset(listed)
+
+    def _stored_keys(self, table: str) -> frozenset[str]:
+        if table not in self._keys:
+            found = self.graph.value(_about(table, "node_keys", "edge_keys"), {"network": self.entry.name})
+            self._keys[table] = frozenset(found)
+        return self._keys[table]
 
     def network(self, tables: Iterable[str]) -> Network:
         entry = self.entry
@@ -126,6 +153,12 @@ def write(
     if onto:
         for end in (end for layout in layouts for end in frames.ends(layout)):
             onto[end.table]
+    plain = {
+        f"{table}.{each}"
+        for table in registry.layouts()
+        for each in (*loaded.plain.get(table, ()), *(onto.plain(table) if onto else ()))
+    }
+    edition = {"edition": EDITION, "plain": sorted(plain)}
     total = sum(len(loaded.tables[layout.table]) for layout in layouts)
     # Users' names cannot hold a line break, so the staged rows mix with nobody's.
     job = lock.begin(total, "undo-load", name, f"{name}\nloading" if before else name)
@@ -143,7 +176,7 @@ def write(
             name=name,
             day=loaded.day.isoformat(),
             now=datetime.now().isoformat(timespec="seconds"),
-            properties=_properties(loaded, before if onto else None, job.serial, demo),
+            properties=_properties(loaded, before if onto else None, job.serial, demo) | edition,
         )
         if not published.value()[0]:
             raise PlannerError("Another command cleared this load as unfinished. Run it again.")

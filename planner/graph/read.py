@@ -1,5 +1,6 @@
 """The read path: any table, by its layout, checked as it comes since the graph can be edited."""
 
+from collections.abc import Set
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -32,9 +33,9 @@ class Reader:
     plan: int | None = None
     faults: list[Violation] = field(default_factory=list)
 
-    def read(self, layout: Layout) -> pd.DataFrame:
-        """Whatever the table refers to must have been read before it."""
-        props = list(layout.properties)
+    def read(self, layout: Layout, plain: Set[str] = frozenset()) -> pd.DataFrame:
+        """Whatever the table refers to must have been read before it. `plain` properties read as empty."""
+        props = [prop for prop in layout.properties if prop.name not in plain]
         if layout.key and (self.plan is None or not key_is_link(layout)):
             props.append(Property(layout.key, Value.TEXT, "id"))
         if self.plan is None:
@@ -123,6 +124,9 @@ class Reader:
             column = table[prop.columns[0]]
             if not prop.optional and prop.default is None and wrong is None:
                 fault(column.isna(), f"it has no {prop.name}")
+            if prop.value is Value.WINDOWS:
+                odd = column.map(lambda ends: len(ends or ()) % 2 == 1)
+                fault(odd, f"its {prop.name} is not {values.EXPECTED[prop.value]}")
             if prop.value in (Value.FLOAT, Value.INTEGER, Value.DURATION):
                 numbers = column.to_numpy(float, na_value=np.nan)
                 fault(np.isinf(numbers), f"its {prop.name} is infinite")

@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 
 from planner.core import frames
-from planner.core.layout import Property, Value
+from planner.core.layout import DATED, Property, Value
 
 CONSTANTS = {"epoch": datetime(1970, 1, 1), "midnight": time(), "second": timedelta(seconds=1)}
 
@@ -22,6 +22,7 @@ _ENCODE = {
     Value.CLOCK: "$midnight + $second * @",
     Value.DURATION: "$second * @",
     Value.CLOCKS: "[t IN @ | $midnight + $second * t]",
+    Value.WINDOWS: f"[t IN @ | CASE WHEN t < {DATED} THEN $midnight ELSE $epoch END + $second * t]",
     Value.POINT: "point(@)",
 }
 
@@ -32,6 +33,11 @@ _DECODE = {
     Value.CLOCK: ("LOCAL TIME | ZONED TIME", _SECOND_OF_DAY),
     Value.DURATION: ("DURATION", f"@.seconds + @.days * 86400 + @.months * {2_629_746}"),
     Value.CLOCKS: ("LIST<LOCAL TIME> | LIST<ZONED TIME>", f"[t IN @ | {_SECOND_OF_DAY.replace('@', 't')}]"),
+    Value.WINDOWS: (
+        "LIST<LOCAL TIME> | LIST<ZONED TIME> | LIST<LOCAL DATETIME> | LIST<ZONED DATETIME>",
+        f"[t IN @ | CASE WHEN t IS :: LOCAL TIME | ZONED TIME THEN {_SECOND_OF_DAY.replace('@', 't')} "
+        "ELSE duration.inSeconds($epoch, localdatetime({datetime: t})).seconds END]",
+    ),
     Value.POINT: ("POINT", "CASE WHEN @ IS NOT NULL THEN [@.x, @.y, toInteger(@.srid IN [4326, 4979])] END"),
 }
 
@@ -48,6 +54,7 @@ _ARROW = {
     Value.FLOATS: pa.list_(pa.float64()),
     Value.INTEGERS: pa.list_(pa.int64()),
     Value.CLOCKS: pa.list_(pa.int64()),
+    Value.WINDOWS: pa.list_(pa.int64()),
 }
 
 EXPECTED = {
@@ -63,6 +70,7 @@ EXPECTED = {
     Value.FLOATS: "a list of numbers",
     Value.INTEGERS: "a list of integers",
     Value.CLOCKS: "a list of localtimes",
+    Value.WINDOWS: "a list of localtimes or localdatetimes: open, close, open, close",
 }
 
 

@@ -15,7 +15,7 @@ import pandas as pd
 
 from planner.core import frames
 from planner.core.errors import PlannerError
-from planner.core.layout import Edges, End, Layout, Nodes, Property
+from planner.core.layout import OWN, Edges, End, Layout, Nodes, Property
 from planner.core.progress import Advance
 from planner.cypher import statement
 from planner.graph import batches, values
@@ -46,7 +46,9 @@ class Writer:
         """Columns beyond the layout's become properties. `targets` are nodes that no id can name."""
         table = table.reset_index(drop=True)
         rows = frames.conform(layout, table)
-        extras = table[[name for name in table if name not in rows]]
+        layout = frames.widened(layout, map(str, rows))
+        extras = table[[name for name in table if name not in rows and frames.is_filled(table[name])]]
+        extras = extras.rename(columns=lambda name: name.removeprefix(OWN))
         ends = {name: self._find(layout, end, rows) for name, end in _ends(layout).items() if targets is None}
         if targets is not None:
             ends["target"] = targets
@@ -106,6 +108,8 @@ class Writer:
         """A column that is empty is not sent; nor, in a plan, is a flag that is nowhere raised."""
         if self.plan is not None and prop.default is False:
             return bool(rows[prop.column].any())
+        if prop.since and prop.default is not None:  # it could be taken for a plain property of that name
+            return frames.is_filled(rows[prop.column], prop.default)
         return bool(rows[list(prop.columns)].notna().any(axis=None))
 
     def _find(self, layout: Layout, end: End, rows: pd.DataFrame) -> NodeRefs:

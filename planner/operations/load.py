@@ -56,7 +56,7 @@ def load(
             if hints.day not in (None, before.day):
                 raise InputError(f"The day of {name} is {before.day}, so --day cannot be {hints.day}.")
             onto, hints = networks.Tables(graph, before), changed(hints, day=before.day)
-            stored = Stored(onto.__getitem__, before.rows, before.declared, before.timezone)
+            stored = Stored(onto.__getitem__, before.rows, before.declared, before.timezone, onto.plain)
         with ThreadPoolExecutor(1) as meanwhile:
             indexed = meanwhile.submit(format.index, graph)
             loaded = memory.read_sources(sources, hints, graph.progress, stored)

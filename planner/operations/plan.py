@@ -15,6 +15,7 @@ from planner.core.result import Earlier
 from planner.core.run import Run
 from planner.graph import jobs, networks, plans
 from planner.graph.connection import Graph
+from planner.loaders.faults import quoted
 from planner.operations import solving, stale, stored, warmup
 from planner.operations.planned import Planned
 from planner.operations.reader import PlanReader, consistently
@@ -43,6 +44,7 @@ def plan(
         return tables, tables.network(kind.reads), earlier, reader.earlier(kind, earlier)
 
     tables, data, earlier, before = consistently(graph, read)
+    _warn_of_plain(graph, kind, tables)
     problem = memory.problem(kind, data, options, before)
     notes = {"_data": stale.fingerprint(kind, tables), "seed": run.seed, "workers": run.workers}
     notes |= {"time_limit": run.time_limit, "iterations": run.iterations}
@@ -68,6 +70,18 @@ def plan(
     if is_stale:
         graph.progress.warn(f"Rows were added to {data.name} during the solve, so the plan is already stale.")
     return Planned(name, data.name, data.day, kind, options, problem, result, is_stale, seconds)
+
+
+def _warn_of_plain(graph: Graph, kind: Kind, tables: networks.Tables) -> None:
+    held = {table: sorted(tables.plain(table)) for table in kind.reads}
+    if named := [f"{', '.join(map(quoted, found))} of {table}" for table, found in held.items() if found]:
+        name = tables.entry.name
+        graph.progress.warn(
+            f"This plan does not obey {'; '.join(named)}. They would now be rules, but {name} holds them as "
+            "plain properties, since an earlier release loaded them or no cell could be read. To switch them "
+            f"on, load the files again: `planner load PATH --network {name} --replace`, which drops its "
+            "plans, or under another --network."
+        )
 
 
 def _default_name(kind: Kind, tables: networks.Tables) -> str:

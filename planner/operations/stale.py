@@ -6,6 +6,8 @@ import json
 import numpy as np
 import pandas as pd
 
+from planner import registry
+from planner.core import frames
 from planner.core.errors import InputError
 from planner.core.protocol import Kind
 from planner.graph import plans
@@ -18,11 +20,22 @@ def fingerprint(kind: Kind, tables: Tables) -> str:
 
 def is_edited(entry: plans.Entry, tables: Tables) -> bool:
     try:
-        now = _digests(entry.kind, tables)
-        # By column, so that a column which a later version adds makes no plan stale.
-        return any(now.get(column, then) != then for column, then in json.loads(entry.fingerprint).items())
+        now, then = _digests(entry.kind, tables), json.loads(entry.fingerprint)
     except InputError:
         return True
+    changed = any(now[column] != then[column] for column in now.keys() & then.keys())
+    return changed or any(_matters(tables, *column.split(".", 1)) for column in now.keys() ^ then.keys())
+
+
+def _matters(tables: Tables, table: str, column: str) -> bool:
+    """Of a column that came or went. One that a later version adds or drops makes no plan stale by itself."""
+    layout = registry.layouts().get(table)
+    if layout is None:
+        return False
+    if column not in tables[table]:
+        return frames.widened(layout, [column]) != layout
+    default = next((prop.default for prop in layout.properties if prop.column == column), None)
+    return frames.is_filled(tables[table][column], default)
 
 
 def _digests(kind: Kind, tables: Tables) -> dict[str, str]:
