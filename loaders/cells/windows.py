@@ -40,7 +40,7 @@ def parse(text: pa.Array, order: str | None) -> Windows:
     owner = np.array([at for at, _ in pieces], np.int64)
     sound = np.flatnonzero(~np.isnan(read.seconds).reshape(-1, 2).any(axis=1))
     found, first = np.unique(piece[sound], return_index=True)
-    sides = (2 * sound[first, None] + [0, 1]).ravel()
+    sides = np.arange(2 * len(cuts)).reshape(-1, 2)[sound[first]].ravel()
     ends = Stamps(
         read.days[sides], read.seconds[sides], read.offsets[sides], read.ambiguous[sides], read.remark
     )

@@ -20,6 +20,7 @@ from planner.graph.jobs import Lock
 from planner.graph.node_index import NodeIndex
 from planner.graph.read import Reader
 from planner.graph.write import Writer
+from planner.loaders.headers.matching import Glossary
 from planner.loaders.spec import Loaded
 from planner.loaders.tables.plain import known_since
 
@@ -129,8 +130,9 @@ class Tables:
         if entry.edition >= EDITION or layout is None:
             return frozenset(listed)
         given = next((each for one in registry.schemas() for each in one.tables if each.name == table), None)
-        declared = (*layout.properties, *(given.columns if given else ()))
-        if any(each.since > entry.edition for each in declared):
+        editions = [prop.since for prop in layout.properties]
+        editions += [column.since for column in Glossary(given).columns] if given else []
+        if max(editions, default=0) > entry.edition:
             listed |= known_since(entry.edition, self._stored_keys(table), given, layout)
         return frozenset(listed)
 
