@@ -8,15 +8,16 @@ import pandas as pd
 from planner.core.result import Result
 from planner.core.times import to_moments
 from planner.core.views import Feature
-from planner.planners.couriers.problem import Problem, numbered
+from planner.planners.couriers.problem import Problem
 from planner.planners.couriers.problem.numbering import delivery_of
+from planner.planners.couriers.problem.tours import numbered
 
 Line = list[tuple[float, float]]
 
 
 def calls(problem: Problem, result: Result) -> pd.DataFrame:
     """The stops in the order driven, with times in seconds, and each one's `site`: its place's row."""
-    stops = numbered(result["stops"], problem.deliveries, problem.couriers, problem.day)
+    stops = numbered(result.tables, problem.deliveries, problem.couriers, problem.day)
     stops = stops[(stops["owner"] >= 0) & (stops["stop"] >= 0)].reset_index(drop=True)
     return stops.assign(site=problem.stops.place[stops["stop"].to_numpy(np.int64)])
 

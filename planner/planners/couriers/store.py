@@ -46,6 +46,17 @@ NETWORK: tuple[Layout, ...] = (
         ),
         {"AT": End("at", "places", optional=True)},
     ),
+    Nodes("breaks", "Break", "break"),
+)
+
+_VISIT = (
+    Property("seq", Value.INTEGER),  # a tour's stops, reloads and breaks are numbered together
+    Property("departs", Value.MOMENT),  # from the stop before
+    Property("arrives", Value.MOMENT),
+    Property("starts", Value.MOMENT),
+    Property("on_board", Value.FLOAT),  # after the stop
+    Property("loads", Value.FLOATS, optional=True),  # the same of each named size, in the order of `Loads`
+    _ROADS,
 )
 
 PLAN: tuple[Layout, ...] = (
@@ -59,6 +70,12 @@ PLAN: tuple[Layout, ...] = (
             Property("driving_seconds", Value.INTEGER),
             Property("back", Value.MOMENT, optional=True),  # these two tell of the way home
             _ROADS,
+            Property(
+                "departs", Value.MOMENT, optional=True
+            ),  # a plan of an earlier release has none of these
+            Property("km", Value.FLOAT, optional=True),
+            Property("waiting_seconds", Value.INTEGER, optional=True),
+            Property("cost", Value.FLOAT, optional=True),
         ),
         {"FOR": End("courier", "couriers", fallback="added_couriers")},
     ),
@@ -68,14 +85,21 @@ PLAN: tuple[Layout, ...] = (
         End("courier", "tours"),
         End("delivery", "deliveries"),
         (
-            Property("seq", Value.INTEGER),
+            *_VISIT,
             Property("action", Value.TEXT),
-            Property("departs", Value.MOMENT),  # from the stop before
-            Property("arrives", Value.MOMENT),
-            Property("starts", Value.MOMENT),
-            Property("on_board", Value.FLOAT),  # after the stop
             Property("late", Value.FLAG, optional=True),  # only what a re-plan finds on board may be
-            _ROADS,
+        ),
+    ),
+    Edges("reloads", "RELOAD", End("courier", "tours"), End("place", "places"), _VISIT),
+    Edges(
+        "taken_breaks",
+        "BREAK",
+        End("courier", "tours"),
+        End("break", "breaks"),
+        (
+            Property("seq", Value.INTEGER),
+            Property("starts", Value.MOMENT),
+            Property("seconds", Value.INTEGER),
         ),
     ),
 )

@@ -12,15 +12,16 @@ from planner.core.result import Result, Violation, violations
 from planner.core.times import spell, to_seconds
 from planner.planners.couriers.check import clocking, skips
 from planner.planners.couriers.check.clocking import Clock, Drive
-from planner.planners.couriers.problem import ACTIONS, Problem, numbered
-from planner.planners.couriers.problem.numbering import delivery_of, is_dropoff, partner_of
+from planner.planners.couriers.problem import Problem
+from planner.planners.couriers.problem.numbering import ACTIONS, delivery_of, is_dropoff, partner_of
+from planner.planners.couriers.problem.tours import numbered
 
 Found = Iterator[Violation]
 Kept = set[tuple[int, int]]  # the courier and the stop of whatever a re-plan could not change
 
 
 def check(problem: Problem, result: Result) -> list[Violation]:
-    stops = numbered(result["stops"], problem.deliveries, problem.couriers, problem.day)
+    stops = numbered(result.tables, problem.deliveries, problem.couriers, problem.day)
     if broken := _names(problem, result, stops):
         return broken
     rows = list(stops.itertuples())

@@ -10,8 +10,9 @@ from planner.core.views import Block, Listing
 from planner.loaders.cells.values import fold
 from planner.planners.couriers import export
 from planner.planners.couriers.explain import remedies
-from planner.planners.couriers.problem import OPEN, Problem
+from planner.planners.couriers.problem import Problem
 from planner.planners.couriers.problem.numbering import delivery_of, pickup_of
+from planner.planners.couriers.problem.rules import OPEN
 
 _SHOWN = 12
 

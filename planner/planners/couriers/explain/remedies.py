@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from planner.core.times import DAY, spell_in_full, to_moments
-from planner.planners.couriers.problem import OPEN, Problem
+from planner.planners.couriers.problem import Problem
 from planner.planners.couriers.problem.numbering import (
     DROPOFFS,
     PICKUPS,
@@ -15,6 +15,7 @@ from planner.planners.couriers.problem.numbering import (
     partner_of,
     pickup_of,
 )
+from planner.planners.couriers.problem.rules import OPEN
 from planner.planners.couriers.solve import insertions, replan, travel
 from planner.planners.couriers.solve.data import TOLERANCE, ProblemData, Tours
 

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from planner.core.errors import InputError
 from planner.core.network import Network
@@ -16,36 +15,16 @@ from planner.core.times import DAY, to_seconds
 from planner.loaders.cells.values import moment
 from planner.planners.couriers.options import CAPACITY, Options
 from planner.planners.couriers.problem import reasons, travel_network
-from planner.planners.couriers.problem.numbering import pickup_of
+from planner.planners.couriers.problem.numbering import UNKNOWN
+from planner.planners.couriers.problem.rules import OPEN, Rules, Shifts, Stops, plain
+from planner.planners.couriers.problem.tours import numbered
 from planner.planners.couriers.problem.travel_network import Ints, TravelNetwork
 
-ACTIONS = ("pickup", "dropoff")
-OPEN = 1 << 29  # the close of a window that has none
 SPAN = OPEN - 400 * DAY
 
 
-class Stops(NamedTuple):
-    """Two for each delivery, as `numbering` says. A drop-off's `size` is negative."""
-
-    place: Ints
-    opens: Ints
-    closes: Ints
-    service: Ints
-    size: NDArray[np.float64]
-
-
-class Shifts(NamedTuple):
-    """A place of -1 is none: the courier starts at the first stop, or ends at the last."""
-
-    at: Ints
-    home: Ints
-    starts: Ints
-    ends: Ints
-    capacity: NDArray[np.float64]
-
-
 class Replan(NamedTuple):
-    """The kept plan's stops in order, with `owner` (a courier's row), `stop`, and times in seconds."""
+    """The kept plan's stops, reloads and breaks, as `numbered` gives them."""
 
     now: int
     stops: pd.DataFrame
@@ -60,6 +39,7 @@ class Problem:
     couriers: pd.DataFrame
     stops: Stops
     shifts: Shifts
+    rules: Rules
     blocked: Mapping[int, str]  # the deliveries whose orders never arrive, and why
     replan: Replan | None
 
@@ -98,19 +78,18 @@ def build(network: Network, options: Options, earlier: Mapping[str, Earlier]) ->
     )
     travel = travel_network.build(network, options, np.unique(np.append(stops.place, at[at >= 0])))
     replan = _replan(earlier["keep"], options, network.day, deliveries, couriers) if options.keep else None
-    return Problem(network.day, options, travel, deliveries, couriers, stops, shifts, blocked, replan)
-
-
-def numbered(
-    stops: pd.DataFrame, deliveries: pd.DataFrame, couriers: pd.DataFrame, day: date
-) -> pd.DataFrame:
-    """A plan's stops in the order driven, as in `Replan`. An id that is unknown gets a negative number."""
-    delivery = pd.Index(deliveries["delivery"]).get_indexer(stops["delivery"])
-    return stops.assign(
-        owner=pd.Index(couriers["courier"]).get_indexer(stops["courier"]),
-        stop=pickup_of(delivery) + stops["action"].eq("dropoff").to_numpy(),
-        **{column: to_seconds(stops[column], day) for column in ("departs", "arrives", "starts")},
-    ).sort_values(["owner", "seq"], ignore_index=True)
+    return Problem(
+        network.day,
+        options,
+        travel,
+        deliveries,
+        couriers,
+        stops,
+        shifts,
+        plain(stops, shifts, len(places)),
+        blocked,
+        replan,
+    )
 
 
 def _inherit(options: Options, kept: Earlier | None) -> Options:
@@ -160,9 +139,9 @@ def _replan(
     now = int(
         (np.datetime64(moment(options.now or "", day, "--now")) - np.datetime64(day)).item().total_seconds()
     )
-    stops = numbered(kept.result["stops"], deliveries, couriers, day)
-    for what, gone in (("courier", stops["owner"] < 0), ("delivery", stops["stop"] < 0)):
+    stops = numbered(kept.result.tables, deliveries, couriers, day)
+    for what, gone in (("courier", stops["owner"] < 0), ("delivery", stops["stop"] == UNKNOWN)):
         begun = stops[what][gone & (stops["starts"] < now)]
         if len(begun):
             raise InputError(f"{kept.name} has begun stops of the {what} {begun.iloc[0]}, which is not here.")
-    return Replan(now, stops[(stops["owner"] >= 0) & (stops["stop"] >= 0)].reset_index(drop=True))
+    return Replan(now, stops[(stops["owner"] >= 0) & (stops["stop"] != UNKNOWN)].reset_index(drop=True))

@@ -6,6 +6,9 @@ Each function takes a number or an array of them, and kernels compile the same o
 from typing import Any
 
 PICKUPS, DROPOFFS = slice(0, None, 2), slice(1, None, 2)  # of an array by stop, each giving one by delivery
+RELOAD, BREAK = -2, -4  # what stands in a tour for these; neither is a drop-off
+UNKNOWN = -6  # a stop of a stored plan whose delivery the network lacks
+ACTIONS = ("pickup", "dropoff")
 
 
 def pickup_of(delivery: Any) -> Any:

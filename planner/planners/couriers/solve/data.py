@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.planners.couriers.problem import Shifts, Stops
 from planner.planners.couriers.problem.numbering import DROPOFFS, PICKUPS, delivery_of, is_dropoff, is_pickup
+from planner.planners.couriers.problem.rules import Shifts, Stops
 from planner.planners.couriers.problem.travel_network import Ints
 from planner.planners.couriers.solve.travel import Lines, Travel
 

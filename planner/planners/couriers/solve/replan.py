@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from planner.planners.couriers.problem import OPEN, Problem, Shifts
+from planner.planners.couriers.problem import Problem
 from planner.planners.couriers.problem.numbering import delivery_of, is_dropoff
+from planner.planners.couriers.problem.rules import OPEN, Shifts
 from planner.planners.couriers.solve.data import ProblemData, Tours
 from planner.planners.couriers.solve.travel import Travel
 

@@ -7,8 +7,8 @@ import pandas as pd
 
 from planner.core.result import Result, skipped_table
 from planner.core.times import to_moments
-from planner.planners.couriers.problem import ACTIONS, Problem
-from planner.planners.couriers.problem.numbering import delivery_of, is_dropoff, is_pickup
+from planner.planners.couriers.problem import Problem
+from planner.planners.couriers.problem.numbering import ACTIONS, delivery_of, is_dropoff, is_pickup
 from planner.planners.couriers.problem.reasons import IMPOSSIBLE
 from planner.planners.couriers.solve import reach
 from planner.planners.couriers.solve.data import Outcome, ProblemData

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from planner.planners.couriers.problem import OPEN
 from planner.planners.couriers.problem.numbering import (
     PICKUPS,
     delivery_of,
@@ -21,6 +20,7 @@ from planner.planners.couriers.problem.numbering import (
     partner_of,
     pickup_of,
 )
+from planner.planners.couriers.problem.rules import OPEN
 from planner.planners.couriers.solve.data import TOLERANCE, ProblemData, Tours
 from planner.planners.couriers.solve.travel import FAR
 
