@@ -15,6 +15,7 @@ class Options:
         "search", "Our search; the paper's flow, split or share; or exact, for small days."
     )
     fewest_couriers: bool = option(False, "Use the fewest couriers before driving the least.")
+    balance: bool = option(False, "Make the longest working day as short as can be, before cost.")
     couriers: int | None = option(
         None, "Plan for this many couriers, in place of the couriers table.", metavar="N", maximum=100_000
     )

@@ -16,8 +16,9 @@ from planner.planners.couriers.problem.numbering import (
     pickup_of,
 )
 from planner.planners.couriers.problem.rules import OPEN
-from planner.planners.couriers.solve import insertions, replan, travel
-from planner.planners.couriers.solve.data import TOLERANCE, ProblemData, Tours
+from planner.planners.couriers.solve import insertions, plain, replan, travel
+from planner.planners.couriers.solve.data import ProblemData, Tours
+from planner.planners.couriers.solve.schedules import TOLERANCE
 
 
 def remedies(problem: Problem, stops: pd.DataFrame, delivery: int) -> list[str]:
@@ -59,7 +60,7 @@ def idleness(problem: Problem, stops: pd.DataFrame, courier: int) -> str:
         & (opens[DROPOFFS] <= data.shifts.ends[courier])
     )
     if any(
-        data.driving(courier, [pickup_of(each), dropoff_of(each)]) is not None
+        plain.driving(data, courier, [pickup_of(each), dropoff_of(each)]) is not None
         for each in np.flatnonzero(timely).tolist()
     ):
         return "This courier could make some of the deliveries, but the plan does not need that."
@@ -86,7 +87,7 @@ def _later(problem: Problem, data: ProblemData, tours: Tours, delivery: int) -> 
     changes = [
         f"its `{('pickup_by', 'latest')[is_dropoff(visit.stop)]}` were {spell_in_full(over)} later "
         f"({_moment(problem, visit.starts)})"
-        for visit in data.visits(insertion.courier, insertion.tour)
+        for visit in plain.visits(data, insertion.courier, insertion.tour)
         if delivery_of(visit.stop) == delivery
         and (over := visit.starts - int(data.stops.closes[visit.stop])) > 0
     ]
@@ -103,7 +104,10 @@ def _longer(data: ProblemData, tours: Tours, delivery: int, ids: list[str]) -> s
     ].tolist():
         stretched = np.where(np.arange(len(ends)) == courier, OPEN, -OPEN)
         insertion = insertions.best(data.shifted(data.shifts._replace(ends=stretched)), tours, delivery)
-        if insertion and (over := data.visits(courier, insertion.tour)[-1].starts - int(ends[courier])) > 0:
+        if (
+            insertion
+            and (over := plain.visits(data, courier, insertion.tour)[-1].starts - int(ends[courier])) > 0
+        ):
             options.append((over, ids[courier]))
     return (
         f"Courier {min(options)[1]} could take it with a shift that ends "

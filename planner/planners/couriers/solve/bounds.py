@@ -3,7 +3,8 @@
 import numpy as np
 
 from planner.planners.couriers.problem.numbering import delivery_of, partner_of, pickup_of
-from planner.planners.couriers.solve.data import TOLERANCE, ProblemData
+from planner.planners.couriers.solve.data import ProblemData
+from planner.planners.couriers.solve.schedules import TOLERANCE
 
 _MARKS = 48  # the moments at which a stretch of the day may begin or end
 

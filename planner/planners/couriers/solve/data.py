@@ -1,4 +1,4 @@
-"""What is left to plan, and the exact timing of a tour: the last word on whatever a method proposes."""
+"""What is left to plan, and what the methods make of it."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,24 +7,23 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.planners.couriers.problem.numbering import DROPOFFS, PICKUPS, delivery_of, is_dropoff, is_pickup
-from planner.planners.couriers.problem.rules import Shifts, Stops
+from planner.planners.couriers.problem.numbering import (
+    DROPOFFS,
+    PICKUPS,
+    RELOAD,
+    delivery_of,
+    dropoff_of,
+    pickup_of,
+)
+from planner.planners.couriers.problem.rules import OPEN, Floats, Rules, Shifts, Stops, Window
 from planner.planners.couriers.problem.travel_network import Ints
-from planner.planners.couriers.solve.travel import Lines, Travel
+from planner.planners.couriers.solve import schedules
+from planner.planners.couriers.solve.schedules import TOLERANCE, Schedule
+from planner.planners.couriers.solve.timing import Violation
+from planner.planners.couriers.solve.travel import FAR, Lines, Travel
 
-Tours = list[list[int]]  # each courier's stops
-
-TOLERANCE = 1 + 1e-10  # sizes such as 0.1 and 0.2 must fit a capacity of 0.3
-
-
-class Visit(NamedTuple):
-    """A stop of -1 is the way home."""
-
-    stop: int
-    departs: int
-    arrives: int
-    starts: int
-    load: float
+Tours = list[list[int]]  # each courier's stops and reloads
+Flags = NDArray[np.bool_]
 
 
 class Outcome(NamedTuple):
@@ -36,6 +35,24 @@ class Outcome(NamedTuple):
     totals: tuple[tuple[str, int], ...] = ()
 
 
+class Progress(NamedTuple):
+    """By courier: what a re-plan finds done. The limits in `Rules.vehicles` are what is left of them."""
+
+    depot: Ints  # where it reloads
+    departed: Ints  # when it set out, if it is busy
+    free: Ints  # when its last stop or break ended: with no more to do, it went home then
+    parked: Ints  # the place of its last stop, or -1
+    collected: Floats  # what it carries to its next reload or its end, by kind of size
+    unload_by: Ints  # when the first of their rides is over
+
+    @classmethod
+    def none(cls, shifts: Shifts, kinds: int) -> "Progress":
+        count = len(shifts.at)
+        nowhere, collected = np.full(count, -1), np.zeros((count, kinds))
+        starts = (shifts.starts.copy(), shifts.starts.copy())
+        return cls(shifts.at.copy(), *starts, nowhere, collected, np.full(count, OPEN))
+
+
 @dataclass(frozen=True, eq=False)
 class ProblemData:
     """In a re-plan each shift starts where and when its courier is next free."""
@@ -43,34 +60,46 @@ class ProblemData:
     travel: Travel
     stops: Stops
     shifts: Shifts
-    wanted: NDArray[np.bool_]  # the deliveries that may still be picked up
+    rules: Rules
+    progress: Progress
+    wanted: Flags  # the deliveries that may still be picked up, or loaded
     carrier: Ints  # who has each on board already, or -1: only its drop-off is left
-    busy: NDArray[np.bool_]  # the couriers who count as used already
-    first: Tours  # sound tours that hold all that is on board
-    fewest: bool
+    busy: Flags  # the couriers who have set out, and so count as used
+    first: Tours  # feasible tours that hold all that is on board
+    fewest: bool = False
+    balance: bool = False
+
+    @cached_property
+    def from_depot(self) -> Flags:
+        return self.stops.place[PICKUPS] < 0
+
+    @cached_property
+    def to_depot(self) -> Flags:
+        return self.stops.place[DROPOFFS] < 0
 
     @cached_property
     def rides(self) -> Ints:
-        """The least time from each pickup to its drop-off."""
+        """The least time from each pickup to its drop-off, for the fastest courier; 0 with one stop."""
         starts, ends = self.stops.place[PICKUPS], self.stops.place[DROPOFFS]
+        found, paired = np.zeros(len(starts), np.int64), np.flatnonzero((starts >= 0) & (ends >= 0))
         if isinstance(self.travel, Lines):
-            return self.travel.pairs(starts, ends)
-        order = np.argsort(starts, kind="stable")
-        found = np.zeros(len(starts), np.int64)
-        for rows in np.split(order, np.flatnonzero(np.diff(starts[order])) + 1):
-            found[rows] = self.travel.least(starts[rows[0]], ends[rows])
-        return found
+            found[paired] = self.travel.pairs(starts[paired], ends[paired])
+        elif len(paired):
+            order = paired[np.argsort(starts[paired], kind="stable")]
+            for rows in np.split(order, np.flatnonzero(np.diff(starts[order])) + 1):
+                found[rows] = self.travel.least(starts[rows[0]], ends[rows])
+        fastest = self.rules.vehicles.speed.max(initial=1)
+        return found if fastest == 1 else np.where(found < FAR, found / fastest, FAR).astype(np.int64)
 
     @cached_property
     def windows(self) -> tuple[Ints, Ints]:
-        """Each stop's window, narrowed by what the other stop of its delivery allows."""
+        """The span of each stop's windows, narrowed by what the other stop of its delivery allows."""
         opens, closes = self.stops.opens.copy(), self.stops.closes.copy()
         between = np.where(self.carrier < 0, self.stops.service[PICKUPS] + self.rides, 0)
         if len(self.busy):
             opens = np.maximum(opens, self.shifts.starts.min())
-        opens[DROPOFFS] = np.where(
-            self.carrier < 0, np.maximum(opens[DROPOFFS], opens[PICKUPS] + between), opens[DROPOFFS]
-        )
+        later = np.maximum(opens[DROPOFFS], opens[PICKUPS] + between)
+        opens[DROPOFFS] = np.where(self.carrier < 0, later, opens[DROPOFFS])
         closes[PICKUPS] = np.minimum(closes[PICKUPS], closes[DROPOFFS] - between)
         return opens, closes
 
@@ -83,67 +112,86 @@ class ProblemData:
     @cached_property
     def alike(self) -> Ints:
         """Couriers with the same number can stand in for each other."""
+        rules, numbers = self.rules, dict[object, int]()
         special = np.where(self.busy, np.arange(len(self.busy)), -1)
-        return np.unique(np.column_stack([*self.shifts, special]), axis=0, return_inverse=True)[1].ravel()
+        allowed = (rules.requests.skilled & rules.requests.permitted).T
+        traits = [
+            (tuple(rest[:4] for rest in rests), may.tobytes())
+            for rests, may in zip(rules.breaks, allowed, strict=True)
+        ]
+        others = [numbers.setdefault(each, len(numbers)) for each in traits]
+        columns = [*self.shifts, special, *rules.vehicles, rules.loads.capacity, others]
+        return np.unique(np.column_stack(columns), axis=0, return_inverse=True)[1].ravel()
 
     @cached_property
-    def _rows(self) -> list[tuple[int, int, int, int, float]]:
-        return list(zip(*(column.tolist() for column in self.stops), strict=True))
+    def stop_rows(self) -> list[tuple[int, int, int, tuple[Window, ...], bool, int, int]]:
+        """Each stop's place, set-up, service and windows, whether it is alone, its `ready` and its ride."""
+        stops, free = self.stops, self.carrier < 0
+        windows = [(each,) for each in zip(stops.opens.tolist(), stops.closes.tolist(), strict=True)]
+        for stop, several in self.rules.windows.items():
+            [(first, last)] = windows[stop]
+            windows[stop] = tuple((max(first, opens), min(last, closes)) for opens, closes in several)
+        columns = (
+            self.from_depot | self.to_depot,
+            np.where(self.from_depot & free, stops.opens[PICKUPS], -FAR),
+            np.where(free, self.rules.requests.max_ride, OPEN),
+        )
+        plain = (each.tolist() for each in (stops.place, self.rules.setup, stops.service))
+        return list(zip(*plain, windows, *(each.repeat(2).tolist() for each in columns), strict=True))
+
+    def stops_of(self, delivery: int) -> list[int]:
+        """Those that a tour makes for it."""
+        picked = self.from_depot[delivery] or self.carrier[delivery] >= 0
+        return [pickup_of(delivery)] * (not picked) + [dropoff_of(delivery)] * (not self.to_depot[delivery])
+
+    def place_of(self, courier: int, stop: int) -> int:
+        """Of a stop, a reload or the way home."""
+        if stop >= 0:
+            return int(self.stops.place[stop])
+        return int(self.progress.depot[courier] if stop == RELOAD else self.shifts.home[courier])
+
+    def served(self, tours: Tours) -> Ints:
+        return np.unique(
+            np.array([delivery_of(stop) for tour in tours for stop in tour if stop >= 0], np.int64)
+        )
 
     def shifted(self, shifts: Shifts) -> "ProblemData":
         """The same day with shifts that end at other times. What was worked out for this one still holds."""
         other = replace(self, shifts=shifts)
-        vars(other).update(rides=self.rides, windows=self.windows, alike=self.alike, _rows=self._rows)
+        vars(other).update(rides=self.rides, windows=self.windows, alike=self.alike, stop_rows=self.stop_rows)
         return other
 
-    def visits(self, courier: int, tour: list[int]) -> list[Visit]:
-        """The tour with every stop as early as can be, whether or not it keeps the rules."""
-        place, time, home = (
-            int(each[courier]) for each in (self.shifts.at, self.shifts.starts, self.shifts.home)
-        )
-        load = -sum(self._rows[stop][4] for stop in tour)
-        visits = []
-        for stop in tour:
-            there, opens, _, service, size = self._rows[stop]
-            arrives = time + self.travel.seconds(place, there, time)
-            load += size
-            visits.append(Visit(stop, time, arrives, max(arrives, opens), load))
-            place, time = there, max(arrives, opens) + service
-        if home >= 0 and (tour or self.busy[courier]):
-            back = time + self.travel.seconds(place, home, time)
-            visits.append(Visit(-1, time, back, back, 0.0))
-        return visits
+    def schedule(self, courier: int, tour: list[int], best: bool = True) -> Schedule | Violation:
+        return schedules.schedule(self, courier, tour, best)
 
-    def first_violation(self, courier: int, visits: list[Visit]) -> int:
-        """The position of the first visit that breaks a rule, or -1."""
-        ends, room = int(self.shifts.ends[courier]), float(self.shifts.capacity[courier]) * TOLERANCE + 1e-12
-        for at, visit in enumerate(visits):
-            if visit.starts > ends or (visit.stop >= 0 and visit.starts > self._rows[visit.stop][2]):
-                return at
-            if visit.load > room and is_pickup(visit.stop):
-                return at
-        return -1
-
-    def driving(self, courier: int, tour: list[int]) -> int | None:
-        """None if the tour breaks a rule."""
-        visits = self.visits(courier, tour)
-        return (
-            None
-            if self.first_violation(courier, visits) >= 0
-            else sum(each.arrives - each.departs for each in visits)
-        )
+    def feasible(self, courier: int, tour: list[int]) -> bool:
+        return isinstance(self.schedule(courier, tour, best=False), Schedule)
 
     def repaired(self, courier: int, tour: list[int]) -> list[int]:
         """The tour without the deliveries that break it. Times that a method only estimated can do that."""
-        while (at := self.first_violation(courier, self.visits(courier, tour))) >= 0:
-            free = [delivery_of(stop) for stop in tour[: at + 1] if self.carrier[delivery_of(stop)] < 0]
+        while isinstance(broken := self.schedule(courier, tour, best=False), Violation):
+            free = [at for at, stop in enumerate(tour) if stop >= 0 and self.carrier[delivery_of(stop)] < 0]
             if not free:
                 return self.first[courier]
-            tour = [stop for stop in tour if delivery_of(stop) != free[-1]]
+            culprit = delivery_of(tour[max((at for at in free if at <= broken.position), default=free[0])])
+            tour = [stop for stop in tour if delivery_of(stop) != culprit]
+            while tour[-1:] == [RELOAD] and self.progress.unload_by[courier] == OPEN:
+                tour.pop()
         return tour
 
-    def score(self, tours: Tours) -> tuple[int, int, int]:
-        """Of sound tours. Lower is better."""
-        used = sum(bool(tour) or bool(busy) for tour, busy in zip(tours, self.busy, strict=True))
-        driving = sum(self.driving(courier, tour) or 0 for courier, tour in enumerate(tours))
-        return -sum(is_dropoff(stop) for tour in tours for stop in tour), used * self.fewest, driving
+    def objective(self, tours: Tours) -> tuple[float, ...]:
+        """Of feasible tours: the missed by priority, couriers, the longest day, cost, and all the days."""
+        requests, missed = self.rules.requests, np.ones(len(self.wanted), bool)
+        missed[self.served(tours)] = False
+        found = [self.schedule(courier, tour) for courier, tour in enumerate(tours)]
+        driven = [each for each in found if isinstance(each, Schedule) and each.visits]
+        days = [each.finishes - each.departs for each in driven]
+        cost = sum(each.cost for each in driven) + np.nansum(requests.prize[missed])
+        lost = np.bincount(requests.level, requests.weight * missed)[::-1].tolist()
+        return (
+            *lost,
+            len(driven) * self.fewest,
+            max(days, default=0) * self.balance,
+            round(cost, 9),
+            sum(days),
+        )

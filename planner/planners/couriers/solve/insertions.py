@@ -6,7 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.planners.couriers.problem.numbering import dropoff_of, partner_of, pickup_of
-from planner.planners.couriers.solve.data import TOLERANCE, ProblemData, Tours, Visit
+from planner.planners.couriers.solve import plain
+from planner.planners.couriers.solve.data import ProblemData, Tours
+from planner.planners.couriers.solve.plain import Visit
+from planner.planners.couriers.solve.schedules import TOLERANCE
 from planner.planners.couriers.solve.travel import FAR
 
 _MOST_COURIERS = 200  # of those at work; the nearest are tried
@@ -35,7 +38,7 @@ def best(data: ProblemData, tours: Tours, delivery: int, patience: int = 0) -> I
 def in_tour(
     data: ProblemData, courier: int, tour: list[int], delivery: int, patience: int
 ) -> Insertion | None:
-    before, found = data.visits(courier, tour), []
+    before, found = plain.visits(data, courier, tour), []
     for first, second in _positions(data, courier, before, delivery, patience):
         insertion = _tried(data, courier, tour, before, delivery, first, second)
         if insertion and insertion.late <= patience:
@@ -85,7 +88,7 @@ def _tried(
     second: int,
 ) -> Insertion | None:
     longer = [*tour[:first], pickup_of(delivery), *tour[first:second], dropoff_of(delivery), *tour[second:]]
-    visits = data.visits(courier, longer)
+    visits = plain.visits(data, courier, longer)
     late = 0
     for at in (first, second + 1):
         closes = int(data.stops.closes[visits[at].stop])
@@ -93,7 +96,7 @@ def _tried(
             return None
         late = max(late, visits[at].starts - closes)
         visits[at] = visits[at]._replace(starts=min(visits[at].starts, closes))
-    if data.first_violation(courier, visits) >= 0:
+    if plain.first_violation(data, courier, visits) >= 0:
         return None
     added = sum(each.arrives - each.departs for each in visits) - sum(
         each.arrives - each.departs for each in before

@@ -9,7 +9,9 @@ from planner.core.times import spell
 from planner.planners.couriers.problem.numbering import dropoff_of, partner_of, pickup_of
 from planner.planners.couriers.problem.reasons import IMPOSSIBLE, NO_COURIERS, NO_ROOM
 from planner.planners.couriers.problem.travel_network import Ints
-from planner.planners.couriers.solve.data import TOLERANCE, ProblemData
+from planner.planners.couriers.solve import plain
+from planner.planners.couriers.solve.data import ProblemData
+from planner.planners.couriers.solve.schedules import TOLERANCE
 from planner.planners.couriers.solve.travel import FAR
 
 
@@ -45,7 +47,7 @@ def alone(data: ProblemData, courier: int, deliveries: Ints) -> tuple[Ints, Ints
     if home < 0 and data.travel.metric and not data.travel.varies:
         return hopeful, hopeful
     tours = ([pickup_of(each), dropoff_of(each)] for each in hopeful.tolist())
-    return hopeful[[data.driving(courier, tour) is not None for tour in tours]], hopeful
+    return hopeful[[plain.driving(data, courier, tour) is not None for tour in tours]], hopeful
 
 
 def reasons(data: ProblemData, reach: Reach, deliveries: list[int], couriers: list[str]) -> list[str]:

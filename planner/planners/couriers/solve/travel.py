@@ -180,6 +180,11 @@ def build(network: TravelNetwork) -> Travel:
     return Lines(network) if network.links is None and network.roads is None else Paths(network)
 
 
+def scaled(seconds: int, speed: float) -> int:
+    """The time of a drive for a courier with this speed factor."""
+    return seconds if speed == 1 or seconds >= FAR else min(FAR, math.ceil(seconds / speed - ROUNDING))
+
+
 def search(graph: Graph, tree: Tree, source: int, targets: Ints, leaves: int) -> Ints:
     if len(targets):
         earliest(graph, tree, int(source), int(leaves), targets.astype(np.int32), NEVER)

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from planner.core.run import Run, Stop
 from planner.kit import cpsat
+from planner.planners.couriers.solve import plain
 from planner.planners.couriers.solve.data import Outcome, ProblemData, Tours
 from planner.planners.couriers.solve.exact import timed
 from planner.planners.couriers.solve.exact.model import Model
@@ -37,9 +39,9 @@ def plan(data: ProblemData, run: Run, stop: Stop, bound: int) -> Outcome:
     with run.progress.task("Proving"):
         least = proof.minimise(0, lambda: -sum(model.served.values()), -bound)
         stages = [(1, model.couriers)] * data.fewest + [(2, model.driving)]
-        proved = least == data.score(proof.tours)[0]
+        proved = least == plain.score(data, proof.tours)[0]
         for stage, objective in stages:
-            proved = proved and proof.minimise(stage, objective, 0) == data.score(proof.tours)[stage]
+            proved = proved and proof.minimise(stage, objective, 0) == plain.score(data, proof.tours)[stage]
     return Outcome(proof.tours, -least, proved)
 
 
@@ -52,7 +54,7 @@ class _Proof:
     def minimise(self, stage: int, objective: Callable[[], Any], least: int) -> int:
         """Improves `tours` in this part of their score, holds later stages to it, and gives a bound on it."""
         model, data = self.model, self.model.data
-        while least < data.score(self.tours)[stage] and self.work > 0 and not self.stop():
+        while least < plain.score(data, self.tours)[stage] and self.work > 0 and not self.stop():
             model.sat.minimize(objective())
             model.hint(self.tours)
             solved = self._solve()
@@ -61,18 +63,18 @@ class _Proof:
             least = max(least, math.ceil(solved.solver.best_objective_bound - 1e-6))
             found = model.tours(solved.solver)
             sound = [data.repaired(courier, tour) for courier, tour in enumerate(found)]
-            self.tours = min(self.tours, sound, key=data.score)
+            self.tours = min(self.tours, sound, key=partial(plain.score, data))
             if not self._correct(found, stage) or not solved.optimal:
                 break
-        model.sat.add(objective() <= data.score(self.tours)[stage])
+        model.sat.add(objective() <= plain.score(data, self.tours)[stage])
         return least
 
     def _correct(self, tours: Tours, stage: int) -> bool:
         """Tell the model where these tours differ at the true times, and say whether they do."""
         model, data, changed = self.model, self.model.data, False
         for courier, tour in enumerate(tours):
-            arcs, visits = model.path(courier, tour), data.visits(courier, tour)
-            if (first_violation := data.first_violation(courier, visits)) >= 0:
+            arcs, visits = model.path(courier, tour), plain.visits(data, courier, tour)
+            if (first_violation := plain.first_violation(data, courier, visits)) >= 0:
                 model.forbid(arcs[: first_violation + 1])
                 changed = True
             # When a drive begins, and so how long it takes, depends only on the stops before it.

@@ -21,7 +21,9 @@ from planner.planners.couriers.problem.numbering import (
     pickup_of,
 )
 from planner.planners.couriers.problem.rules import OPEN
-from planner.planners.couriers.solve.data import TOLERANCE, ProblemData, Tours
+from planner.planners.couriers.solve import plain
+from planner.planners.couriers.solve.data import ProblemData, Tours
+from planner.planners.couriers.solve.schedules import TOLERANCE
 from planner.planners.couriers.solve.travel import FAR
 
 Node = tuple[str, int]  # ("start", courier), ("stop", stop) or ("home", place or -1)
@@ -139,7 +141,7 @@ class Model:
                     self.sat.add(self.time[stop] >= arrives).only_enforce_if(literal)
                     if self.owners:
                         self.sat.add(self.owner[delivery_of(stop)] == courier).only_enforce_if(literal)
-            if data.busy[courier] and (homeward := data.driving(courier, [])) is not None:
+            if data.busy[courier] and (homeward := plain.driving(data, courier, [])) is not None:
                 self._arc(("start", courier), ("home", home), homeward)
 
     def _drives_between_stops(self) -> None:

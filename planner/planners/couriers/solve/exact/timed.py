@@ -7,6 +7,7 @@ shareability network that takes at most one ride of each.
 import math
 import threading
 import time
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from scipy import optimize, sparse
 
 from planner.core.run import Run, Stop
 from planner.planners.couriers.problem.numbering import delivery_of, dropoff_of, pickup_of
+from planner.planners.couriers.solve import plain
 from planner.planners.couriers.solve.data import Outcome, ProblemData, Tours
 from planner.planners.couriers.solve.paper.network import Network
 from planner.planners.couriers.solve.paper.rides import Maker, kinds
@@ -71,12 +73,14 @@ def plan(data: ProblemData, network: Network, tours: Tours, run: Run, stop: Stop
             if np.allclose(found.x, np.rint(found.x), atol=1e-5):
                 paths = network.follow(couriers, arcs, np.rint(found.x).astype(np.int64))
                 tours = min(
-                    tours, [[each for ride in path for each in ride.stops] for path in paths], key=data.score
+                    tours,
+                    [[each for ride in path for each in ride.stops] for path in paths],
+                    key=partial(plain.score, data),
                 )
             least = math.ceil(max(found.mip_dual_bound if whole else found.fun, -1e15) - 1e-4)
             if stage == 0:
                 bound = -least if bound is None else min(bound, -least)
-            if least >= data.score(tours)[stage]:
+            if least >= plain.score(data, tours)[stage]:
                 break
         else:
             return Outcome(tours, bound)

@@ -8,6 +8,7 @@ import numpy as np
 from planner.core.run import Run, Stop
 from planner.planners.couriers.problem.numbering import delivery_of, partner_of, pickup_of
 from planner.planners.couriers.problem.travel_network import Ints
+from planner.planners.couriers.solve import plain
 from planner.planners.couriers.solve.data import Outcome, ProblemData, Tours
 from planner.planners.couriers.solve.paper.network import Network
 from planner.planners.couriers.solve.paper.rides import Maker, Ride, kinds
@@ -38,7 +39,7 @@ def plan(data: ProblemData, method: str, run: Run, stop: Stop) -> Outcome:
                 if pairs := maker.pairs(singles):
                     flows.untangle(singles + pairs, _MOST_ROUNDS)
     exact = exact and not flows.cut_short
-    return Outcome(flows.tours, -data.score(flows.tours)[0] if exact else None, exact, totals)
+    return Outcome(flows.tours, -plain.score(data, flows.tours)[0] if exact else None, exact, totals)
 
 
 def _fixed_and_solo(data: ProblemData) -> bool:
@@ -67,7 +68,7 @@ class _Flows:
         """Where and when, having dropped off what a re-plan found on board."""
         if not tour:
             return int(self.data.shifts.at[courier]), int(self.data.shifts.starts[courier])
-        last = self.data.visits(courier, tour)[len(tour) - 1]
+        last = plain.visits(self.data, courier, tour)[len(tour) - 1]
         return int(self.data.stops.place[last.stop]), last.starts + int(self.data.stops.service[last.stop])
 
     def network(self, rides: list[Ride]) -> Network:
@@ -102,7 +103,7 @@ class _Flows:
             )
             for courier, tour in enumerate(self.kept)
         ]
-        if data.score(tours) <= data.score(self.tours):
+        if plain.score(data, tours) <= plain.score(data, self.tours):
             self.tours, self.rides = tours, sorted(kept)
         contested = {each for ride in chosen if ride not in kept for each in ride.deliveries}
         return [ride for ride in sorted(kept) if not contested.isdisjoint(ride.deliveries)]

@@ -12,8 +12,9 @@ import numpy as np
 from ortools.graph.python import max_flow, min_cost_flow
 
 from planner.planners.couriers.problem.travel_network import Ints
-from planner.planners.couriers.solve.data import TOLERANCE, ProblemData
+from planner.planners.couriers.solve.data import ProblemData
 from planner.planners.couriers.solve.paper.rides import Ride
+from planner.planners.couriers.solve.schedules import TOLERANCE
 from planner.planners.couriers.solve.travel import FAR
 
 MOST_LINKS = 2_000_000

@@ -15,7 +15,8 @@ from planner.planners.couriers.problem.numbering import (
     pickup_of,
 )
 from planner.planners.couriers.problem.travel_network import Ints
-from planner.planners.couriers.solve.data import TOLERANCE, ProblemData
+from planner.planners.couriers.solve.data import ProblemData
+from planner.planners.couriers.solve.schedules import TOLERANCE
 from planner.planners.couriers.solve.travel import FAR
 
 _COPIES = 6

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from planner.core.run import Run
 from planner.planners.couriers.problem.numbering import delivery_of, dropoff_of, is_dropoff, pickup_of
 from planner.planners.couriers.problem.travel_network import Ints
-from planner.planners.couriers.solve.data import TOLERANCE, ProblemData, Tours
+from planner.planners.couriers.solve.data import ProblemData, Tours
+from planner.planners.couriers.solve.schedules import TOLERANCE
 from planner.planners.couriers.solve.search import durations as travel_times
 from planner.planners.couriers.solve.search import neighbourhood
 from planner.planners.couriers.solve.search.anneal import make_feasible

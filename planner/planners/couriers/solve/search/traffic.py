@@ -3,6 +3,7 @@
 import numpy as np
 
 from planner.planners.couriers.problem.numbering import delivery_of
+from planner.planners.couriers.solve import plain
 from planner.planners.couriers.solve.data import Tours
 from planner.planners.couriers.solve.search.annealer import ParallelAnnealer
 from planner.planners.couriers.solve.search.model import Model
@@ -24,8 +25,8 @@ class Audit:
             return
         for row in [row for row, tour in enumerate(proposed) if tour != feasible[row]]:
             courier, row_visits = int(model.couriers[row]), annealer.best.visits[row]
-            visits = data.visits(courier, proposed[row])
-            at = min(data.first_violation(courier, visits), len(proposed[row]) - 1)
+            visits = plain.visits(data, courier, proposed[row])
+            at = min(plain.first_violation(data, courier, visits), len(proposed[row]) - 1)
             estimated, closes = row_visits[at + 1], model.stops["closes"]
             missed = max(
                 1, visits[at].starts - int(estimated["closes"]), visits[-1].starts - data.shifts.ends[courier]
@@ -42,4 +43,4 @@ class Audit:
         whole = list(self.model.data.first)
         for courier, tour in zip(self.model.couriers.tolist(), tours, strict=True):
             whole[courier] = tour
-        return self.model.data.score(whole)
+        return plain.score(self.model.data, whole)
