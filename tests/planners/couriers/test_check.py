@@ -64,9 +64,8 @@ def test_each_broken_stop_or_tour_is_named(sound):
         assert rule in rules(built, edited(result, name, row, **values)), values
     assert rules(built, replace(result, objective=3)) == {"total"}
     assert rules(built, replace(result, bound=1)) == {"bound"}
-    assert rules(
-        replace(built, shifts=built.shifts._replace(capacity=built.shifts.capacity - 1)), result
-    ) == {"capacity"}
+    smaller = built.rules.loads._replace(capacity=built.rules.loads.capacity - 1)
+    assert rules(replace(built, rules=built.rules._replace(loads=smaller)), result) == {"capacity"}
     assert rules(replace(built, blocked={0: "never"}), result) == {"order"}
 
 

@@ -26,6 +26,7 @@ class Drive(NamedTuple):
     end: int
     departs: int
     roads: Sequence[str] | None = None
+    pauses: Sequence[tuple[float, int]] = ()  # each one's seconds of driving before it, and its length
 
 
 class Clock:
@@ -60,20 +61,27 @@ def of(network: TravelNetwork) -> Clock:
     return (_Links if network.links is not None else _Roads if network.roads else _Lines)(network)
 
 
+def straight(network: TravelNetwork, starts: Sequence[int] | Ints, ends: Sequence[int]) -> Floats:
+    """In metres, rounded as the network asks."""
+    here, there = network.points[starts].T, network.points[ends].T
+    if network.geographic:
+        east, north = np.radians(there - here)
+        cosines = np.cos(np.radians(here[1])) * np.cos(np.radians(there[1]))
+        haversine = np.sin(north / 2) ** 2 + cosines * np.sin(east / 2) ** 2
+        metres = 2 * EARTH_M * np.arcsin(np.sqrt(haversine.clip(0, 1)))
+    else:
+        metres = np.hypot(*(there - here))
+    if not (step := getattr(network, "step_m", 0)):
+        return metres
+    return np.floor(metres / step + (1e-9 if getattr(network, "rounds_down", False) else 0.5)) * step
+
+
 class _Lines(Clock):
     def __init__(self, network: TravelNetwork) -> None:
         self.network = network
 
     def _seconds(self, starts: Sequence[int] | Ints, ends: Sequence[int], rounding: float) -> Floats:
-        here, there = self.network.points[starts].T, self.network.points[ends].T
-        if self.network.geographic:
-            east, north = np.radians(there - here)
-            cosines = np.cos(np.radians(here[1])) * np.cos(np.radians(there[1]))
-            haversine = np.sin(north / 2) ** 2 + cosines * np.sin(east / 2) ** 2
-            metres = 2 * EARTH_M * np.arcsin(np.sqrt(haversine.clip(0, 1)))
-        else:
-            metres = np.hypot(*(there - here))
-        return np.ceil(metres * 3.6 / self.network.speed_kmh - rounding)
+        return np.ceil(straight(self.network, starts, ends) * 3.6 / self.network.speed_kmh - rounding)
 
     def _needed(self, drives: list[Drive]) -> list[float]:
         return self._seconds([each.start for each in drives], [each.end for each in drives], 1e-4).tolist()
@@ -145,12 +153,14 @@ class _Roads(Clock):
         arcs, junction = {key: arc for arc, key in enumerate(leaving)}, self.junction.tolist()
 
         def driven(drive: Drive, at: int, end: int) -> float:
-            time = drive.departs
+            time, paused, pauses = drive.departs, 0, list(drive.pauses)
             for road in drive.roads or ():
                 if (arc := arcs.get((road, at))) is None:
                     return math.inf
                 at, time = self.head[arc], self._through(arc, time)
-            return time - drive.departs if at == end else math.inf
+                while pauses and pauses[0][0] <= time - drive.departs - paused:
+                    time, paused = time + pauses[0][1], paused + pauses.pop(0)[1]
+            return time - drive.departs - paused if at == end else math.inf
 
         return [driven(drive, junction[drive.start], junction[drive.end]) for drive in drives]
 
