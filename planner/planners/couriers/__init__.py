@@ -6,10 +6,10 @@ from planner.planners.couriers.options import Options
 KINDS = (
     Kind(
         name="couriers",
-        summary="Serve the most deliveries within their windows, then drive the least.",
+        summary="Serve the most deliveries within their windows, at the least cost.",
         package=__name__,
         options=Options,
-        reads=("places", "travel_times", "deliveries", "couriers", "junctions", "roads"),
+        reads=("places", "travel_times", "deliveries", "couriers", "breaks", "junctions", "roads"),
         needs=("deliveries",),
         items="deliveries",
         objective="deliveries served",

@@ -14,12 +14,15 @@ class Options:
     method: Literal["search", "flow", "split", "share", "exact"] = option(
         "search", "Our search; the paper's flow, split or share; or exact, for small days."
     )
-    fewest_couriers: bool = option(False, "Use the fewest couriers before driving the least.")
+    fewest_couriers: bool = option(False, "Use the fewest couriers before the least cost.")
     balance: bool = option(False, "Make the longest working day as short as can be, before cost.")
     couriers: int | None = option(
         None, "Plan for this many couriers, in place of the couriers table.", metavar="N", maximum=100_000
     )
-    capacity: float | None = option(None, f"What a courier with none given can carry; else {CAPACITY:g}.")
+    capacity: float | None = option(
+        None,
+        f"What a courier with none given carries; else {CAPACITY:g}, or no limit with depots or named sizes.",
+    )
     speed_kmh: float | None = option(
         None,
         f"The speed on straight lines (else {SPEED_KMH:g}), and on roads that have no time.",

@@ -5,7 +5,19 @@ from planner.core.layout import POSITION, Edges, End, Layout, Nodes, Property, V
 _NAME = Property("name", Value.TEXT, optional=True)
 _ROADS = Property("roads", Value.TEXTS, optional=True)  # the ids of the roads driven, in order
 
-PLACES = Nodes("places", "Place", "place", (_NAME, POSITION))
+FLEETS = 1  # the edition that brought a fleet's rules
+
+
+def _rules(value: Value, *names: str, minimum: float | None = 0) -> tuple[Property, ...]:
+    return tuple(Property(name, value, optional=True, minimum=minimum, since=FLEETS) for name in names)
+
+
+PLACES = Nodes(
+    "places",
+    "Place",
+    "place",
+    (_NAME, POSITION, *_rules(Value.WINDOWS, "windows"), *_rules(Value.INTEGER, "setup_seconds")),
+)
 
 NETWORK: tuple[Layout, ...] = (
     PLACES,
@@ -14,7 +26,7 @@ NETWORK: tuple[Layout, ...] = (
         "TRAVEL",
         End("from", "places"),
         End("to", "places"),
-        (Property("seconds", Value.INTEGER),),
+        (Property("seconds", Value.INTEGER), *_rules(Value.FLOAT, "km")),
         key="pair",
     ),
     Nodes(
@@ -25,13 +37,20 @@ NETWORK: tuple[Layout, ...] = (
             Property("ready", Value.MOMENT, optional=True),
             Property("pickup_by", Value.MOMENT, optional=True),
             Property("earliest", Value.MOMENT, optional=True),
-            Property("latest", Value.MOMENT),
+            Property("latest", Value.MOMENT, optional=True),
             Property("size", Value.FLOAT, default=1.0),
             Property("pickup_seconds", Value.INTEGER, default=0),
             Property("dropoff_seconds", Value.INTEGER, default=0),
             Property("order", Value.TEXT, optional=True),
+            *_rules(Value.WINDOWS, "windows", "pickup_windows"),
+            *_rules(Value.FLOAT, "collect", "prize"),
+            *_rules(Value.FLOAT, "priority", minimum=None),
+            *_rules(Value.TEXTS, "skills"),
+            *_rules(Value.TEXT, "courier"),  # not a relationship, since van-1 has no node
+            *_rules(Value.INTEGER, "max_ride_seconds", "pickup_setup_seconds", "dropoff_setup_seconds"),
         ),
-        {"FROM": End("from", "places"), "TO": End("to", "places")},
+        {"FROM": End("from", "places", optional=True), "TO": End("to", "places", optional=True)},
+        families=_rules(Value.FLOAT, "size_", "collect_"),
     ),
     Nodes(
         "couriers",
@@ -43,10 +62,27 @@ NETWORK: tuple[Layout, ...] = (
             Property("ends", Value.MOMENT, optional=True),
             Property("capacity", Value.FLOAT, optional=True),
             Property("returns", Value.FLAG, default=False),
+            *_rules(Value.TEXTS, "skills"),
+            *_rules(Value.FLOAT, "fixed_cost", "cost_per_km", "cost_per_hour", "cost_per_driving_hour"),
+            *_rules(Value.FLOAT, "max_hours", "max_driving_hours", "max_km"),
+            *_rules(Value.INTEGER, "max_stops", "reloads", "reload_seconds", "count"),
+            *_rules(Value.FLOAT, "speed_factor", minimum=0.01),
         ),
-        {"AT": End("at", "places", optional=True)},
+        {"AT": End("at", "places", optional=True), "ENDS_AT": End("ends_at", "places", optional=True)},
+        families=_rules(Value.FLOAT, "capacity_"),
     ),
-    Nodes("breaks", "Break", "break"),
+    Nodes(
+        "breaks",
+        "Break",
+        "break",
+        (
+            Property("courier", Value.TEXT, optional=True),
+            Property("earliest", Value.MOMENT),
+            Property("latest", Value.MOMENT),
+            Property("seconds", Value.INTEGER),
+            Property("always", Value.FLAG, default=False),
+        ),
+    ),
 )
 
 _VISIT = (

@@ -11,16 +11,13 @@ import pandas as pd
 from planner.core.errors import InputError
 from planner.core.network import Network
 from planner.core.result import Earlier
-from planner.core.times import DAY, to_seconds
 from planner.loaders.cells.values import moment
-from planner.planners.couriers.options import CAPACITY, Options
-from planner.planners.couriers.problem import reasons, travel_network
-from planner.planners.couriers.problem.numbering import UNKNOWN
-from planner.planners.couriers.problem.rules import OPEN, Rules, Shifts, Stops, plain
+from planner.planners.couriers.options import Options
+from planner.planners.couriers.problem import fleet, loads, reasons, requests, timing, travel_network
+from planner.planners.couriers.problem.numbering import DROPOFFS, PICKUPS, UNKNOWN
+from planner.planners.couriers.problem.rules import OPEN, Rules, Shifts, Stops
 from planner.planners.couriers.problem.tours import numbered
-from planner.planners.couriers.problem.travel_network import Ints, TravelNetwork
-
-SPAN = OPEN - 400 * DAY
+from planner.planners.couriers.problem.travel_network import TravelNetwork
 
 
 class Replan(NamedTuple):
@@ -36,60 +33,97 @@ class Problem:
     options: Options
     network: TravelNetwork
     deliveries: pd.DataFrame
-    couriers: pd.DataFrame
+    couriers: pd.DataFrame  # a row for each vehicle: see `fleet.expanded`
     stops: Stops
     shifts: Shifts
     rules: Rules
     blocked: Mapping[int, str]  # the deliveries whose orders never arrive, and why
     replan: Replan | None
+    breaks: pd.DataFrame
+    priced: bool  # whether the couriers have any cost column
 
 
 def build(network: Network, options: Options, earlier: Mapping[str, Earlier]) -> Problem:
-    options = _inherit(options, earlier.get("keep"))
+    options = _with_defaults(_inherit(options, earlier.get("keep")), network.defaults)
     deliveries, blocked = _after(network["deliveries"], earlier.get("after"))
-    couriers = _couriers(network["couriers"], options)
-    places = pd.Index(network["places"]["place"])
-
-    def seconds(table: pd.DataFrame, column: str, missing: int) -> Ints:
-        found = to_seconds(table[column], network.day, missing)
-        if (np.abs(found[table[column].notna()]) > SPAN).any():
-            raise InputError(f"Every `{column}` must be within {SPAN // DAY:,} days of {network.day}.")
-        return found
-
-    def both(pickups: object, dropoffs: object) -> np.ndarray:
-        return np.column_stack([np.asarray(pickups), np.asarray(dropoffs)]).ravel()
-
-    given = [seconds(deliveries, column, 0) for column in ("ready", "pickup_by", "earliest", "latest")]
-    dawn = int(np.concatenate([[0], *given, seconds(couriers, "starts", 0)]).min()) // DAY * DAY
-    stops = Stops(
-        both(places.get_indexer(deliveries["from"]), places.get_indexer(deliveries["to"])),
-        both(seconds(deliveries, "ready", dawn), seconds(deliveries, "earliest", dawn)),
-        both(seconds(deliveries, "pickup_by", OPEN), seconds(deliveries, "latest", OPEN)),
-        both(deliveries["pickup_seconds"], deliveries["dropoff_seconds"]).clip(max=OPEN // 4),
-        both(deliveries["size"], -deliveries["size"]),
+    stored, breaks = network["couriers"], network["breaks"]
+    couriers = fleet.couriers(stored, options)
+    fleet.refuse_strangers(stored, deliveries, "delivery")
+    fleet.refuse_strangers(stored, breaks, "break")
+    sizes = loads.build(deliveries, couriers, options)
+    deliveries, couriers = (
+        deliveries.assign(size=sizes.size[:, 0]),
+        couriers.assign(capacity=sizes.capacity[:, 0]),
     )
-    at = places.get_indexer(couriers["at"])
-    shifts = Shifts(
-        at,
-        np.where(couriers["returns"], at, -1),
-        seconds(couriers, "starts", dawn),
-        seconds(couriers, "ends", OPEN),
-        couriers["capacity"].to_numpy(float),
+    timed = timing.build(network, deliveries, couriers, sizes)
+    rules = Rules(
+        timed.windows,
+        timed.hours,
+        timed.setup,
+        timed.place_setup,
+        sizes,
+        requests.build(deliveries, couriers, network.defaults.get("priorities") == "added"),
+        fleet.vehicles(couriers),
+        fleet.breaks(breaks, couriers, network.day),
+        frozenset(),
     )
-    travel = travel_network.build(network, options, np.unique(np.append(stops.place, at[at >= 0])))
+    rules = rules._replace(used=_used(rules, timed.stops, timed.shifts, couriers, options))
+
+    visited = np.unique(np.concatenate([timed.stops.place, timed.shifts.at, timed.shifts.home]))
+    travel = travel_network.build(network, options, visited[visited >= 0])
+    warnings = travel_network.check_lengths(
+        travel, network["roads"], sorted(rules.used & {"cost_per_km", "max_km"})
+    )
+    warnings += fleet.warnings(stored, couriers, deliveries, breaks, options)
     replan = _replan(earlier["keep"], options, network.day, deliveries, couriers) if options.keep else None
     return Problem(
         network.day,
         options,
-        travel,
+        replace(travel, warnings=(*travel.warnings, *warnings)),
         deliveries,
         couriers,
-        stops,
-        shifts,
-        plain(stops, shifts, len(places)),
+        timed.stops,
+        timed.shifts,
+        rules,
         blocked,
         replan,
+        breaks,
+        fleet.is_priced(couriers),
     )
+
+
+def _used(
+    rules: Rules, ends: Stops, shifts: Shifts, couriers: pd.DataFrame, options: Options
+) -> frozenset[str]:
+    asked, vehicles = rules.requests, rules.vehicles
+    binds = {
+        "deliveries with no from": ends.place[PICKUPS] < 0,
+        "deliveries with no to": ends.place[DROPOFFS] < 0,
+        "windows": bool(rules.windows),
+        "opening hours": bool(rules.hours),
+        "setup_minutes": rules.setup.any() or rules.place_setup.any(),
+        "named sizes": len(rules.loads.names) > 1,
+        "collect": rules.loads.collect,
+        "skills": ~asked.skilled,
+        "courier": ~asked.permitted,
+        "priority": (asked.level > 0) | (asked.weight > 1),
+        "prize": ~np.isnan(asked.prize),
+        "max_ride_minutes": asked.max_ride < OPEN,
+        "ends_at": (shifts.home >= 0) & (shifts.home != shifts.at),
+        "reloads": vehicles.reloads,
+        "speed_factor": vehicles.speed != 1,
+        "breaks": any(rules.breaks),
+        "--balance": options.balance,
+    }
+    binds |= {column: couriers[column].notna() for column in (*fleet.COSTS, *fleet.LIMITS)}
+    return frozenset(name for name, where in binds.items() if np.any(np.asarray(where)))
+
+
+def _with_defaults(options: Options, defaults: Mapping[str, float | str]) -> Options:
+    """A benchmark's file brings its own speed and objective."""
+    speed = options.speed_kmh or float(defaults.get("speed_kmh", 0)) or None
+    fewest = options.fewest_couriers or bool(defaults.get("fewest_couriers"))
+    return replace(options, speed_kmh=speed, fewest_couriers=fewest)
 
 
 def _inherit(options: Options, kept: Earlier | None) -> Options:
@@ -122,15 +156,6 @@ def _after(deliveries: pd.DataFrame, after: Earlier | None) -> tuple[pd.DataFram
         blocked[row] = f"{reasons.NO_ORDER}: the plan {after.name} {why}"
     ready = deliveries["ready"].where(arrives.isna() | (deliveries["ready"] > arrives), arrives)
     return deliveries.assign(ready=ready, order_arrives=arrives), blocked
-
-
-def _couriers(table: pd.DataFrame, options: Options) -> pd.DataFrame:
-    if options.couriers is not None:
-        ids = pd.Series(np.arange(1, options.couriers + 1)).astype("str")
-        while ids.isin(table["courier"]).any():
-            ids = "extra-" + ids
-        table = table.iloc[:0].reindex(ids.index).assign(courier=ids, returns=False)
-    return table.fillna({"capacity": CAPACITY if options.capacity is None else options.capacity})
 
 
 def _replan(

@@ -25,11 +25,13 @@ class TravelNetwork:
     points: geometry.Points
     geographic: bool
     speed_kmh: float
-    links: pd.DataFrame | None = None  # tail, head and seconds, one row for a pair, sorted
+    links: pd.DataFrame | None = None  # tail, head, seconds and length_m (or NaN), one row for a pair, sorted
     roads: Roads | None = None
     junction: Ints | None = None  # each place's, or -1
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    step_m: float = 0  # a straight line's length is rounded to a multiple of this, and timed after that
+    rounds_down: bool = False  # else to the nearest
 
     @property
     def source(self) -> str:
@@ -47,6 +49,11 @@ def build(network: Network, options: Options, used: Ints) -> TravelNetwork:
     speed = options.speed_kmh or SPEED_KMH
     if len(network["travel_times"]):
         links, notes = _links(network["travel_times"], pd.Index(places["place"]), options.links)
+        straight = geometry.metres(points[links["tail"]], points[links["head"]], geographic)
+        straight[links["tail"] == links["head"]] = 0
+        links = links.assign(
+            measured=links["length_m"].notna(), length_m=links["length_m"].fillna(pd.Series(straight))
+        )
         return TravelNetwork(places, points, geographic, speed, links=links, notes=notes)
     if places["lon"].iloc[used].notna().any() and places["x"].iloc[used].notna().any():
         raise InputError("Some places have lon and lat, and others x and y. Give all one kind of position.")
@@ -61,12 +68,32 @@ def build(network: Network, options: Options, used: Ints) -> TravelNetwork:
     notes = (
         () if options.speed_kmh else (f"Couriers go in straight lines at {speed:g} km/h: see --speed-kmh.",)
     )
-    return TravelNetwork(places, points, geographic, speed, notes=notes)
+    step_m, down = float(network.defaults.get("step_m", 0)), bool(network.defaults.get("rounds_down"))
+    return TravelNetwork(places, points, geographic, speed, notes=notes, step_m=step_m, rounds_down=down)
+
+
+def check_lengths(travel: TravelNetwork, roads: pd.DataFrame, rules: list[str]) -> list[str]:
+    """Refuses `rules` that need a length where one is unknown, and returns a warning if one is a guess."""
+    needs = f"The couriers' {' and '.join(rules)} cannot do without"
+    if rules and travel.roads is not None and roads["length_m"].hasnans:
+        raise InputError(f"{needs} every road's length. Give the roads length_m, or the junctions positions.")
+    if not rules or travel.links is None:
+        return []
+    links, ids = travel.links[travel.links["tail"] != travel.links["head"]], travel.places["place"]
+    for tail, head in links.loc[links["length_m"].isna(), ["tail", "head"]].to_numpy()[:1]:
+        raise InputError(
+            f"{needs} the length of the drive from {ids[tail]} to {ids[head]}. "
+            "Give travel_times a column km, or the places positions."
+        )
+    guess = f"{needs} lengths, so straight lines stand in where travel_times has no km."
+    return [] if links["measured"].all() else [guess]
 
 
 def _links(table: pd.DataFrame, ids: pd.Index, way: str) -> tuple[pd.DataFrame, tuple[str, ...]]:
     tail, head = ids.get_indexer(table["from"]), ids.get_indexer(table["to"])
-    links = pd.DataFrame({"tail": tail, "head": head, "seconds": table["seconds"]})
+    links = pd.DataFrame(
+        {"tail": tail, "head": head, "seconds": table["seconds"], "length_m": (table["km"] * 1000).round(6)}
+    )
     lone = ~np.isin(head * len(ids) + tail, tail * len(ids) + head)
     guessed = way == "auto" and 2 * lone.sum() >= (tail != head).sum() > 0 and _strands(tail, head, len(ids))
     if guessed or way == "two-way":
