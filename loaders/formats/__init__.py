@@ -1,7 +1,8 @@
 """The special formats. Each module offers `accepts(path) -> bool` and `read(path) -> Converted`.
 
 `accepts` is asked about every file, so it is quick and imports nothing heavy. A file from a zip is given
-as a real file under its own name. `read` raises InputError for a file that it cannot read.
+as a real file under its own name. `read` raises InputError for a file that it cannot read. A module that
+sets `NAMES_NETWORK` gives a network its file's name, whatever the suffix.
 """
 
 from importlib import import_module
@@ -12,6 +13,10 @@ FORMATS: tuple[str, ...] = (
     # The name of a module in this package, on each line.
     "osm",
     "carp",
+    "solomon",
+    "vrplib",
+    "lilim",
+    "vroom",
 )  # fmt: skip
 
 

@@ -9,7 +9,7 @@ from planner.core.progress import Progress
 from planner.loaders.cells import parts
 from planner.loaders.cells.parts import Part
 from planner.loaders.faults import Faults, Unreadable, plain, quoted
-from planner.loaders.formats import double11
+from planner.loaders.formats import double11, square
 from planner.loaders.headers import matching, recognise
 from planner.loaders.headers.matching import Glossary
 from planner.loaders.headers.vocabulary import key
@@ -37,6 +37,8 @@ class SourceReader:
         self.defaults: dict[str, float | str] = {}
         self.broken: set[str] = set()  # tables with a part that could not be read
         self.matrices: list[Sheet] = []
+        self.squares: list[square.Square] = []
+        self._of_squares = next((each for each in self.glossaries if each.table.name == square.TABLE), None)
 
     def read(self, sources: Sequence[Source]) -> None:
         with tempfile.TemporaryDirectory(prefix="planner-") as scratch:
@@ -47,6 +49,10 @@ class SourceReader:
                 for each in once:
                     self._read_file(each) if isinstance(each, File) else self._take_all([each], True)
                     advance(1)
+        if self._of_squares:
+            for pairs in square.joined(self.squares, self.faults):
+                self.progress.note(f"Read {pairs.place} as a matrix, in which a row is where one leaves.")
+                self._take(self._of_squares, pairs, self.hints)
         if timetable := [part for part in self.parts if part.table is double11.TIMETABLE]:
             double11.convert(timetable, self.matrices, self.tables["services"], self.faults)
         elif "services" not in self.broken:
@@ -100,6 +106,9 @@ class SourceReader:
         unknown = []
         for sheet in sheets:
             try:
+                if self._of_squares and (given := square.as_pairs(sheet, self._of_squares)):
+                    self.squares.append(given)
+                    continue
                 found = recognise.recognise(sheet, self.glossaries)
             except Unreadable as error:
                 self.faults.add(sheet.place, str(error))

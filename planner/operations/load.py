@@ -11,6 +11,7 @@ from planner.core import names
 from planner.core.errors import InputError
 from planner.graph import format, jobs, networks, plans
 from planner.graph.connection import Graph
+from planner.loaders import formats
 from planner.loaders.spec import Hints, Source, Stored
 
 _ONE_TABLE = (".csv", ".tsv", ".txt", ".parquet")
@@ -26,6 +27,8 @@ def default_name(sources: Sequence[Source]) -> str:
         return folders[0].name
     tables = {name for each in registry.schemas() for one in each.tables for name in (one.name, *one.aliases)}
     first = paths[0]
+    if len(paths) == 1 and first.is_file() and getattr(formats.reader(first), "NAMES_NETWORK", False):
+        return first.stem
     if len(paths) > 1 or first.suffix.lower() in _ONE_TABLE or first.stem.lower() in tables:
         return first.parent.name
     return Path(first.stem).stem if first.stem.lower().endswith(".osm") else first.stem

@@ -33,7 +33,7 @@ _PAIRS = (
 
 def settle(load: Load) -> None:
     midnight = pd.Timestamp(load.day)
-    if "couriers" in load.tables:
+    if "couriers" in load.tables and "format" not in load.defaults:
         _end_night_shifts(load)
     couriers = whole(load, "couriers")
     # The times of a benchmark's file are counted from its start, and are no times of day.
