@@ -96,7 +96,14 @@ _VISIT = (
 )
 
 PLAN: tuple[Layout, ...] = (
-    Nodes("added_couriers", "Courier", "courier", (Property("capacity", Value.FLOAT),), via="ADDS"),
+    Nodes(
+        "added_couriers",
+        "Courier",
+        "courier",
+        (Property("capacity", Value.FLOAT, optional=True),),
+        {"OF": End("of", "couriers", optional=True)},  # the row with a `count` that it is one of
+        via="ADDS",
+    ),
     Nodes(
         "tours",
         "Tour",
@@ -106,11 +113,10 @@ PLAN: tuple[Layout, ...] = (
             Property("driving_seconds", Value.INTEGER),
             Property("back", Value.MOMENT, optional=True),  # these two tell of the way home
             _ROADS,
-            Property(
-                "departs", Value.MOMENT, optional=True
-            ),  # a plan of an earlier release has none of these
+            # A plan of an earlier release has none of these.
+            Property("departs", Value.MOMENT, optional=True),
             Property("km", Value.FLOAT, optional=True),
-            Property("waiting_seconds", Value.INTEGER, optional=True),
+            Property("waiting_seconds", Value.INTEGER, optional=True, minimum=None),
             Property("cost", Value.FLOAT, optional=True),
         ),
         {"FOR": End("courier", "couriers", fallback="added_couriers")},

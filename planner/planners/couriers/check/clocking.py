@@ -71,9 +71,9 @@ def straight(network: TravelNetwork, starts: Sequence[int] | Ints, ends: Sequenc
         metres = 2 * EARTH_M * np.arcsin(np.sqrt(haversine.clip(0, 1)))
     else:
         metres = np.hypot(*(there - here))
-    if not (step := getattr(network, "step_m", 0)):
+    if not (step := network.step_m):
         return metres
-    return np.floor(metres / step + (1e-9 if getattr(network, "rounds_down", False) else 0.5)) * step
+    return np.floor(metres / step + (1e-9 if network.rounds_down else 0.5)) * step
 
 
 class _Lines(Clock):

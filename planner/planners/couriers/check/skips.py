@@ -103,7 +103,7 @@ class _Judge:
         alone, options, prize = self.alone, self.problem.options, self.problem.rules.requests.prize[delivery]
         screened = alone.screen(delivery)
         # One more tour may cost a prize more than money.
-        if math.isnan(prize) or not (options.fewest_couriers or getattr(options, "balance", False)):
+        if math.isnan(prize) or not (options.fewest_couriers or options.balance):
             for courier in self._distinct((screened == alone.all) & self.idle)[: self.most_kinds]:
                 trial = alone.at_least(delivery, courier)
                 if trial.keeps == alone.all and not trial.cost >= prize - 1e-6:
@@ -135,7 +135,7 @@ class _Judge:
         hours = any(place in rules.hours for place in [*places.tolist(), int(problem.shifts.at[courier])])
         optional = not np.isnan(rules.requests.prize[rows]).all()
         for rule, holds in (
-            (reasons.WINDOWS, timed),
+            (reasons.WINDOWS, timed or hours or not self.fresh[courier]),
             (reasons.HOURS, hours),
             (reasons.WINDOWS_AND_HOURS, hours),
             (
@@ -150,7 +150,7 @@ class _Judge:
             (reasons.MAX_DRIVING, vehicles.max_driving_seconds[courier] < OPEN),
             (reasons.BREAK, bool(rules.breaks[courier])),
             (reasons.FEWEST, optional and problem.options.fewest_couriers),
-            (reasons.BALANCE, optional and getattr(problem.options, "balance", False)),
+            (reasons.BALANCE, optional and problem.options.balance),
         ):
             if holds:
                 yield rule

@@ -77,13 +77,13 @@ def rides(problem: Problem, tour: Tour) -> Found:
         return
     parts, picked = trips(tour.visits), {}
     for trip, following in zip(parts, [*parts[1:], None], strict=True):
-        calls = [row for row in trip if row.stop >= 0]
-        for row in calls:
+        leaves = end_of(problem, trip[0]) if trip and trip[0].stop == RELOAD else tour.sets_out
+        for row in (each for each in trip if each.stop >= 0):
             delivery, paired = delivery_of(row.stop), place[partner_of(row.stop)] >= 0
             if limits[delivery] >= OPEN or (is_dropoff(row.stop) and row.seq in tour.kept):
                 continue
             if is_dropoff(row.stop):
-                ride = row.starts - (picked.get(delivery, row.starts) if paired else calls[0].departs)
+                ride = row.starts - (picked.get(delivery, row.starts) if paired else leaves)
             elif paired:
                 picked[delivery], ride = end_of(problem, row), 0
             elif following and following[0].seq in tour.kept:

@@ -1,68 +1,53 @@
 """The least change that would admit a skipped delivery, found by trying it with exact travel times."""
 
+import math
+
 import numpy as np
 import pandas as pd
 
-from planner.core.times import DAY, spell_in_full, to_moments
-from planner.planners.couriers.problem import Problem
-from planner.planners.couriers.problem.numbering import (
-    DROPOFFS,
-    PICKUPS,
-    delivery_of,
-    dropoff_of,
-    is_dropoff,
-    is_pickup,
-    partner_of,
-    pickup_of,
-)
+from planner.core.times import spell_in_full, to_moments
+from planner.planners.couriers.explain import limits
+from planner.planners.couriers.problem import Problem, reasons
+from planner.planners.couriers.problem.numbering import BREAK, delivery_of, is_dropoff, pickup_of
 from planner.planners.couriers.problem.rules import OPEN
-from planner.planners.couriers.solve import insertions, plain, replan, travel
+from planner.planners.couriers.solve import insertions, reach, relaxed, replan, travel
 from planner.planners.couriers.solve.data import ProblemData, Tours
-from planner.planners.couriers.solve.schedules import TOLERANCE
+from planner.planners.couriers.solve.insertions import Insertion
+from planner.planners.couriers.solve.schedules import TOLERANCE, Schedule
+
+_MOST_COURIERS = 40  # that are tried with a later window
+_MOST_RIVALS = 30
 
 
-def remedies(problem: Problem, stops: pd.DataFrame, delivery: int) -> list[str]:
-    """`stops` are the plan's, as `export.calls` gives them."""
+def remedies(problem: Problem, rows: pd.DataFrame, delivery: int) -> list[str]:
+    """`rows` are the plan's, as `visits.rows` gives them."""
     if delivery in problem.blocked:
         return [f"It can be planned once {problem.options.after} carries its order, or without --after."]
     if problem.couriers.empty:
         return []
-    data, tours = _left(problem, stops)
-    size = data.stops.size[pickup_of(delivery)]
-    if size > problem.shifts.capacity.max() * TOLERANCE:
-        return [f"It needs a courier with a capacity of {size:g}, or to be split into smaller deliveries."]
+    data, tours = _left(problem, rows)
+    if needs := _too_large(problem, delivery):
+        return [f"It needs a courier with {needs}, or to be split into smaller deliveries."]
     if data.rides[delivery] >= travel.FAR:
         return ["It needs a link or a road that leads from its pickup to its drop-off."]
-    ids = problem.couriers["courier"].tolist()
+    ids, prize = problem.couriers["courier"].tolist(), problem.rules.requests.prize[delivery]
+    near = insertions.couriers(data, tours, delivery, _MOST_COURIERS)
+    if fits := [found for each in near if (found := insertions.in_tour(data, each, tours[each], delivery))]:
+        return [_as_things_stand(min(fits), ids, prize)]
     found = [
         _later(problem, data, tours, delivery),
-        _longer(data, tours, delivery, ids),
+        *limits.remedies(data, tours, delivery, ids),
         _instead(problem, data, tours, delivery),
+        _another(problem, data, delivery),
     ]
-    pickup = pickup_of(delivery)
-    if (
-        data.windows[0][pickup] <= data.windows[1][pickup]
-        and data.windows[0][partner_of(pickup)] <= data.windows[1][partner_of(pickup)]
-    ):
-        place = problem.network.labels[data.stops.place[pickup]]
-        found.append(_another(data, pickup, place, problem))
     return [each for each in found if each] or [
         "No single change to its windows or to a shift would admit it."
     ]
 
 
-def idleness(problem: Problem, stops: pd.DataFrame, courier: int) -> str:
-    data, _ = _left(problem, stops)
-    opens, closes = data.windows
-    timely = (
-        data.wanted
-        & (closes[PICKUPS] >= data.shifts.starts[courier])
-        & (opens[DROPOFFS] <= data.shifts.ends[courier])
-    )
-    if any(
-        plain.driving(data, courier, [pickup_of(each), dropoff_of(each)]) is not None
-        for each in np.flatnonzero(timely).tolist()
-    ):
+def idleness(problem: Problem, rows: pd.DataFrame, courier: int) -> str:
+    data, _ = _left(problem, rows)
+    if len(reach.alone(data, courier, np.flatnonzero(data.wanted))[0]):
         return "This courier could make some of the deliveries, but the plan does not need that."
     return "This courier has no work, and could make none of the deliveries within the shift."
 
@@ -71,61 +56,86 @@ def _moment(problem: Problem, seconds: int) -> pd.Timestamp:
     return pd.Timestamp(to_moments(seconds, problem.day)[()])
 
 
-def _left(problem: Problem, stops: pd.DataFrame) -> tuple[ProblemData, Tours]:
+def _left(problem: Problem, rows: pd.DataFrame) -> tuple[ProblemData, Tours]:
     data, past = replan.remainder(problem, travel.build(problem.network))
     tours: Tours = [[] for _ in past]
-    for owner, stop in zip(stops["owner"].tolist(), stops["stop"].tolist(), strict=True):
+    for owner, stop in zip(rows["owner"].tolist(), rows["stop"].tolist(), strict=True):
         tours[owner].append(stop)
-    return data, [tour[len(done) :] for tour, done in zip(tours, past, strict=True)]
+    left = (tour[len(done) :] for tour, done in zip(tours, past, strict=True))
+    return data, [[stop for stop in tour if stop != BREAK] for tour in left]
+
+
+def _too_large(problem: Problem, delivery: int) -> str:
+    names, size, collect, capacity = problem.rules.loads
+    most = np.maximum(size[delivery], collect[delivery])
+    over = np.flatnonzero(most > capacity.max(axis=0) * TOLERANCE + 1e-12)
+    return " and ".join(f"a {reasons.capacity(names[at])} of {most[at]:g}" for at in over)
+
+
+def _as_things_stand(insertion: Insertion, ids: list[str], prize: float) -> str:
+    who = f"Courier {ids[insertion.courier]}"
+    if math.isnan(prize):
+        return f"{who} has room for it as things stand: plan again with --method search."
+    worth = "with a `prize` of more than that, or none" if insertion.added >= prize else "with no `prize`"
+    return f"{who} has room for it, at a cost of {insertion.added:,.2f}. It would be served {worth}."
 
 
 def _later(problem: Problem, data: ProblemData, tours: Tours, delivery: int) -> str:
-    insertion = insertions.best(data, tours, delivery, 30 * DAY)
-    if insertion is None:
+    patient, options = relaxed.later(data, delivery), []
+    for courier in insertions.couriers(patient, tours, delivery, _MOST_COURIERS):
+        for insertion in insertions.feasible(patient, courier, tours[courier], delivery):
+            soonest = patient.schedule(courier, insertion.tour, best=False)
+            assert isinstance(soonest, Schedule)
+            late = [
+                (over, visit.stop, visit.starts)
+                for visit in soonest.visits
+                if delivery_of(visit.stop) == delivery
+                and (over := visit.starts - int(data.stops.closes[visit.stop])) > 0
+            ]
+            options += [(max(late)[0], insertion, late)] if late else []
+    if not options:
         return ""
-    who = f"Courier {problem.couriers['courier'].iloc[insertion.courier]}"
+    _, insertion, late = min(options)
     changes = [
-        f"its `{('pickup_by', 'latest')[is_dropoff(visit.stop)]}` were {spell_in_full(over)} later "
-        f"({_moment(problem, visit.starts)})"
-        for visit in plain.visits(data, insertion.courier, insertion.tour)
-        if delivery_of(visit.stop) == delivery
-        and (over := visit.starts - int(data.stops.closes[visit.stop])) > 0
+        f"{_closing(problem, stop)} {spell_in_full(over)} later ({_moment(problem, starts)})"
+        for over, stop, starts in late
     ]
-    if not changes:
-        return f"{who} has room for it as things stand: plan again with --method search."
-    return f"{who} could take it, and keep every other stop in its window, if {' and '.join(changes)}."
-
-
-def _longer(data: ProblemData, tours: Tours, delivery: int, ids: list[str]) -> str:
-    """Tries the few couriers whose shifts end nearest to it."""
-    ends, options = data.shifts.ends, []
-    for courier in np.argsort(np.abs(ends - data.windows[0][dropoff_of(delivery)]), kind="stable")[
-        :12
-    ].tolist():
-        stretched = np.where(np.arange(len(ends)) == courier, OPEN, -OPEN)
-        insertion = insertions.best(data.shifted(data.shifts._replace(ends=stretched)), tours, delivery)
-        if (
-            insertion
-            and (over := plain.visits(data, courier, insertion.tour)[-1].starts - int(ends[courier])) > 0
-        ):
-            options.append((over, ids[courier]))
+    who = problem.couriers["courier"].iloc[insertion.courier]
     return (
-        f"Courier {min(options)[1]} could take it with a shift that ends "
-        f"{spell_in_full(min(options)[0])} later."
-        if options
-        else ""
+        f"Courier {who} could take it, and keep every other stop in its window, if {' and '.join(changes)}."
     )
 
 
+def _closing(problem: Problem, stop: int) -> str:
+    """What sets the last moment at which this stop may start."""
+    column, closes = ("pickup_by", "latest")[is_dropoff(stop)], problem.stops.closes[stop]
+    place = int(problem.stops.place[stop])
+    if any(last == closes for _, last in problem.rules.hours.get(place, ())):
+        return f"{problem.network.labels[place]} closed"
+    if problem.deliveries[column].iloc[delivery_of(stop)] == _moment(problem, closes):
+        return f"its `{column}` were"
+    return f"the last window of its {('pickup', 'drop-off')[is_dropoff(stop)]} closed"
+
+
 def _instead(problem: Problem, data: ProblemData, tours: Tours, delivery: int) -> str:
-    """Tries the deliveries whose pickups are nearest to it in place and time."""
-    held = [(courier, stop) for courier, tour in enumerate(tours) for stop in tour if is_pickup(stop)]
-    pickups, (opens, _) = np.array([stop for _, stop in held], np.int64), data.windows
-    apart = data.travel.least(int(data.stops.place[pickup_of(delivery)]), data.stops.place[pickups])
-    for at in np.argsort(apart + np.abs(opens[pickups] - opens[pickup_of(delivery)]), kind="stable")[:30]:
-        courier, rival = held[at]
+    """Tries the deliveries whose first stops are nearest to its own in place and time."""
+    held = {
+        delivery_of(stop): (courier, stop)
+        for courier, tour in enumerate(tours)
+        for stop in tour[::-1]
+        if stop >= 0
+    }
+    rivals = [each for rival, each in held.items() if data.carrier[rival] < 0]
+    firsts, (opens, _), own = (
+        np.array([stop for _, stop in rivals], np.int64),
+        data.windows,
+        data.stops_of(delivery)[0],
+    )
+    apart = data.travel.least(int(data.stops.place[own]), data.stops.place[firsts])
+    for at in np.argsort(apart + np.abs(opens[firsts] - opens[own]), kind="stable")[:_MOST_RIVALS]:
+        courier, rival = rivals[at]
         without = [stop for stop in tours[courier] if delivery_of(stop) != delivery_of(rival)]
-        if insertions.in_tour(data, courier, without, delivery, 0):
+        if insertions.in_tour(data, courier, without, delivery):
             who, other = (
                 problem.couriers["courier"].iloc[courier],
                 problem.deliveries["delivery"].iloc[delivery_of(rival)],
@@ -134,14 +144,27 @@ def _instead(problem: Problem, data: ProblemData, tours: Tours, delivery: int) -
     return ""
 
 
-def _another(data: ProblemData, pickup: int, place: str, problem: Problem) -> str:
-    starts = int(data.windows[0][pickup])
+def _another(problem: Problem, data: ProblemData, delivery: int) -> str:
+    if data.rules.used:
+        if not data.rules.requests.permitted[data.rules.requests.group[delivery]].all():
+            return ""
+        kinds = (each for each in np.unique(data.alike, return_index=True)[1].tolist() if not data.busy[each])
+        able = next((each for each in kinds if len(reach.alone(data, each, np.array([delivery]))[0])), None)
+        return (
+            ""
+            if able is None
+            else f"One more courier like {problem.couriers['courier'].iloc[able]} could make it."
+        )
+    (opens, closes), pickup = data.windows, pickup_of(delivery)
+    both, starts = data.stops_of(delivery), int(opens[pickup])
     leaves = starts + int(data.stops.service[pickup])
-    ride = data.travel.seconds(
-        int(data.stops.place[pickup]), int(data.stops.place[partner_of(pickup)]), leaves
-    )
-    if leaves + ride > data.stops.closes[partner_of(pickup)]:
+    start, end = data.stops.place[both].tolist()
+    if (opens[both] > closes[both]).any() or leaves + data.travel.seconds(start, end, leaves) > closes[
+        both[-1]
+    ]:
         return ""
-    if not data.travel.varies and data.travel.metric:
-        starts = int(data.windows[1][pickup])
-    return f"One more courier, at {place} by {_moment(problem, starts)}, could make it."
+    if not data.travel.varies and data.travel.metric and closes[both[-1]] < OPEN:
+        starts = int(closes[pickup])
+    return (
+        f"One more courier, at {problem.network.labels[start]} by {_moment(problem, starts)}, could make it."
+    )

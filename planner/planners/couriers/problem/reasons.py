@@ -7,7 +7,7 @@ those before it. Where there is no room, it is one that the tour of the courier 
 import re
 
 from planner.planners.couriers.problem.numbering import dropoff_of, pickup_of
-from planner.planners.couriers.problem.rules import Rules, Stops
+from planner.planners.couriers.problem.rules import OPEN, Rules, Stops
 
 NO_COURIERS = "no couriers"
 NO_ORDER = "its order does not arrive"
@@ -40,7 +40,7 @@ def window_rule(stops: Stops, rules: Rules, delivery: int) -> str:
     """What a user calls the times at which its stops may start."""
     found = set()
     for stop in (pickup_of(delivery), dropoff_of(delivery)):
-        if stops.place[stop] < 0:
+        if stops.place[stop] < 0 or stops.closes[stop] >= OPEN:
             continue
         hours = rules.hours.get(int(stops.place[stop]), ())
         windows = rules.windows.get(stop, ((stops.opens[stop], stops.closes[stop]),))
@@ -48,7 +48,7 @@ def window_rule(stops: Stops, rules: Rules, delivery: int) -> str:
         if hours and stops.opens[stop] > stops.closes[stop]:
             return WINDOWS_AND_HOURS
         found |= {HOURS if edge in edges else WINDOWS for window in windows for edge in window}
-    return WINDOWS_AND_HOURS if len(found) > 1 else found.pop()
+    return WINDOWS_AND_HOURS if len(found) > 1 else min(found, default=WINDOWS)
 
 
 def parts(reason: str) -> tuple[str, str | None, str | None]:

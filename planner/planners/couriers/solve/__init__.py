@@ -8,7 +8,7 @@ from planner.kit import warmup
 from planner.planners.couriers import store
 from planner.planners.couriers.options import Options
 from planner.planners.couriers.problem import Problem, build
-from planner.planners.couriers.problem.numbering import delivery_of, dropoff_of, pickup_of
+from planner.planners.couriers.problem.numbering import delivery_of
 from planner.planners.couriers.solve import bounds, insertions, reach, replan, results, travel
 from planner.planners.couriers.solve.data import Outcome, ProblemData, Tours
 from planner.planners.couriers.solve.search import method as search
@@ -79,14 +79,13 @@ def _plan(method: str, data: ProblemData, run: Run, stop: Stop, bound: int) -> O
 def _with_idle_couriers(data: ProblemData, tours: Tours, survey: reach.Reach) -> Tours:
     """A method that fixes times, or is cut short, may leave out what a courier with no tour could make."""
     left = survey.alone >= 0
-    left[[delivery_of(stop) for tour in tours for stop in tour]] = False
+    left[data.served(tours)] = False
     spent = set()
     for courier, tour in enumerate(tours):
         if not tour and not data.busy[courier] and data.alike[courier] not in spent:
-            found = reach.alone(data, courier, np.flatnonzero(left))[0]
-            if len(found):
-                tours[courier], left[found[0]] = [pickup_of(int(found[0])), dropoff_of(int(found[0]))], False
-            else:
+            tours[courier] = reach.tour_for_idle(data, courier, np.flatnonzero(left))
+            left[data.served([tours[courier]])] = False
+            if not tours[courier]:
                 spent.add(data.alike[courier])
     return tours
 

@@ -62,7 +62,7 @@ def result(problem: Problem, data: ProblemData, past: Past, survey: Reach, outco
     visits = visits.astype(dict.fromkeys(("owner", "stop", "break_row", *TIMES), np.int64))
     stop = visits["stop"].to_numpy()
     left = np.setdiff1d(np.arange(len(problem.deliveries)), delivery_of(stop)).tolist()
-    reasons = reach.reasons(data, survey, left, ids.tolist())
+    reasons = reach.reasons(data, survey, left, ids.tolist(), outcome.tours)
     reasons = [problem.blocked.get(row, reason) for row, reason in zip(left, reasons, strict=True)]
     served = len(problem.deliveries) - len(left)
     totals = {

@@ -7,10 +7,13 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from planner.core.result import Result
-from planner.core.times import clock, to_moments
-from planner.planners.couriers import export
+from planner.core.times import to_moments
+from planner.planners.couriers.export import layers, visits
+from planner.planners.couriers.figures import markers
+from planner.planners.couriers.figures.timeline import timeline
 from planner.planners.couriers.problem import Problem
-from planner.planners.couriers.problem.numbering import DROPOFFS, dropoff_of, is_dropoff
+from planner.planners.couriers.problem.numbering import BREAK, DROPOFFS, PICKUPS, delivery_of
+from planner.planners.couriers.problem.rules import OPEN
 from planner.report import drawing
 from planner.report.drawing import Positions
 
@@ -20,20 +23,22 @@ _MAPPED_TOURS = 8  # more than this are a tangle until the reader picks some
 
 
 def figures(problem: Problem, result: Result) -> list[go.Figure]:
-    stops = export.calls(problem, result)
+    stops = visits.rows(problem, result)
     owners = stops["owner"].unique()
     fitting = int(_MOST_STOPS * len(owners) / max(1, len(stops)))
     chosen = owners[drawing.sample(len(owners), max(1, min(_MOST_TOURS, fitting)))]
     shown = stops[stops["owner"].isin(chosen)].head(2 * _MOST_STOPS)
     note = f" ({len(chosen):,} of {len(owners):,} couriers)" if len(chosen) < len(owners) else ""
     drawn = (
-        [_map(problem, result, shown, note), _timeline(problem, result, shown, note)] if len(stops) else []
+        [_map(problem, result, shown[shown["stop"] != BREAK], note), timeline(problem, result, shown, note)]
+        if len(stops)
+        else []
     )
-    return [*drawn, _through_the_day(problem, result)]
+    return [*drawn, _through_the_day(problem, result, stops)]
 
 
 def _where(problem: Problem) -> Positions:
-    network, places = problem.network, problem.stops.place
+    network, places = problem.network, problem.stops.place[problem.stops.place >= 0]
     if np.isfinite(network.points[places]).all():
         return Positions(
             network.points[:, 0], network.points[:, 1], "degrees" if network.geographic else "metres"
@@ -52,13 +57,22 @@ def _where(problem: Problem) -> Positions:
 
 def _map(problem: Problem, result: Result, stops: pd.DataFrame, note: str) -> go.Figure:
     where, roads = _where(problem), problem.network.roads
-    drawn = drawing.map_figure(f"Tours{note}: ▲ pickup, ● drop-off", where)
+    owners = stops["owner"].unique()
+    depots, ends = (np.unique(each[owners][each[owners] >= 0]) for each in problem.shifts[:2])
+    ends = np.setdiff1d(ends, depots)
+    key = {
+        "▲ pickup": stops["action"].eq("pickup").any(),
+        "● drop-off": stops["action"].eq("dropoff").any(),
+        "■ start": len(depots),
+        "◆ end": len(ends),
+    }
+    drawn = drawing.map_figure(f"Tours{note}: {', '.join(name for name, some in key.items() if some)}", where)
     if roads is not None and where.unit and len(roads.arcs) <= 3_000:
         streets = (roads.line([arc]) for arc in np.flatnonzero(roads.arcs["forward"]).tolist())
         drawn.add_trace(
             drawing.polylines(streets, line={"color": drawing.FAINT, "width": 3}, showlegend=False)
         )
-    lines = dict(export.lines(problem, result, stops, np.column_stack([where.x, where.y]), bool(where.unit)))
+    lines = dict(layers.lines(problem, result, stops, np.column_stack([where.x, where.y]), bool(where.unit)))
     longest, shown = 12_000 // max(1, len(lines)), min(len(lines), _MAPPED_TOURS)
     for number, (courier, tour) in enumerate(stops.groupby("courier", sort=False)):
         colour, line = drawing.colour(number), np.array(lines.get(courier, []))
@@ -73,19 +87,31 @@ def _map(problem: Problem, result: Result, stops: pd.DataFrame, note: str) -> go
         marker = {
             "color": colour,
             "size": 9,
-            "symbol": _symbols(tour),
+            "symbol": markers.symbols(tour),
             "line": {"color": "white", "width": 1},
         }
         x, y = where.x[tour["site"]], where.y[tour["site"]]
         drawn.add_scatter(
-            x=x, y=y, mode="markers", marker=marker, showlegend=False, **_hover(problem, tour), **common
+            x=x,
+            y=y,
+            mode="markers",
+            marker=marker,
+            showlegend=False,
+            **markers.hover(problem, tour),
+            **common,
         )
-    _name_places(drawn, problem, where, stops)
+    for name, places, symbol in (("Start", depots, "square"), ("End", ends, "diamond")):
+        if len(places):
+            marker = {"color": drawing.INK, "size": 11 if len(places) < 10 else 6, "symbol": symbol}
+            said = drawing.texts(f"{name}: {label}" for label in problem.network.labels[places])
+            at = {"x": where.x[places], "y": where.y[places], "hovertext": said, "hoverinfo": "text"}
+            drawn.add_scatter(mode="markers", name=name, marker=marker, showlegend=False, **at)
+    _name_places(drawn, problem, where, stops, np.append(depots, ends))
     left = pd.Index(problem.deliveries["delivery"]).get_indexer(result.skipped["id"])
     left = np.sort(left[left >= 0])
     left = left[drawing.sample(len(left), 500)]
     if len(left):
-        ends = problem.stops.place[dropoff_of(left)]
+        ends = _of_last_stop(problem, problem.stops.place)[left]
         drawn.add_scatter(
             x=where.x[ends],
             y=where.y[ends],
@@ -103,72 +129,45 @@ def _map(problem: Problem, result: Result, stops: pd.DataFrame, note: str) -> go
     return drawn
 
 
-def _name_places(drawn: go.Figure, problem: Problem, where: Positions, stops: pd.DataFrame) -> None:
-    """All of them if they are few, else the busiest pickups. A place that is only a position has no name."""
+def _name_places(
+    drawn: go.Figure, problem: Problem, where: Positions, stops: pd.DataFrame, bases: np.ndarray
+) -> None:
+    """All of them if they are few, else the depots and the busiest pickups. A bare position has no name."""
     places = stops["site"].unique()
     if len(places) > 30:
         busiest = stops["site"][stops["action"] == "pickup"].value_counts().head(6)
         places = busiest.index[busiest > 1].to_numpy()
+    places = np.union1d(places, bases if len(bases) <= _MAPPED_TOURS else bases[:0])
+    places = places[np.isfinite(where.x[places])]
     for place, label in zip(places, problem.network.labels[places], strict=True):
         if not re.fullmatch(r"[-\d.e]+,[-\d.e]+", label):
             at = {"x": where.x[place], "y": where.y[place], "ax": 0, "ay": -22}
             drawn.add_annotation(text=drawing.text(label), bgcolor="white", arrowcolor=drawing.INK, **at)
 
 
-def _timeline(problem: Problem, result: Result, stops: pd.DataFrame, note: str) -> go.Figure:
-    lane, names = pd.factorize(stops["courier"])
-    drawn = drawing.figure(
-        f"Each courier's day{note}", "", "Courier", 170 + max(16, min(44, 400 // len(names))) * len(names)
-    )
-    ends = stops["starts"] + problem.stops.service[stops["stop"]]
-    loaded = stops.groupby("owner")["on_board"].shift(fill_value=0) > 0
-    last = ~stops["owner"].duplicated(keep="last")
-    back = result["tours"].set_index("courier")["back"].reindex(stops["courier"]).to_numpy()
-    home = np.nan_to_num((back - np.datetime64(problem.day, "s")) / np.timedelta64(1, "s"), nan=-np.inf)
-    # The first drive is drawn to end as its stop starts, since nobody need set out sooner.
-    slack = (stops["starts"] - stops["arrives"]).where(stops["seq"] == 1, 0)
-    departs, arrives = stops["departs"] + slack, stops["arrives"] + slack
-    for name, colour, rows, begin, end in (
-        ("waiting", drawing.FAINT, True, arrives, stops["starts"]),
-        ("driving empty", drawing.SKY, ~loaded, departs, arrives),
-        ("driving loaded", drawing.BLUE, loaded, departs, arrives),
-        ("at a stop", drawing.ORANGE, True, stops["starts"], ends),
-        ("driving home", drawing.GREY, last, ends, pd.Series(home, stops.index)),
-    ):
-        some = (rows & (end > begin)).to_numpy()
-        if some.any():
-            base = np.datetime_as_string(to_moments(begin[some], problem.day))
-            bars = {
-                "y": lane[some],
-                "base": base,
-                "x": (end - begin)[some] * 1000,
-                "orientation": "h",
-                "width": 0.6,
-            }
-            drawn.add_bar(name=name, marker={"color": colour, "line": {"width": 0}}, hoverinfo="skip", **bars)
-    marker = {"color": drawing.INK, "size": 6 if len(names) < 20 else 4, "symbol": _symbols(stops)}
-    moments = to_moments(stops["starts"], problem.day)
-    drawn.add_scatter(
-        x=moments, y=lane, mode="markers", marker=marker, showlegend=False, **_hover(problem, stops)
-    )
-    drawn.update_yaxes(
-        tickvals=np.arange(len(names)),
-        ticktext=drawing.texts(names),
-        range=[len(names) - 0.4, -0.6],
-        showgrid=False,
-    )
-    return drawn.update_xaxes(type="date", title_text="Time").update_layout(barmode="overlay")
+def _of_last_stop(problem: Problem, by_stop: np.ndarray) -> np.ndarray:
+    return np.where(problem.stops.place[DROPOFFS] >= 0, by_stop[DROPOFFS], by_stop[PICKUPS])
 
 
-def _through_the_day(problem: Problem, result: Result) -> go.Figure:
-    drawn = drawing.figure("Deliveries by when they are due", "Due", "Deliveries")
+def _due(problem: Problem, rows: pd.DataFrame) -> np.ndarray:
+    """One that may come at any time counts as due when it is served, or else when the last one is."""
+    due, stops = _of_last_stop(problem, problem.stops.closes), rows[rows["stop"] >= 0]
+    served = np.full(len(due), OPEN)
+    served[delivery_of(stops["stop"].to_numpy(np.int64))] = stops["starts"]
+    due = np.where(due < OPEN, due, served)
+    return np.where(due < OPEN, due, due[due < OPEN].max(initial=0))
+
+
+def _through_the_day(problem: Problem, result: Result, rows: pd.DataFrame) -> go.Figure:
+    untimed = ", or else served" * bool((_of_last_stop(problem, problem.stops.closes) >= OPEN).any())
+    drawn = drawing.figure(f"Deliveries by when they are due{untimed}", "Due", "Deliveries")
     causes = (
         result.skipped.set_index("id")["reason"].str.partition(":")[0]
         if len(result.skipped)
         else pd.Series(dtype="str")
     )
     fate = causes.reindex(problem.deliveries["delivery"]).fillna("served").to_numpy(object)
-    due = problem.stops.closes[DROPOFFS]
+    due = _due(problem, rows)
     width = next(
         (size for size in (900, 1800, 3600, 21_600) if np.ptp(due) <= 48 * size),
         86_400 * (np.ptp(due) // 8_640_000 + 1),
@@ -182,15 +181,3 @@ def _through_the_day(problem: Problem, result: Result) -> go.Figure:
         drawn.add_bar(x=middles, y=counts, width=width * 900, name=drawing.text(name), marker_color=colour)
     drawn.update_yaxes(dtick=1 if len(due) < 30 else None)
     return drawn.update_layout(barmode="stack", showlegend=True, legend={"orientation": "h", "y": -0.25})
-
-
-def _symbols(stops: pd.DataFrame) -> list[str]:
-    return ["circle" if is_dropoff(stop) else "triangle-up" for stop in stops["stop"]]
-
-
-def _hover(problem: Problem, stops: pd.DataFrame) -> dict[str, object]:
-    rows = zip(stops.itertuples(), problem.network.labels[stops["site"]], strict=True)
-    said = (
-        f"{clock(row.starts)} {row.courier}: {row.action} of {row.delivery} at {place}" for row, place in rows
-    )
-    return {"hovertext": drawing.texts(said), "hoverinfo": "text"}

@@ -1,0 +1,73 @@
+"""A plan as tables and map layers."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from planner.core.result import Result
+from planner.core.times import to_moments
+from planner.core.views import Feature
+from planner.planners.couriers.export import layers, visits
+from planner.planners.couriers.problem import Problem
+
+_STOPS = ["courier", "seq", "delivery", "action", "arrives", "starts", "on_board", "place", "departs"]
+_TOURS = ["courier", "deliveries", "driving_seconds", "back", "departs", "km", "waiting_seconds", "cost"]
+
+
+def tables(problem: Problem, result: Result) -> dict[str, pd.DataFrame]:
+    rows = visits.rows(problem, result)
+    tours = visits.tours(problem, result, rows)[_TOURS].round({"km": 3, "cost": 6})
+    stops = rows.assign(
+        place=problem.network.places["place"].array.take(rows["site"], allow_fill=True),
+        late=rows["late"].fillna(False),
+        **{
+            column: to_moments(rows[column], problem.day)
+            for column in ("departs", "arrives", "starts", "ends")
+        },
+    )
+    more = (
+        ["late"] * bool(stops["late"].any())
+        + visits.load_columns(problem)[1:]
+        + ["ends"] * bool(problem.rules.used)
+    )
+    return {
+        "stops": stops[_STOPS + more],
+        "tours": tours if tours["back"].notna().any() else tours.drop(columns="back"),
+    }
+
+
+def items(problem: Problem, result: Result) -> pd.DataFrame:
+    journeys = visits.journeys(problem, result, visits.rows(problem, result))
+    rows, labels = (
+        problem.deliveries.iloc[journeys.index],
+        np.append(problem.network.labels, np.array([None])),
+    )
+    columns = {
+        "id": rows["delivery"],
+        "order": rows["order"],
+        "courier": journeys["courier"],
+        "from": labels[journeys["start"]],
+        "to": labels[journeys["end"]],
+        "pickup": to_moments(journeys["pickup"], problem.day),
+        "dropoff": to_moments(journeys["dropoff"], problem.day),
+        "latest": rows["latest"],
+    }
+    table = pd.DataFrame({name: pd.Series(values).array for name, values in columns.items()})
+    return table if problem.deliveries["order"].notna().any() else table.drop(columns="order")
+
+
+def arrivals(problem: Problem, result: Result) -> pd.Series:
+    """An order in several deliveries arrives with the last, and not at all if one of them is skipped."""
+    journeys, orders = (
+        visits.journeys(problem, result, visits.rows(problem, result)),
+        problem.deliveries["order"],
+    )
+    ends = pd.Series(to_moments(journeys["arrives"], problem.day), journeys.index).reindex(range(len(orders)))
+    return (
+        ends.set_axis(pd.Index(orders))[orders.notna().to_numpy()].groupby(level=0).max(skipna=False).dropna()
+    )
+
+
+def features(problem: Problem, result: Result) -> dict[str, Iterable[Feature]]:
+    return layers.layers(problem, result, visits.rows(problem, result), tables(problem, result))
