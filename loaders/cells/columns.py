@@ -138,7 +138,7 @@ def read_times(cells: Cells, column: Column, order: str | None) -> Read:
 
 def read_windows(cells: Cells, column: Column, order: str | None) -> Read:
     read = windows.parse(cells.text, order)
-    wrong = [(read.ambiguous, _ONE_ORDER), (read.unread, expected(column))]
+    wrong = [(read.ambiguous, _ONE_ORDER), (read.unread & ~read.ambiguous, expected(column))]
     return Read(read, matches(cells.text, _NOTHING), wrong)
 
 

@@ -116,6 +116,8 @@ class SourceReader:
             if found:
                 if found.by_header:
                     self.progress.note(f"Read {sheet.place} as {found.glossary.table.name}, by its header.")
+                    if why := recognise.lacking(sheet, self.glossaries):
+                        self.progress.warn(f"{sheet.place}: {why}")
                 self._take(found.glossary, found.sheet, self.hints)
             elif matrix := double11.as_matrix(sheet):
                 self.matrices.append(matrix)

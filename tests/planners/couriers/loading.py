@@ -34,11 +34,17 @@ class Said(Progress):
 def problem_of(source: Path | None = None, options=None, **texts):
     """Of a path, or of tables as CSV. Those have the places of LINE unless given others."""
     given = {
-        name: pd.read_csv(StringIO(text), dtype=str) for name, text in ({"places": LINE} | texts).items() if text
+        name: pd.read_csv(StringIO(text), dtype=str)
+        for name, text in ({"places": LINE} | texts).items()
+        if text
     }
     said, kind = Said(), registry.kind("couriers")
     loaded = memory.read_sources([source or given], Hints(DAY), said)
-    tables = {name: frames.conform(each, loaded.tables.get(name)) for name, each in registry.layouts().items()}
-    problem = memory.problem(kind, Network("day", DAY, tables, loaded.defaults), kind.options(**options or {}))
+    tables = {
+        name: frames.conform(each, loaded.tables.get(name)) for name, each in registry.layouts().items()
+    }
+    problem = memory.problem(
+        kind, Network("day", DAY, tables, loaded.defaults), kind.options(**options or {})
+    )
     said.warnings += problem.network.warnings
     return problem, said

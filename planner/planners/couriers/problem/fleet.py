@@ -47,7 +47,7 @@ def couriers(table: pd.DataFrame, options: Options) -> pd.DataFrame:
         ids = pd.Series(np.arange(1, options.couriers + 1)).astype("str")
         while ids.isin(table["courier"]).any():
             ids = "extra-" + ids
-        table = table.iloc[:0].reindex(ids.index).assign(courier=ids, returns=False)
+        table = table.iloc[:0].reindex(ids.index).assign(courier=ids, returns=False, skills=None)
         return expanded(table.drop(columns=table.filter(regex="^capacity_").columns))
     if len(twice := table["courier"][clashes(table)]):
         raise InputError(f"The couriers {' and '.join(twice[:2])} need ids that {UNCLASHING}.")
