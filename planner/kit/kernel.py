@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from numba import njit
+from numba import njit, types
 
 from planner.kit.cache import KernelCache
 
@@ -24,14 +24,26 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 
 def inner(function: Callable[..., Any]) -> Callable[..., Any]:
     """One that only kernels call, which spares compiling the code that unpacks its arguments."""
-    return njit(**_INNER)(function)
+    return _for_wide_integers(njit(**_INNER)(function))
 
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
     """An inner one that is compiled into its callers, where a call would cost more than its body."""
-    return njit(forceinline=True, **_INNER)(function)
+    return _for_wide_integers(njit(forceinline=True, **_INNER)(function))
 
 
 def pasted(function: Callable[..., Any]) -> Callable[..., Any]:
     """An inner one high in the chain of calls. Compiled apart, it would compile all below it once more."""
     return njit(inline="always", **_INNER)(function)
+
+
+def _for_wide_integers(compiled: Any) -> Any:
+    """Left alone, numba compiles a function again for each constant, and each width of integer, that it gets."""
+
+    def widened(kind: Any) -> Any:
+        kind = types.unliteral(kind)
+        return types.int64 if isinstance(kind, types.Integer) and kind.signed else kind
+
+    if resolve := getattr(compiled, "get_call_template", None):
+        compiled.get_call_template = lambda kinds, named: resolve(tuple(map(widened, kinds)), named)
+    return compiled

@@ -2,13 +2,15 @@
 
 import numpy as np
 
+from planner.core.errors import InputError
 from planner.core.result import Result
 from planner.core.run import Run, Stop
 from planner.kit import warmup
 from planner.planners.couriers import store
 from planner.planners.couriers.options import Options
 from planner.planners.couriers.problem import Problem, build
-from planner.planners.couriers.problem.numbering import delivery_of
+from planner.planners.couriers.problem.numbering import DROPOFFS, delivery_of, dropoff_of, pickup_of
+from planner.planners.couriers.problem.rules import OPEN
 from planner.planners.couriers.solve import bounds, insertions, reach, replan, results, travel
 from planner.planners.couriers.solve.data import Outcome, ProblemData, Tours
 from planner.planners.couriers.solve.search import method as search
@@ -40,6 +42,7 @@ def solve(problem: Problem, run: Run) -> Result:
         run.progress.note(note)
     for warning in problem.network.warnings:
         run.progress.warn(warning)
+    _refuse_unknown_rules(problem)
     data, past = replan.remainder(problem, travel.build(problem.network))
     survey = reach.survey(data)
     data.wanted[~survey.possible] = False
@@ -61,6 +64,17 @@ def solve(problem: Problem, run: Run) -> Result:
     return results.result(
         problem, data, past, survey, outcome._replace(tours=tours, bound=bound, optimal=optimal)
     )
+
+
+def _refuse_unknown_rules(problem: Problem) -> None:
+    method, rules = problem.options.method, set(problem.rules.used)
+    rules |= {"--balance"} if problem.options.balance else set()
+    if method != "exact" and (problem.stops.closes[DROPOFFS] >= OPEN).any():
+        rules.add("deliveries with no latest")
+    if method != "search" and rules:
+        raise InputError(
+            f"--method {method} cannot model {', '.join(sorted(rules))}. Plan with --method search."
+        )
 
 
 def _plan(method: str, data: ProblemData, run: Run, stop: Stop, bound: int) -> Outcome:

@@ -20,15 +20,20 @@ def most(data: ProblemData) -> int:
     if not len(pickups):
         return carried
     stops, shifts, (opens, closes) = data.stops, data.shifts, data.windows
+    by_count = min(len(pickups), int(data.rules.vehicles.max_stops.clip(0).sum()), _by_load(data))
     share = np.minimum(1, stops.size[pickups] / max(shifts.capacity.max() * TOLERANCE, 1e-12))
-    if data.solo:
+    if not data.rules.used and data.solo:
         share[:] = 1
     work = (
         stops.service[pickups] + stops.service[partner_of(pickups)] + share * data.rides[delivery_of(pickups)]
     )
     pickups, work = pickups[np.argsort(work)], np.sort(work)
-    begins, ends = opens[pickups], closes[partner_of(pickups)] + stops.service[partner_of(pickups)]
-    leaves = shifts.ends + stops.service[partner_of(pickups)].max()
+    lasts = pickups + ~data.to_depot[delivery_of(pickups)]
+    begins, ends = (
+        opens[pickups + data.from_depot[delivery_of(pickups)]],
+        closes[lasts] + stops.service[lasts],
+    )
+    leaves = shifts.ends + stops.service[lasts].max()
     marks = np.unique(np.quantile(np.append(begins, ends), np.linspace(0, 1, _MARKS), method="nearest"))
     lost = np.zeros(len(marks), np.int64)
     for last, end in enumerate(marks):
@@ -40,4 +45,12 @@ def most(data: ProblemData) -> int:
             lost[last] = max(
                 lost[last], lost[first] + len(inside) - np.searchsorted(inside, hours + 1e-6, "right")
             )
-    return carried + len(pickups) - int(lost[-1])
+    return carried + min(by_count, len(pickups) - int(lost[-1]))
+
+
+def _by_load(data: ProblemData) -> int:
+    """Of the depot's deliveries, no more can be served than the smallest that fit all the trips."""
+    loads, trips = data.rules.loads, 1 + data.rules.vehicles.reloads
+    sizes = np.sort(loads.size[data.wanted & data.from_depot], axis=0).cumsum(axis=0)
+    fitting = (sizes <= (loads.capacity * trips[:, None]).sum(axis=0) * TOLERANCE + 1e-9).all(axis=1)
+    return int(fitting.sum() + (data.wanted & ~data.from_depot).sum())

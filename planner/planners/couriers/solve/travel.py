@@ -32,12 +32,16 @@ class Lines:
         self.space[:, : 2 + network.geographic] = geometry.in_space(network.points, network.geographic) * pace
         self.diameter = 2 * geometry.EARTH_M * pace if network.geographic else 0.0
         self._points, self.pace = self.space.tolist(), pace
+        # A benchmark file may round every length to a multiple of `step`: to the nearest, or down.
+        self.step, self.half = network.step_m * pace, ROUNDING + 0.5 * (not network.rounds_down)
 
     def _line(self, start: int, end: int) -> float:
         if start < 0 or end < 0:
             return 0.0
         line = math.dist(self._points[start], self._points[end])
-        return self.diameter * math.asin(min(1.0, line / self.diameter)) if self.diameter else line
+        if self.diameter:
+            line = self.diameter * math.asin(min(1.0, line / self.diameter))
+        return math.floor(line * (1 / self.step) + self.half) * self.step if self.step else line
 
     def seconds(self, start: int, end: int, leaves: int = 0) -> int:
         return min(FAR, math.ceil(self._line(start, end) - ROUNDING))
@@ -56,6 +60,8 @@ class Lines:
         lines = np.sqrt(np.einsum("ij,ij->i", apart, apart))
         if self.diameter:
             lines = self.diameter * np.arcsin(np.minimum(1, lines / self.diameter))
+        if self.step:
+            lines = np.floor(lines * (1 / self.step) + self.half) * self.step
         return np.minimum(FAR, np.ceil(lines - ROUNDING)).astype(np.int64)
 
     def least(self, start: int, ends: Ints) -> Ints:

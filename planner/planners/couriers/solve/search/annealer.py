@@ -1,118 +1,114 @@
 """The state of a search: one or more annealing chains, which advance a round at a time on all threads."""
 
 from dataclasses import dataclass
-from functools import partial
 from itertools import cycle
 
 import numpy as np
-from numpy.typing import NDArray
 
 from planner.core.run import Run
 from planner.kit import threads
+from planner.planners.couriers.problem.rules import Floats
 from planner.planners.couriers.solve.data import Tours
-from planner.planners.couriers.solve.search.anneal import anneal, fill
+from planner.planners.couriers.solve.search import anneal, workspace
 from planner.planners.couriers.solve.search.decompose import Decomposer, Part, joined
-from planner.planners.couriers.solve.search.insertion import InsertionParams
-from planner.planners.couriers.solve.search.model import Model, copied, in_use, widened
-from planner.planners.couriers.solve.search.moves import RuinRecreateParams
+from planner.planners.couriers.solve.search.model import Model, Score, in_use, widened
+from planner.planners.couriers.solve.search.records import Records, Search, Solution
 from planner.planners.couriers.solve.search.route_pool import RoutePool, new_pool
-from planner.planners.couriers.solve.search.solution import Solution
 
-EFFORT = 2_000_000  # of a part in a round: about as many positions tried, in some hundredths of a second
+EFFORT = 4_000_000  # of a part in a round: about as many positions tried, in some hundredths of a second
 LARGEST_PART = 100  # couriers
-SMALLEST_PART = (12, 150)  # couriers and deliveries
+SMALLEST_PART = (8, 150)  # couriers and deliveries
+_IDLE = 3  # couriers of a kind that a part may take on in a round
 
 
 @dataclass
 class Chain:
     solution: Solution
-    prize: NDArray[np.float64]
-    route_pool: RoutePool
+    prize: Floats
+    pool: RoutePool
 
 
 class ParallelAnnealer:
     """A large solution is one chain, cut into parts. Threads left idle run chains of their own."""
 
-    def __init__(self, model: Model, tours: Tours, run: Run) -> None:
+    def __init__(self, model: Model, tours: Tours, params: Records, run: Run) -> None:
         self.model, self.workers = model, run.workers
         self.random = np.random.default_rng(run.seed)
-        self.best = model.solution(tours)
-        self.decomposer = Decomposer(model, self.best, self.random)
+        self.decomposer = Decomposer(model, self.random)
+        self.params = params  # those of the last round, which say how routes are timed and valued
         self.limit = len(tours)  # the most couriers that may be in use
         self.moves = 0
         self.chains: list[Chain] = []
-        self.route_pools: list[RoutePool] = []  # with these, each thread has a whole chain and one of them
+        self.pools: list[RoutePool] = []  # with these, each thread has a whole chain and one of them
+        self._no_pool = new_pool(np.zeros(0), 0)
+        self.adopt(self.checked(model.unchecked(tours)))
 
     def parts(self, couriers: int) -> int:
         most = min(couriers // SMALLEST_PART[0], len(self.model.deliveries) // SMALLEST_PART[1])
-        return (
-            1
-            if self.route_pools
-            else max(1, min(most, -(-couriers // (LARGEST_PART * self.workers)) * self.workers))
-        )
+        wanted = -(-couriers // (LARGEST_PART * self.workers)) * self.workers
+        return 1 if self.pools else max(1, min(most, wanted))
 
-    def restart(self, starts: list[Solution], prize: float) -> None:
+    def checked(self, solution: Solution) -> Solution:
+        """With its totals worked out, and without whatever breaks a rule."""
+        [part] = self.decomposer.cut(solution, 1, len(solution.routes), 1)
+        search = self._search(solution, part, self.model.prizes(0))
+        anneal.run(search, 0, 0, 0)
+        return joined(solution, [part], [search.best])
+
+    def restart(self, starts: list[Solution], prize: Floats) -> None:
         count = max(1, self.workers // self.parts(int(in_use(starts[0]).sum())))
-        route_pools = self.route_pools or [new_pool(0, 0.0, 0)] * count
-        self.chains = [
-            Chain(solution, np.full(len(self.model.deliveries), prize), each)
-            for solution, each in zip(cycle(starts), route_pools)
-        ]
+        pools = self.pools or [self._no_pool] * count
+        self.chains = [Chain(solution, prize.copy(), pool) for solution, pool in zip(cycle(starts), pools)]
 
     def adopt(self, solution: Solution) -> None:
         """Go on from this solution, as the best so far."""
-        self.best = solution
+        self.best, self.score = solution, self.model.score(solution)
         for chain in self.chains:
             chain.solution = solution
         self.limit = max(self.limit, int(in_use(solution).sum()))
 
-    def fill(self, count: int, insertion: InsertionParams, effort: int) -> None:
-        """Add to the best plan whatever fits, in `count` parts."""
-        prize = np.zeros(len(self.model.deliveries))
+    def offer(self, solution: Solution) -> Score:
+        if (score := self.model.score(solution)) < self.score:
+            self.best, self.score = solution, score
+        return score
+
+    def fill(self, count: int, order: Floats, reach: int, effort: int) -> None:
+        """Add to the best plan whatever fits, by `order`, in `count` parts."""
+        prize, idle, solution = self.model.prizes(0), max(300, len(order) // 8), widened(self.best)
         while True:
-            solution = widened(self.best)
-            parts = self.decomposer.cut(solution, count, prize, len(solution.routes))
-            threads.each(
-                lambda part: fill(self.model.durations, part.solution, part.work, insertion, effort),
-                parts,
-                self.workers,
-            )
-            self.best = joined(solution, parts, [part.solution for part in parts])
-            if widened(self.best) is self.best:
+            parts = self.decomposer.cut(solution, count, len(solution.routes), idle)
+            parts = [
+                part._replace(mine=part.mine[np.argsort(order[part.mine], kind="stable")]) for part in parts
+            ]
+            searches = [self._search(solution, part, prize) for part in parts]
+            threads.each(lambda search: anneal.run(search, 0, effort, reach), searches, self.workers)
+            filled = joined(solution, parts, [search.best for search in searches])
+            opened, solution = in_use(filled).sum() - in_use(solution).sum(), widened(filled)
+            if solution is filled and opened < idle:
+                self.adopt(solution)
                 return
 
-    def step(self, params: RuinRecreateParams, moves: int, effort: int) -> None:
+    def step(self, params: Records, moves: int, effort: int) -> None:
         """One round, of at most `moves` moves in all."""
-        cuts = []
+        self.params, cuts = params, []
         for chain in self.chains:
             chain.solution = widened(chain.solution)
             count = self.parts(int(in_use(chain.solution).sum()))
-            cuts.append(self.decomposer.cut(chain.solution, count, chain.prize, self.limit))
-        share = -(-moves // sum(map(len, cuts)))
+            cuts.append(self.decomposer.cut(chain.solution, count, self.limit, _IDLE))
+        jobs = [(chain, part) for chain, parts in zip(self.chains, cuts, strict=True) for part in parts]
+        share = -(-moves // len(jobs))
 
-        def improve(part: Part, route_pool: RoutePool) -> tuple[Solution, int]:
-            undo, best, fewest = copied(part.solution), copied(part.solution), self.model.data.fewest
-            return best, anneal(
-                self.model.durations,
-                part.solution,
-                undo,
-                best,
-                part.work,
-                route_pool,
-                params,
-                fewest,
-                share,
-                effort,
-            )
+        def improve(job: tuple[Chain, Part]) -> tuple[Solution, Solution, int]:
+            chain, part = job
+            search = self._search(chain.solution, part, chain.prize, chain.pool)
+            return search.given, search.best, anneal.run(search, share, effort, 0)
 
-        jobs = [
-            partial(improve, part, chain.route_pool)
-            for chain, parts in zip(self.chains, cuts, strict=True)
-            for part in parts
-        ]
-        answers = iter(threads.together(jobs, self.workers))
+        answers = iter(threads.each(improve, jobs, self.workers))
         for chain, parts in zip(self.chains, cuts, strict=True):
-            pieces, made = zip(*(next(answers) for _ in parts), strict=True)
+            last, best, made = zip(*(next(answers) for _ in parts), strict=True)
             self.moves += sum(made)
-            self.best = min(self.best, joined(chain.solution, parts, list(pieces)), key=self.model.score)
-            chain.solution = joined(chain.solution, parts, [part.solution for part in parts])
+            self.offer(joined(chain.solution, parts, list(best)))
+            chain.solution = joined(chain.solution, parts, list(last))
+
+    def _search(self, solution: Solution, part: Part, prize: Floats, pool: RoutePool | None = None) -> Search:
+        return workspace.search(self.model, solution, part, prize, self.params, pool or self._no_pool)

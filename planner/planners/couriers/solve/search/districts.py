@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.planners.couriers.problem.numbering import delivery_of, pickup_of
+from planner.planners.couriers.problem.numbering import pickup_of
 from planner.planners.couriers.problem.travel_network import Ints
 from planner.planners.couriers.solve.data import ProblemData
 from planner.planners.couriers.solve.travel import FAR, Lines, Paths
@@ -17,12 +17,13 @@ def districts(data: ProblemData, deliveries: Ints, couriers: Ints) -> list[tuple
         return [(deliveries, couriers)]
     holder = np.full(len(data.wanted), -1)
     for courier, tour in enumerate(data.first):
-        holder[delivery_of(np.array(tour, int))] = courier
+        holder[data.served([tour])] = courier
     return _halved(data, data.travel, holder, deliveries, couriers)
 
 
 def _sites(data: ProblemData, travel: Paths, deliveries: Ints) -> int:
-    return len(np.unique(travel.node[data.stops.place.reshape(-1, 2)[deliveries]]))
+    places = data.stops.place.reshape(-1, 2)[deliveries]
+    return len(np.unique(travel.node[places[places >= 0]]))
 
 
 def _halved(
@@ -35,7 +36,8 @@ def _halved(
     if len(couriers) == 1:
         shortest = np.lexsort((data.rides[deliveries], ~held))[: max(WHOLE // 2, held.sum())]
         return [(np.sort(deliveries[shortest]), couriers)]
-    pickups, at = data.stops.place[pickup_of(deliveries)], data.shifts.at[couriers]
+    pickups = data.stops.place[pickup_of(deliveries) + data.from_depot[deliveries]]
+    at = data.shifts.at[couriers]
     at = np.where(at < 0, pickups[np.linspace(0, len(pickups) - 1, len(at)).astype(int)], at)
     places = np.append(pickups, at)
     west = travel.least(places[(travel.least(places[0], places) % FAR).argmax()], places)

@@ -1,42 +1,20 @@
-"""The cheapest way into a tour. Each pair of positions is tested in constant time."""
-
-from typing import NamedTuple
+"""The cheapest way into the routes. A position is tested in constant time, and only the best so far more closely."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from planner.kit.kernel import Record, inlined, kernel
-from planner.kit.random import quick_below
-from planner.planners.couriers.solve.search.durations import DurationMatrix, drive
-from planner.planners.couriers.solve.search.solution import Records, Solution, used
+from planner.kit.kernel import Index, Record, inlined, inner
+from planner.kit.random import uniform
+from planner.planners.couriers.solve.search.loads import has_room
+from planner.planners.couriers.solve.search.records import PLAIN, RELOAD_AFTER, Int32s, Records, Search
+from planner.planners.couriers.solve.search.route import used
+from planner.planners.couriers.solve.search.trial import added_value
+from planner.planners.couriers.solve.search.windows import NEVER, drive
 
-NONE = 1 << 60
-
-# What a thread counts as it searches. `effort` is about the number of positions tried.
-COUNTERS = np.dtype(
-    {
-        "names": ["random", "effort", "spare_couriers", "absent", "saved", "removed"],
-        "formats": [np.uint64, *[np.int64] * 5],
-        "itemsize": 128,  # so that no two threads share a cache line
-    }
-)
-Counters = Record
-
-BLINKS = 1024
 ANY = 1 << 30
 
 
-class InsertionParams(NamedTuple):
-    """What an insertion weighs besides driving. Room that is held for long is lost to other deliveries."""
-
-    opening: int  # the cost of one more courier
-    blink: int  # each better position is overlooked this many times in BLINKS
-    reach: int  # the most visits between a pickup and the first gap that its drop-off could take
-    hold: float  # the cost of each second for which other visits keep it on board, if it fills the courier
-
-
 @inlined
-def _first_gap(tour: Records, count: int, leaves: int) -> int:
+def _first_gap(tour: Records, count: int, leaves: int) -> Index:
     """The first visit after which a courier could still be elsewhere at `leaves`. `latest` never falls."""
     low, span = 0, count + 1
     while span > 1:
@@ -47,97 +25,207 @@ def _first_gap(tour: Records, count: int, leaves: int) -> int:
 
 
 @inlined
-def _in_tour(
-    durations: DurationMatrix,
-    tour: Records,
-    count: int,
-    capacity: float,
-    ends: int,
-    pair: Records,
-    least: int,
-    insertion: InsertionParams,
-    counters: Counters,
-) -> tuple[int, int, int]:
-    """The cost, if below `least`, and the visits that the pickup and the drop-off would follow.
+def _weights(route: Record, params: Record) -> tuple[float, float, float]:
+    """The value of a second of driving, of a metre, and of a second of the day."""
+    weight = params.cost_weight
+    return (
+        weight * route.per_drive + params.per_drive,
+        weight * route.per_metre,
+        weight * route.per_second + params.per_second,
+    )
 
-    The visits between the two are pushed later one at a time; those beyond need only their `latest`.
-    """
-    pickup, dropoff = pair[0], pair[1]
-    closes, first, second = min(dropoff.closes, ends), -1, -1
-    room, hold = capacity - pickup.size, insertion.hold * pickup.size / capacity
+
+@inlined
+def _offer(search: Search, row: int, number: int, first: int, second: int, cost: float, extra: float) -> None:
+    """`cost` is that of the driving, and `extra` whatever else is held against the position."""
+    flags, counters, choice = search.flags[0], search.counters[0], search.choices[0]
+    if uniform(counters) < search.params[0].blink:
+        return
+    closely = flags.limits or counters.banned or search.params[0].timed
+    delivery, route = search.deliveries[number], search.draft.routes[row]
+    may_reload = (
+        route.reloads < route.max_reloads and delivery.first == delivery.last and not delivery.carried
+    )
+    for reload in range(PLAIN, RELOAD_AFTER + 1 if may_reload and route.count + route.busy else PLAIN + 1):
+        if closely:
+            cost = added_value(search, row, number, first, second, reload)
+        if cost + extra < choice.cost:
+            choice.cost, choice.row, choice.first, choice.second, choice.reload = (
+                cost + extra,
+                row,
+                first,
+                second,
+                reload,
+            )
+        if cost < np.inf and not flags.small:
+            break
+
+
+@inlined
+def _scan_single(search: Search, row: int, number: int, extra: float) -> None:
+    tour, route, durations, params = (
+        search.draft.visits[row],
+        search.draft.routes[row],
+        search.durations,
+        search.params[0],
+    )
+    stop, choice, count, speed = (
+        search.stops[search.deliveries[number].last],
+        search.choices[0],
+        route.count,
+        route.speed,
+    )
+    site, opens, closes, service = stop.site, stop.opens, min(stop.closes, route.ends), stop.service
+    per_drive, per_metre, per_second = _weights(route, params)
+    # Driving beyond `absorbed` lengthens the day, and beyond `most` makes it too long.
+    absorbed = max(0, route.duration - route.work) - service
+    most = min(route.max_seconds, params.cap) - route.work - service
+    low = at = _first_gap(tour, count, opens + service) if search.flags[0].windowed else 0
+    least, onward, ahead = choice.cost - extra, np.int64(0), 0.0
+    while at <= count and tour[at].leaves <= closes:
+        before, after = tour[at], tour[at + 1]
+        if at == low or not durations.symmetric:
+            onward, ahead = drive(durations, speed, before.site, site, before.leaves)
+        there, behind = onward, ahead
+        leaves = max(before.leaves + there, opens) + service
+        onward, ahead = drive(durations, speed, site, after.site, leaves)
+        added = there + onward - after.drive
+        cost = per_drive * added + per_metre * (behind + ahead - after.metres)
+        if cost < least and leaves + onward <= after.latest and leaves <= closes + service and added <= most:
+            if cost + per_second * max(0, added - absorbed) < least:
+                _offer(search, row, number, at, at, cost, extra)
+            least = choice.cost - extra
+        at += 1
+    search.counters[0].effort += 2 + at - low
+
+
+@inlined
+def _measure_gaps(search: Search, route: Record, tour: Records, dropoff: Record, low: int) -> Index:
+    """What the drop-off would cost in each gap from `low` on, and the least from there. Gives the last gap."""
+    gaps, durations, closes, at = search.gaps, search.durations, min(dropoff.closes, route.ends), low
+    per_drive, per_metre, _ = _weights(route, search.params[0])
+    while at <= route.count and tour[at].leaves <= closes:
+        before, after, gap = tour[at], tour[at + 1], gaps[at]
+        gap.cost = np.inf
+        if max(before.leaves, dropoff.opens) + dropoff.service <= after.latest:
+            gap.there, behind = drive(durations, route.speed, before.site, dropoff.site, before.leaves)
+            starts = max(before.leaves + gap.there, dropoff.opens)
+            if starts <= closes and starts + dropoff.service <= after.latest:
+                gap.onward, ahead = drive(
+                    durations, route.speed, dropoff.site, after.site, starts + dropoff.service
+                )
+                if starts + dropoff.service + gap.onward <= after.latest:
+                    gap.cost = per_drive * (gap.there + gap.onward - after.drive)
+                    gap.cost += per_metre * (behind + ahead - after.metres)
+        at += 1
+    least = np.inf
+    for back in range(at - 1, low - 1, -1):
+        least = gaps[back].least = min(least, gaps[back].cost)
+    search.counters[0].effort += at - low
+    return at - 1
+
+
+@inlined
+def _scan_pair(search: Search, row: int, number: int, extra: float) -> None:
+    """The visits between the two stops are pushed later one at a time; those beyond need only their `latest`."""
+    tour, route, durations = search.draft.visits[row], search.draft.routes[row], search.durations
+    delivery, counters, choice, gaps = (
+        search.deliveries[number],
+        search.counters[0],
+        search.choices[0],
+        search.gaps,
+    )
+    pickup, dropoff, count, speed = (
+        search.stops[delivery.first],
+        search.stops[delivery.last],
+        route.count,
+        route.speed,
+    )
+    per_drive, per_metre, _ = _weights(route, search.params[0])
+    closes, last = min(dropoff.closes, route.ends), -NEVER
+    room = np.inf if search.flags[0].profile else route.capacity - route.base - pickup.size
+    # Room that is held for long is lost to other deliveries.
+    hold = counters.hold * pickup.size / route.capacity
     low = _first_gap(tour, count, pickup.opens + pickup.service)
-    if low + insertion.reach < count and tour[low + insertion.reach + 1].latest < dropoff.opens:
-        low = _first_gap(tour, count, np.int64(dropoff.opens)) - insertion.reach
+    if low + counters.reach < count and tour[low + counters.reach + 1].latest < dropoff.opens:
+        low = _first_gap(tour, count, dropoff.opens) - counters.reach
     for at in range(low, count + 1):
-        before = tour[at]
+        before, after = tour[at], tour[at + 1]
         if before.leaves > pickup.closes:
             break
         counters.effort += 1
-        if before.load > room or before.leaves + pickup.service > tour[at + 1].latest:
+        if before.load > room or before.leaves + pickup.service > after.latest:
             continue
-        added = drive(durations, before.site, pickup.site, before.leaves)
-        time = max(before.leaves + added, pickup.opens)
-        if time > pickup.closes:
+        seconds, metres = drive(durations, speed, before.site, pickup.site, before.leaves)
+        time = max(before.leaves + seconds, pickup.opens) + pickup.service
+        if time > pickup.closes + pickup.service or time > after.latest:
             continue
-        time, site = time + pickup.service, pickup.site
-        for to in range(at, count + 1):
-            after = tour[to + 1]
-            if time > after.latest:
+        added = per_drive * (seconds - after.drive) + per_metre * (metres - after.metres)
+        seconds, metres = drive(durations, speed, pickup.site, after.site, time)
+        cost, arrives = added + per_drive * seconds + per_metre * metres, max(time + seconds, after.opens)
+        if durations.metric and (cost + extra >= choice.cost or arrives > after.latest):
+            continue
+        counters.effort += 2
+        to, held, together = at, 0.0, np.inf
+        if max(time, dropoff.opens) + dropoff.service <= after.latest:
+            seconds, metres = drive(durations, speed, pickup.site, dropoff.site, time)
+            time, added = max(time + seconds, dropoff.opens), added + per_drive * seconds + per_metre * metres
+            if time <= closes and time + dropoff.service <= after.latest:
+                seconds, metres = drive(durations, speed, dropoff.site, after.site, time + dropoff.service)
+                if time + dropoff.service + seconds <= after.latest:
+                    together = added + per_drive * seconds + per_metre * metres
+        while True:
+            if together + held + extra < choice.cost:
+                _offer(search, row, number, at, to, together, held + extra)
+            to += 1
+            visit = tour[to]
+            if to > count or visit.load > room or arrives > visit.latest or arrives + visit.service > closes:
                 break
+            if last == -NEVER:
+                last = _measure_gaps(search, route, tour, dropoff, to)
+            held += hold * (visit.leaves - tour[to - 1].leaves)
+            if to > last or cost + held + gaps[to].least + extra >= choice.cost:
+                break
+            time, after = arrives + visit.service, tour[to + 1]
+            starts, arrives = max(time + gaps[to].there, dropoff.opens), max(time + after.leg, after.opens)
+            fitting = starts <= closes and starts + dropoff.service + gaps[to].onward <= after.latest
+            together = cost + gaps[to].cost if fitting else np.inf
             counters.effort += 1
-            added -= after.leg
-            if max(time, dropoff.opens) + dropoff.service <= after.latest:
-                there = drive(durations, site, dropoff.site, time)
-                starts = max(time + there, dropoff.opens)
-                if starts <= closes and starts + dropoff.service <= after.latest and added + there < least:
-                    onward = drive(durations, dropoff.site, after.site, starts + dropoff.service)
-                    fits = starts + dropoff.service + onward <= after.latest
-                    if (
-                        fits
-                        and added + there + onward < least
-                        and quick_below(counters, BLINKS) >= insertion.blink
-                    ):
-                        least, first, second = added + there + onward, at, to
-            if to == count or after.load > room or after.opens + after.service > closes:
-                break
-            leg = drive(durations, site, after.site, time) if to == at else np.int64(after.leg)
-            time, site, added = max(time + leg, after.opens), after.site, added + leg
-            added += int(hold * (after.leaves - tour[to].leaves))
-            if time > after.latest or added >= least:
-                break
-            time += after.service
-    return least, first, second
 
 
-@kernel
-def cheapest(
-    durations: DurationMatrix,
-    solution: Solution,
-    pair: Records,
-    among: NDArray[np.int32],
-    insertion: InsertionParams,
-    counters: Counters,
-) -> tuple[int, int, int, int]:
-    """The cost, courier and positions for a delivery's two stops; the courier is -1 if none has room."""
-    least, chosen, first, second, idle = NONE, -1, -1, -1, -1
-    counters.effort += 4 + len(among) // 4
-    for courier in among:
-        route = solution.routes[courier]
+@inner
+def cheapest(search: Search, number: int, among: Int32s, opening: float) -> None:
+    """Improve on `search.choices[0]`. `opening` is the share of a courier's fixed cost that is held against it."""
+    routes, delivery, counters, params = (
+        search.draft.routes,
+        search.deliveries[number],
+        search.counters[0],
+        search.params[0],
+    )
+    first, last, kind = search.stops[delivery.first], search.stops[delivery.last], -1
+    needed, width = 1 + (delivery.first != delivery.last), search.draft.visits.shape[1]
+    counters.effort += 4 + len(among) // 2
+    for row in among:
+        route, extra = routes[row], 0.0
         if (
-            route.starts > pair[0].closes
-            or route.ends < pair[1].opens
-            or route.count + 4 > solution.visits.shape[1]
+            route.starts > first.closes
+            or route.ends < last.opens
+            or not has_room(search, route, row, delivery)
         ):
             continue
-        extra = 0
+        if route.count + 4 > width or route.count - route.reloads + needed > route.max_stops:
+            continue
+        if (
+            search.flags[0].skills
+            and not delivery.carried
+            and not search.allowed[delivery.group, route.courier]
+        ):
+            continue
         if not used(route):
-            if route.alike == idle or counters.spare_couriers <= 0:
+            if route.kind == kind or counters.spare <= 0:
                 continue
-            idle, extra = route.alike, insertion.opening
-        tour = solution.visits[courier]
-        cost, at, to = _in_tour(
-            durations, tour, route.count, route.capacity, route.ends, pair, least - extra, insertion, counters
-        )
-        if at >= 0:
-            least, chosen, first, second = cost + extra, courier, at, to
-    return least, chosen, first, second
+            kind, extra = route.kind, opening * params.cost_weight * route.fixed + params.courier_cost
+        if needed == 1:
+            _scan_single(search, row, number, extra)
+        else:
+            _scan_pair(search, row, number, extra)

@@ -6,19 +6,20 @@ import numpy as np
 
 from planner.core.progress import Advance
 from planner.core.run import Run, Stop
+from planner.planners.couriers.problem.rules import Floats
 from planner.planners.couriers.problem.travel_network import Ints
 from planner.planners.couriers.solve.data import Outcome, ProblemData, Tours
 from planner.planners.couriers.solve.search import model as models
 from planner.planners.couriers.solve.search.annealer import EFFORT, ParallelAnnealer
 from planner.planners.couriers.solve.search.districts import districts
-from planner.planners.couriers.solve.search.insertion import ANY, InsertionParams
+from planner.planners.couriers.solve.search.insertion import ANY
 from planner.planners.couriers.solve.search.model import Model
-from planner.planners.couriers.solve.search.moves import RuinRecreateParams
+from planner.planners.couriers.solve.search.phases import PAIRS, SINGLES, first_params, weights
+from planner.planners.couriers.solve.search.records import Records
 from planner.planners.couriers.solve.search.schedule import Schedule
 from planner.planners.couriers.solve.search.traffic import Audit
 
 _AUDITS = (0.3, 0.5, 0.65, 0.8, 0.88, 0.94, 0.98)  # shares of the budget
-_COURIER_COST = 1 << 32  # the price of one more courier, where the fewest are wanted
 
 
 def plan(data: ProblemData, run: Run, stop: Stop, bound: int) -> Outcome:
@@ -47,18 +48,33 @@ def _needed(data: ProblemData, deliveries: int) -> Ints:
     return order[np.arange(len(order)) - np.searchsorted(kinds, kinds) < deliveries]
 
 
+def _order(model: Model, random: np.random.Generator) -> Floats:
+    """In which a first plan takes the deliveries: by priority, then the shortest rides or the farthest stops."""
+    requests = model.requests
+    key = model.data.rides[model.deliveries] + 1 if model.flags["pairs"] else -requests["remoteness"]
+    keys = (
+        key * random.uniform(1, 1.5, len(key)),
+        -requests["weight"],
+        -requests["level"],
+        requests["optional"],
+    )
+    return np.argsort(np.lexsort(keys)).astype(float)
+
+
 def _search(model: Model, bound: int, run: Run, stop: Stop, advance: Advance) -> Tours:
     data = model.data
     first = [data.first[courier] for courier in model.couriers]
-    annealer, opening = ParallelAnnealer(model, first, run), _COURIER_COST * data.fewest
-    audit = Audit(model, first) if data.travel.varies else None
-    for insertion in (InsertionParams(opening, 0, 2, 1.0), InsertionParams(opening, 0, ANY, 0.5)):
-        annealer.fill(len(first) // 200 + 1, insertion, 400 * EFFORT)
+    phase, value = (PAIRS if model.flags["pairs"] else SINGLES).serve, weights(model, None)
+    annealer = ParallelAnnealer(model, first, first_params(model, phase, value, 0.0), run)
+    audit, order = Audit(model, first) if data.travel.varies else None, _order(model, annealer.random)
+    for reach, hold in ((2, 1.0), (ANY, 0.5))[not model.flags["pairs"] :]:
+        annealer.params = first_params(model, phase, value, hold)
+        annealer.fill(len(first) // 200 + 1 if model.flags["pairs"] else 1, order, reach, 400 * EFFORT)
     # What is left once the first plan stands is the whole of the annealing's time.
     stop = Stop(stop.seconds_left(), stop.iterations, run.interrupt)
     audits, shown = [*_AUDITS, math.inf], 0.0
 
-    def step(params: RuinRecreateParams) -> float:
+    def step(params: Records) -> float:
         nonlocal shown
         if stop(annealer.moves):
             return 1.0
@@ -75,7 +91,10 @@ def _search(model: Model, bound: int, run: Run, stop: Stop, advance: Advance) ->
         return spent
 
     Schedule(annealer, bound, stop, step).run()
-    annealer.fill(1, InsertionParams(opening, 0, ANY, 0.0), 20 * EFFORT)
+    annealer.params = first_params(
+        model, phase._replace(nearby=0), weights(model, annealer.best, ties=True), 0.0
+    )
+    annealer.fill(1, order, ANY, 20 * EFFORT)
     if audit is None:
         return model.tours(annealer.best)
     audit(annealer)

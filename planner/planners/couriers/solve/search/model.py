@@ -1,23 +1,34 @@
 """Some of a day's deliveries and couriers as the kernels' arrays, numbered from 0, and the way back."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from planner.core.run import Run
-from planner.planners.couriers.problem.numbering import delivery_of, dropoff_of, is_dropoff, pickup_of
+from planner.planners.couriers.problem.numbering import (
+    PICKUPS,
+    RELOAD,
+    delivery_of,
+    dropoff_of,
+    is_dropoff,
+    pickup_of,
+)
+from planner.planners.couriers.problem.rules import Floats
 from planner.planners.couriers.problem.travel_network import Ints
 from planner.planners.couriers.solve.data import ProblemData, Tours
-from planner.planners.couriers.solve.schedules import TOLERANCE
-from planner.planners.couriers.solve.search import durations as travel_times
-from planner.planners.couriers.solve.search import neighbourhood
-from planner.planners.couriers.solve.search.anneal import make_feasible
+from planner.planners.couriers.solve.search import arrays, durations, neighbourhood
 from planner.planners.couriers.solve.search.durations import DurationMatrix
-from planner.planners.couriers.solve.search.moves import Int32s
 from planner.planners.couriers.solve.search.neighbourhood import Neighbourhood
-from planner.planners.couriers.solve.search.solution import ABSENT, ROUTE, UNKNOWN, VISIT, Records, Solution
+from planner.planners.couriers.solve.search.records import ABSENT, Int32s, Records, Solution
 from planner.planners.couriers.solve.travel import FAR
+
+Score = tuple[float, ...]
+
+_TYPICAL = 8  # neighbours
+_SPARE_WIDTH = 24  # room for a route to grow in one round
+_LEVEL_RATIO, _MOST_RATIO = 3.0, 100.0  # how much dearer it is made to leave out what matters more
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,92 +37,138 @@ class Model:
     deliveries: Ints
     couriers: Ints
     durations: DurationMatrix
-    sites: Ints
-    stops: Records
-    carried: NDArray[np.bool_]
+    requests: Records  # each delivery's DELIVERY
+    routes: Records  # each courier's empty ROUTE
+    shared: tuple  # the fields of `Search` that all threads share
     neighbourhood: Neighbourhood
 
-    def solution(self, tours: Tours) -> Solution:
-        """From each of this model's couriers' stops, as the day numbers them."""
-        shifts, rows = self.data.shifts, np.arange(len(self.couriers))
-        route = np.zeros(len(rows), ROUTE)
-        route["count"] = counts = np.array([len(tour) for tour in tours])
-        route["starts"], route["ends"] = shifts.starts[self.couriers], shifts.ends[self.couriers]
-        route["alike"], route["busy"] = self.data.alike[self.couriers], self.data.busy[self.couriers]
-        route["capacity"] = shifts.capacity[self.couriers] * TOLERANCE + 1e-12
-        visits = np.zeros((len(rows), 2 * counts.max() + 32), VISIT)
-        visits["stop"], visits["leg"] = -1, UNKNOWN
-        for row in np.flatnonzero(counts):
-            stops = np.array(tours[row])
-            held = self.stops[
-                pickup_of(np.searchsorted(self.deliveries, delivery_of(stops))) + is_dropoff(stops)
-            ]
-            held["closes"] = np.minimum(held["closes"], route["ends"][row])
-            visits[row, 1 : len(held) + 1] = held
-            visits["load"][row, 0] = -held["size"][self.carried[delivery_of(held["stop"])]].sum()
-        visits["site"][:, 0], visits["leaves"][:, 0] = self.sites[shifts.at[self.couriers]], route["starts"]
-        home, end = shifts.home[self.couriers], (rows, counts + 1)
-        visits["site"][end], visits["opens"][end] = self.sites[home], -FAR
-        visits["closes"][end] = visits["latest"][end] = np.where(home < 0, FAR, route["ends"])
-        solution = Solution(visits, route)
-        make_feasible(self.durations, solution, self.carried, self.where(solution))
-        return solution
+    @property
+    def flags(self) -> np.void:
+        return self.shared[1][0]
+
+    @property
+    def stops(self) -> Records:
+        return self.shared[2]
+
+    @property
+    def kinds_of_size(self) -> int:
+        return self.shared[7].shape[1]
+
+    @cached_property
+    def typical_drive(self) -> float:
+        """About the seconds from a stop to the next in a good plan: those to a few of its neighbours."""
+        points, near = self.neighbourhood.points[PICKUPS, :3], self.neighbourhood.neighbours[:, :_TYPICAL]
+        apart = np.linalg.norm(points[:, None] - points[near], axis=2).mean()
+        return float(max(1.0, apart, 0.01 * self.requests["remoteness"].mean()))
+
+    @cached_property
+    def typical_speed(self) -> float:
+        """In metres a second."""
+        durations = self.durations
+        if not durations.metres.size:
+            return 1 / durations.pace
+        rows = slice(None, None, len(durations.metres) // 50 + 1)
+        seconds = durations.matrix[rows, :, 0]
+        return float(durations.metres[rows][seconds < FAR].sum() / max(1, seconds[seconds < FAR].sum()))
+
+    @cached_property
+    def importance(self) -> Floats:
+        requests = self.requests[~self.requests["optional"]]
+        levels, least = self.flags["levels"], max(1, requests["weight"].min(initial=1 << 62))
+        ratio = min(_LEVEL_RATIO, _MOST_RATIO ** (1 / levels)) ** self.requests["level"]
+        return ratio * np.minimum(_MOST_RATIO, self.requests["weight"] / least)
+
+    def prizes(self, least: float, weight: float = 1.0) -> Floats:
+        """What leaving each delivery out costs the search: its own prize, or `least` and more by its priority."""
+        return np.where(self.requests["optional"], weight * self.requests["prize"], least * self.importance)
+
+    def by_last_stop(self, values: Floats) -> Floats:
+        spread = np.zeros(2 * len(values))
+        spread[self.requests["last"]] = values
+        return spread
+
+    def unchecked(self, tours: Tours) -> Solution:
+        """From each of this model's couriers' stops, as the day numbers them. Its totals are yet to be set."""
+        routes = self.routes.copy()
+        routes["count"] = [len(tour) for tour in tours]
+        stops = np.zeros((len(routes), routes["count"].max() + _SPARE_WIDTH), np.int32)
+        for row in np.flatnonzero(routes["count"]):
+            given = np.array(tours[row])
+            own = pickup_of(np.searchsorted(self.deliveries, delivery_of(given))) + is_dropoff(given)
+            stops[row, : len(given)] = np.where(given < 0, RELOAD, own)
+        return Solution(stops, routes)
+
+    def in_day(self, stops: Int32s) -> Ints:
+        return np.where(
+            stops < 0, RELOAD, pickup_of(self.deliveries[delivery_of(stops.clip(0))]) + is_dropoff(stops)
+        )
 
     def tours(self, solution: Solution) -> Tours:
-        stops = solution.visits["stop"]
-        stops = pickup_of(self.deliveries[delivery_of(stops) * filled(solution)]) + is_dropoff(stops)
-        return [
-            row[1 : count + 1].tolist() for row, count in zip(stops, solution.routes["count"], strict=True)
-        ]
+        rows = zip(solution.stops, solution.routes["count"].tolist(), strict=True)
+        return [self.in_day(row[:count]).tolist() if count else [] for row, count in rows]
 
     def where(self, solution: Solution) -> Int32s:
         where, held = np.full(len(self.deliveries), ABSENT, np.int32), filled(solution)
-        where[delivery_of(solution.visits["stop"][held])] = np.nonzero(held)[0]
+        where[delivery_of(solution.stops[held])] = np.nonzero(held)[0]
         return where
 
-    def score(self, solution: Solution) -> tuple[int, int, int]:
-        """As `ProblemData.score`."""
-        served = (int(solution.routes["count"].sum()) + int(self.carried.sum())) // 2
-        return -served, int(in_use(solution).sum()) * self.data.fewest, int(solution.routes["driving"].sum())
+    def missing(self, solution: Solution) -> int:
+        """How many deliveries without a prize it leaves out."""
+        return int(((self.where(solution) == ABSENT) & ~self.requests["optional"]).sum())
+
+    def score(self, solution: Solution) -> Score:
+        """As `ProblemData.objective`, and then the earliest."""
+        routes, flags, left = solution.routes, self.flags, self.requests[self.where(solution) == ABSENT]
+        lost = np.bincount(left["level"], left["weight"], flags["levels"])[::-1].tolist()
+        aims = in_use(solution).sum() * flags["fewest"], routes["duration"].max() * flags["balance"]
+        cost = float(f"{routes['cost'].sum() + left['prize'].sum():.10g}")
+        return *lost, *aims, cost, routes["duration"].sum(), routes["finishes"].sum()
 
 
 def build(data: ProblemData, deliveries: Ints, couriers: Ints, run: Run) -> Model:
     """`deliveries` are sorted."""
     couriers = couriers[np.argsort(data.alike[couriers], kind="stable")]
-    matrix, sites = travel_times.build(data, deliveries, couriers, run)
+    matrix, sites = durations.build(data, deliveries, couriers, run)
     rows = np.column_stack([pickup_of(deliveries), dropoff_of(deliveries)]).ravel()
-    stops = np.zeros(len(rows), VISIT)
-    stops["stop"], stops["site"], stops["leg"] = np.arange(len(rows)), sites[data.stops.place[rows]], UNKNOWN
-    stops["opens"], stops["closes"] = (each[rows].clip(-FAR, FAR) for each in data.windows)
-    stops["service"], stops["size"] = data.stops.service[rows], data.stops.size[rows]
-
-    carried = data.carrier[deliveries] >= 0
-    alike = neighbourhood.build(matrix.space, stops, data.rides[deliveries], carried, run.workers)
-    return Model(data, deliveries, couriers, matrix, sites, stops, carried, alike)
+    amounts, capacities, collected = arrays.loads(data, deliveries, couriers)
+    stops, *timing = arrays.stops(data, rows, couriers, sites, amounts)
+    requests = arrays.deliveries(data, deliveries)
+    routes, rests = arrays.routes(data, couriers, sites, len(rows), capacities)
+    near = neighbourhood.build(matrix.space, stops, requests, data.rides[deliveries], run.workers)
+    bases = np.unique(routes["site"][routes["site"] >= 0])[:64]
+    if len(bases):
+        away = matrix.space[stops["site"][requests["first"]], None] - matrix.space[bases]
+        requests["remoteness"] = np.linalg.norm(away, axis=2).min(axis=1)
+    allowed = np.ascontiguousarray((data.rules.requests.skilled & data.rules.requests.permitted)[:, couriers])
+    flags = arrays.flags(data, stops, *timing[:2], requests, amounts, routes, allowed, collected)
+    loads = (amounts, capacities, collected)
+    shared = (
+        matrix,
+        flags,
+        stops,
+        *timing,
+        requests,
+        *loads,
+        allowed,
+        rests,
+        near.neighbours,
+        near.followers,
+    )
+    return Model(data, deliveries, couriers, matrix, requests, routes, shared, near)
 
 
 def filled(solution: Solution) -> NDArray[np.bool_]:
-    """Which visits are stops."""
-    columns = np.arange(solution.visits.shape[1])
-    return (columns > 0) & (columns <= solution.routes["count"][:, None])
+    """Which cells are stops of deliveries."""
+    return (np.arange(solution.stops.shape[1]) < solution.routes["count"][:, None]) & (solution.stops >= 0)
 
 
 def in_use(solution: Solution) -> NDArray[np.bool_]:
-    return (solution.routes["count"] > 0) | (solution.routes["busy"] > 0)
-
-
-def copied(solution: Solution, rows: Ints | None = None) -> Solution:
-    """Numpy copies records a field at a time, and plain bytes far sooner."""
-    rows = np.arange(len(solution.routes)) if rows is None else rows
-    return Solution(solution.visits.view(np.int64)[rows].view(VISIT), solution.routes[rows])
+    return (solution.routes["count"] > 0) | solution.routes["busy"]
 
 
 def widened(solution: Solution) -> Solution:
-    """The same solution, or a wider copy if some tour has nearly filled its row."""
-    width = solution.visits.shape[1]
-    if solution.routes["count"].max() + 12 <= width:
+    """The same solution, or a wider copy if some route has nearly filled its row."""
+    width, longest = solution.stops.shape[1], solution.routes["count"].max()
+    if longest + _SPARE_WIDTH // 2 <= width:
         return solution
-    return Solution(
-        np.pad(solution.visits.view(np.int64), ((0, 0), (0, width // 2 * 6))).view(VISIT),
-        solution.routes.copy(),
-    )
+    return solution._replace(stops=np.pad(solution.stops, ((0, 0), (0, max(_SPARE_WIDTH, width // 2)))))

@@ -7,12 +7,14 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from planner.planners.couriers.problem.numbering import DROPOFFS, PICKUPS
+from planner.planners.couriers.problem.rules import OPEN
 from planner.planners.couriers.problem.travel_network import Ints
-from planner.planners.couriers.solve.search.solution import Records
+from planner.planners.couriers.solve.search.records import Records
 
 NEIGHBOURS = 64
 FOLLOWERS = 32
 TIME_WEIGHT = 1.0
+SINGLE_TIME_WEIGHT = 0.1  # on a day of single stops, where they are matters most
 RIDE_WEIGHT = 1.0
 
 
@@ -23,27 +25,31 @@ class Neighbourhood(NamedTuple):
 
 
 def build(
-    space: NDArray[np.float64], stops: Records, rides: Ints, carried: NDArray[np.bool_], workers: int
+    space: NDArray[np.float64], stops: Records, deliveries: Records, rides: Ints, workers: int
 ) -> Neighbourhood:
+    """A delivery with one stop has that one for both."""
+    ends = np.column_stack([deliveries["first"], deliveries["last"]]).ravel()
+    stops, paired = stops[ends], deliveries["first"] != deliveries["last"]
     opens, closes = stops["opens"].astype(float), stops["closes"].astype(float)
+    bounded = closes < OPEN // 2
+    closes = np.minimum(closes, max(opens.max(), closes[bounded].max(initial=0)))
     # A pickup seldom comes long before its drop-off may.
-    opens[PICKUPS] = np.clip(
-        opens[DROPOFFS] - rides - stops["service"][PICKUPS], opens[PICKUPS], closes[PICKUPS]
-    )
-    points = np.column_stack([TIME_WEIGHT * (opens + closes) / 2, space[stops["site"]]])
-    points[PICKUPS][carried] = points[DROPOFFS][carried]
+    ahead = opens[DROPOFFS] - rides - stops["service"][PICKUPS]
+    opens[PICKUPS] = np.clip(ahead, opens[PICKUPS], closes[PICKUPS])
+    weight = TIME_WEIGHT if paired.any() else SINGLE_TIME_WEIGHT
+    points = np.column_stack([weight * (opens + closes) / 2, space[stops["site"]]])
     # Blurred, so that among many equals each has neighbours of its own.
     points += np.random.default_rng(0).random(points.shape)
 
     def nearest(among: NDArray[np.float64], to: NDArray[np.float64], count: int) -> NDArray[np.int32]:
         ranks = list(range(1, min(count, len(among)) + 1))
-        return KDTree(among).query(to, ranks, eps=1, workers=workers)[1].astype(np.int32)
+        return KDTree(among).query(to, ranks, eps=float(paired.any()), workers=workers)[1].astype(np.int32)
 
+    if not paired.any():
+        neighbours = nearest(points[PICKUPS], points[PICKUPS], NEIGHBOURS)
+        return Neighbourhood(points[:, [1, 2, 3, 0]], neighbours, neighbours[:, :FOLLOWERS].repeat(2, axis=0))
     pairs = points[:, :4].reshape(-1, 8)
     starts = np.column_stack([points[PICKUPS], RIDE_WEIGHT * (rides - rides.min())])
-    ends = np.column_stack(
-        [points[:, 0] + TIME_WEIGHT * stops["service"], points[:, 1:], np.zeros(len(points))]
-    )
-    return Neighbourhood(
-        points[:, [1, 2, 3, 0]], nearest(pairs, pairs, NEIGHBOURS), nearest(starts, ends, FOLLOWERS)
-    )
+    left = np.column_stack([points[:, 0] + weight * stops["service"], points[:, 1:], np.zeros(len(points))])
+    followers = nearest(starts, left, FOLLOWERS)
+    return Neighbourhood(points[:, [1, 2, 3, 0]], nearest(pairs, pairs, NEIGHBOURS), followers)

@@ -11,17 +11,17 @@ from numpy.typing import NDArray
 from scipy import optimize, sparse
 
 from planner.core.run import Stop
-from planner.planners.couriers.problem.numbering import delivery_of, is_dropoff, pickup_of
+from planner.planners.couriers.problem.numbering import delivery_of
 from planner.planners.couriers.problem.travel_network import Ints
 from planner.planners.couriers.solve.data import Tours
 from planner.planners.couriers.solve.search.model import Model
+from planner.planners.couriers.solve.search.records import Solution
 from planner.planners.couriers.solve.search.route_pool import LONGEST, RoutePool
-from planner.planners.couriers.solve.search.solution import Solution
 
 Floats = NDArray[np.float64]
 
 SIFTED = 300  # tours that join the linear programme at a time
-PENALTY = 8  # leaving a delivery out costs the driving for this many
+PENALTY = 8  # leaving a delivery out costs as much as serving this many
 
 
 class Relaxed(NamedTuple):
@@ -34,42 +34,40 @@ class Relaxed(NamedTuple):
 class Partition:
     """A row for each delivery, then one for each kind of courier, then one for the whole fleet."""
 
-    def __init__(self, model: Model, route_pools: list[RoutePool], solution: Solution, limit: int) -> None:
-        self.model, self.count = model, len(model.deliveries)
-        self.scale = max(1.0, solution.routes["driving"].sum() / self.count)
-        entries = np.concatenate([each.entries for each in route_pools])
+    def __init__(
+        self, model: Model, pools: list[RoutePool], solution: Solution, limit: int, scale: float
+    ) -> None:
+        self.model, self.count, self.scale = model, len(model.deliveries), scale
+        entries = np.concatenate([each.entries for each in pools])
         held = np.flatnonzero(np.isfinite(entries["net"]))
-        held = held[np.argsort(entries["driving"][held], kind="stable")]
+        held = held[np.argsort(entries["value"][held], kind="stable")]
         unique = held[np.unique(entries["key"][held], return_index=True)[1]]
-        self.rows, self.driving = (
-            np.vstack([each.rows for each in route_pools])[unique],
-            entries["driving"][unique].astype(float),
+        self.rows, values = (
+            np.vstack([each.rows for each in pools])[unique],
+            entries["value"][unique].astype(float),
         )
-        kinds, self.kind, counts = np.unique(
-            solution.routes["alike"], return_inverse=True, return_counts=True
-        )
-        self.own, self.room = (
-            np.searchsorted(kinds, self.rows[:, 0]),
-            np.concatenate([np.ones(self.count), counts, [limit]]),
-        )
+        kinds, self.kind, counts = np.unique(solution.routes["kind"], return_inverse=True, return_counts=True)
+        self.own = np.searchsorted(kinds, self.rows[:, 0])
+        self.room = np.concatenate([np.ones(self.count), counts, [limit]])
         stops, every = self.rows[:, 2:], np.arange(len(unique))
-        column, at = np.nonzero((np.arange(LONGEST) < self.rows[:, 1:2]) & (is_dropoff(stops)))
-        rows = np.concatenate(
-            [delivery_of(stops[column, at]), self.count + self.own, np.full(len(every), len(self.room) - 1)]
-        )
+        last = np.isin(np.arange(2 * self.count + 2), model.requests["last"])  # a reload is at the end, as -2
+        column, at = np.nonzero((np.arange(LONGEST) < self.rows[:, 1:2]) & last[stops])
+        fleet = np.full(len(every), len(self.room) - 1)
+        rows = np.concatenate([delivery_of(stops[column, at]), self.count + self.own, fleet])
         cells = np.ones(len(rows)), (rows, np.concatenate([column, every, every]))
         self.matrix = sparse.csc_array(cells, (len(self.room), len(every)))
-        self.costs = self.driving - PENALTY * self.scale * (self.rows[:, 1] // 2)
+        penalty = model.prizes(PENALTY * max(scale, solution.routes["value"].sum() / self.count))
+        self.costs, self.lead = values - penalty @ self.matrix[: self.count], penalty.max() * LONGEST
 
         self.root = self._relax(entries["net"][unique].astype(float), self.room, 10) if len(unique) else None
         if self.root:
-            worth = PENALTY * self.scale + self.root.prices[: self.count]
-            net = self.driving - worth @ self.matrix[: self.count]
-            for route_pool in route_pools:
-                filled = np.isfinite(route_pool.entries["net"])
-                route_pool.worth[:] = worth
-                route_pool.entries["net"][filled] = net[
-                    np.searchsorted(entries["key"][unique], route_pool.entries["key"][filled])
+            worth = penalty + self.root.prices[: self.count]
+            net = values - worth @ self.matrix[: self.count]
+            for pool in pools:
+                filled = np.isfinite(pool.entries["net"])
+                pool.worth[:] = model.by_last_stop(worth)
+                pool.entries["net"][filled] = net[
+                    np.searchsorted(entries["key"][unique], pool.entries["key"][filled])
                 ]
 
     def _relax(self, reduced: Floats, room: Floats, rounds: int) -> Relaxed | None:
@@ -95,7 +93,7 @@ class Partition:
                 np.union1d(chosen[_least(reduced[chosen], SIFTED)], _least(reduced, SIFTED)),
             )
         # The tours in use lead the next round, whatever ties with them.
-        reduced[chosen[found.x > 0]] -= PENALTY * self.scale * LONGEST
+        reduced[chosen[found.x > 0]] -= self.lead
         return Relaxed(chosen, found.x, found.ineqlin.marginals, reduced)
 
     def dive(self, random: np.random.Generator, stop: Stop) -> Tours:
@@ -110,9 +108,7 @@ class Partition:
                 if room[needs].all():
                     room[needs] -= 1
                     stops = self.rows[column, 2 : 2 + self.rows[column, 1]]
-                    tours[free[self.own[column]].pop(0)] = (
-                        pickup_of(self.model.deliveries[delivery_of(stops)]) + is_dropoff(stops)
-                    ).tolist()
+                    tours[free[self.own[column]].pop(0)] = self.model.in_day(stops).tolist()
             clashes = (room == 0).astype(float) @ self.matrix > 0
             relaxed = self._relax(np.where(clashes, np.inf, relaxed.reduced), room, 3)
         return tours

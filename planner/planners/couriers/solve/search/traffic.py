@@ -1,12 +1,12 @@
 """In traffic the search works on estimates. An audit drives its best tours at the true times."""
 
-import numpy as np
-
 from planner.planners.couriers.problem.numbering import delivery_of
-from planner.planners.couriers.solve import plain
 from planner.planners.couriers.solve.data import Tours
 from planner.planners.couriers.solve.search.annealer import ParallelAnnealer
 from planner.planners.couriers.solve.search.model import Model
+from planner.planners.couriers.solve.timing import Violation
+
+_CAUTION = 0.99  # of a courier's speed, each time that a whole tour of theirs turns out too long
 
 
 class Audit:
@@ -24,23 +24,20 @@ class Audit:
         if feasible == proposed:
             return
         for row in [row for row, tour in enumerate(proposed) if tour != feasible[row]]:
-            courier, row_visits = int(model.couriers[row]), annealer.best.visits[row]
-            visits = plain.visits(data, courier, proposed[row])
-            at = min(plain.first_violation(data, courier, visits), len(proposed[row]) - 1)
-            estimated, closes = row_visits[at + 1], model.stops["closes"]
-            missed = max(
-                1, visits[at].starts - int(estimated["closes"]), visits[-1].starts - data.shifts.ends[courier]
-            )
-            if not model.carried[delivery_of(estimated["stop"])]:
-                estimate = int(estimated["leaves"] - estimated["service"])
-                error = max(visits[at].starts - estimate, missed)
-                closes[estimated["stop"]] = np.clip(
-                    estimated["closes"] - error, estimated["opens"], closes[estimated["stop"]]
-                )
-        annealer.adopt(model.solution(feasible))
+            broken = data.schedule(int(model.couriers[row]), proposed[row], best=False)
+            assert isinstance(broken, Violation)
+            stop = annealer.best.stops[row, min(broken.position, len(proposed[row]) - 1)]
+            if broken.rule == "window" and stop >= 0 and not model.requests["carried"][delivery_of(stop)]:
+                visit = model.stops[stop]
+                visit["closes"] = max(visit["opens"], visit["closes"] - max(1, broken.excess))
+            elif broken.rule == "max_km":
+                model.routes["max_metres"][row] -= broken.excess
+            elif not model.routes["busy"][row]:
+                model.routes["speed"][row] *= _CAUTION
+        annealer.adopt(annealer.checked(model.unchecked(feasible)))
 
-    def _score(self, tours: Tours) -> tuple[int, int, int]:
+    def _score(self, tours: Tours) -> tuple[float, ...]:
         whole = list(self.model.data.first)
         for courier, tour in zip(self.model.couriers.tolist(), tours, strict=True):
             whole[courier] = tour
-        return plain.score(self.model.data, whole)
+        return self.model.data.objective(whole)
