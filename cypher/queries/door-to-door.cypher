@@ -10,11 +10,24 @@ CALL (plan, network) {
   RETURN {stage: 'parcel', by: leg.mode + ' ' + leg.service, from: coalesce(from.name, leg.from),
           to: coalesce(to.name, to.id), departs: leg.departs, arrives: leg.arrives} AS step
   UNION ALL
-  MATCH (plan)-[:HAS]->(tour:Tour)-[pickup:STOP {action: 'pickup'}]->(delivery:Delivery {order: $order})
-  MATCH (courier:Courier)<-[:FOR]-(tour)-[dropoff:STOP {action: 'dropoff'}]->(delivery)
-  MATCH (delivery)-[:FROM]->(from:Place), (delivery)-[:TO]->(to:Place)
+  MATCH (plan)-[:HAS]->(tour:Tour)-[stop:STOP]->(delivery:Delivery {order: $order}), (tour)-[:FOR]->(courier:Courier)
+  WITH tour, courier, delivery, min(stop.seq) AS seq,
+       min(CASE stop.action WHEN 'pickup' THEN stop.starts END) AS pickup,
+       min(CASE stop.action WHEN 'dropoff' THEN stop.starts END) AS dropoff
+  // A delivery with one stop gets on as its trip leaves the depot, or off as that trip ends.
+  MATCH (courier)-[:OF*0..1]->(stored:Courier) WHERE NOT (stored)-[:OF]->()
+  OPTIONAL MATCH (tour)-[reload:RELOAD]->()
+  WITH tour, courier, stored, delivery, pickup, dropoff,
+       max(CASE WHEN reload.seq < seq THEN reload.starts END) AS loaded,
+       min(CASE WHEN reload.seq > seq THEN reload.starts END) AS unloaded
+  WITH *, [(stored)-[:AT]->(place) | place][0] AS depot, [(stored)-[:ENDS_AT]->(place) | place][0] AS home
+  WITH *, coalesce([(delivery)-[:FROM]->(place) | place][0], depot) AS from,
+       coalesce([(delivery)-[:TO]->(place) | place][0],
+                CASE WHEN unloaded IS NOT NULL THEN depot WHEN tour.back IS NOT NULL THEN coalesce(home, depot) END) AS to
   RETURN {stage: 'courier', by: coalesce(courier.name, courier.id), from: coalesce(from.name, from.id),
-          to: coalesce(to.name, to.id), departs: pickup.starts, arrives: dropoff.starts} AS step
+          to: coalesce(to.name, to.id),
+          departs: coalesce(pickup, loaded + duration({seconds: coalesce(stored.reload_seconds, 0)}), tour.departs),
+          arrives: coalesce(dropoff, unloaded, tour.back)} AS step
   UNION ALL
   MATCH (plan)-[times:SCHEDULES]->(capsule:Capsule {order: $order})
   MATCH (capsule)-[:FROM]->(from:Station), (capsule)-[:TO]->(to:Station)

@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from planner.examples import couriers, parcels, pipeline, roads
+from tests.planners.couriers.fleets import van_day
 
 QUICK = ("--iterations", 2_000)
 
@@ -18,7 +19,15 @@ def test_a_plan_is_stored_checked_queried_and_exported(planner):
     planner("export", "lunch", "--to", "out")
     stops, tours = pd.read_csv("out/stops.csv"), pd.read_csv("out/tours.csv")
     assert list(stops)[:7] == ["courier", "seq", "delivery", "action", "arrives", "starts", "on_board"]
-    assert list(tours) == ["courier", "deliveries", "driving_seconds"]
+    assert list(tours) == [
+        "courier",
+        "deliveries",
+        "driving_seconds",
+        "departs",
+        "km",
+        "waiting_seconds",
+        "cost",
+    ]
     assert tours["driving_seconds"].sum() == figures["driving_seconds"]
 
     tour = planner.query("tour", courier="bike-1")
@@ -86,3 +95,31 @@ def test_an_order_is_followed_from_seller_to_door(planner):
         assert (last["stage"], last["plan"]) == (stage, plan)
         assert legs[-1]["arrives"] <= last["departs"] < last["arrives"]
     assert planner.query("door-to-door", order="nobody's") == []
+
+
+def test_a_vans_day_is_stored_checked_queried_and_exported(planner):
+    tables = van_day()
+    tables["couriers"]["count"], tables["deliveries"]["order"] = 2, ["1", "2", "3", "4"]
+    tables["deliveries"].loc[4, ["delivery", "to", "size_kg"]] = "piano", "farm", 300
+    tables["couriers"]["fixed_cost"] = 500
+    planner.load(tables)
+    figures = planner.json("plan", "couriers", "--name", "day", "--speed-kmh", 60, *QUICK)
+    assert (figures["objective"], figures["km"], figures["cost"]) == (4, 50, 538)
+    planner("check", "day")
+    (van,) = planner.query("courier-workload")
+    assert (van["km"], van["cost"], van["waiting_minutes"]) == (50, 538, 0)
+    assert planner.query("MATCH (:Tour)-[:FOR]->()-[:OF]->(c) RETURN c.id AS id") == [{"id": "van"}]
+    actions = [row["action"] for row in planner.query("tour", courier=van["courier"])]
+    assert actions == ["dropoff", "dropoff", "break", "reload", "dropoff", "pickup"]
+    planner("export", "day", "--to", "out")
+    assert pd.read_csv("out/stops.csv")["action"].tolist() == actions
+    spare = {row["delivery"]: row["spare_seconds"] for row in planner.query("tightest-deliveries")}
+    assert spare == {"a": 0, "b": 0, "c": 120}
+    assert [(row["delivery"], row["from"]) for row in planner.query("skipped-deliveries")] == [
+        ("piano", None)
+    ]
+    for order, way in (("3", ("depot", "farm", "09:33", "09:53")), ("4", ("farm", "home", "09:54", "10:05"))):
+        (leg,) = planner.query("door-to-door", order=order)
+        assert (leg["from"], leg["to"], str(leg["departs"])[11:16], str(leg["arrives"])[11:16]) == way
+    planner("plans", "delete", "day", "--yes")
+    assert planner.query("MATCH (c:Courier) RETURN c.id AS id") == [{"id": "van"}]

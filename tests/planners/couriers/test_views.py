@@ -1,11 +1,14 @@
 """Exports, explanations and figures."""
 
 import json
+from dataclasses import replace
 
+import pandas as pd
 import pytest
 
 from planner.examples import couriers, roads
-from tests.planners.couriers.days import KIND, at, plan, table
+from tests.planners.couriers.days import KIND, at, plan, problem, table
+from tests.planners.couriers.fleets import VAN_TOUR, driven, van_day
 
 
 @pytest.fixture(scope="module")
@@ -16,7 +19,7 @@ def evening():
 def test_the_tables_hold_every_stop_in_order(evening):
     built, result = evening
     stops, items = KIND.export.tables(built, result)["stops"], KIND.export.items(built, result)
-    assert len(stops) == 2 * len(items) == 2 * result.planned
+    assert stops["delivery"].nunique() == len(items) == result.planned
     assert (stops["seq"] == stops.groupby("courier").cumcount() + 1).all()
     assert (items["pickup"] < items["dropoff"]).all() and (items["dropoff"] <= items["latest"]).all()
     assert set(KIND.export.arrivals(built, result).index) == set(items["order"].dropna())
@@ -52,3 +55,49 @@ def test_places_with_no_positions_are_drawn_and_their_names_stay_text(network):
     drawn = [json.loads(each.to_json()) for each in KIND.figures.figures(built, result)]
     assert "Schematic" in str(drawn[0]["layout"]) and "&lt;b&gt;a" in str(drawn) and "<b>a" not in str(drawn)
     assert not any(KIND.export.features(built, result).values())
+
+
+@pytest.fixture(scope="module")
+def van():
+    built = problem(van_day())
+    return built, driven(built, van=VAN_TOUR)
+
+
+def test_breaks_reloads_and_named_sizes_are_exported(van):
+    stops, tours = KIND.export.tables(*van).values()
+    assert stops["action"].tolist() == ["dropoff", "dropoff", "break", "reload", "dropoff", "pickup"]
+    assert stops["delivery"].fillna("").tolist() == ["a", "b", "", "", "c", "e"]
+    assert stops["place"].fillna("").tolist() == ["shop", "shop", "", "depot", "farm", "farm"]
+    assert stops["on_board_kg"].tolist() == [50, 10, 10, 90, 0, 70]
+    assert stops["ends"].dt.minute.tolist() == [13, 14, 25, 33, 54, 55]
+    assert tours.loc[0, ["km", "waiting_seconds", "cost"]].tolist() == [50, 0, 58]
+    layers = KIND.export.features(*van)
+    assert [x for x, _ in layers["tours"][0].points] == [0, 10_000, 10_000, 0, 20_000, 20_000, 30_000]
+    assert len(layers["stops"]) == 5
+
+
+def test_a_delivery_with_one_stop_runs_from_its_depot_or_to_the_end(van):
+    items = KIND.export.items(*van)
+    assert (items["from"] + " " + items["to"]).tolist() == ["depot shop"] * 2 + ["depot farm", "farm home"]
+    assert items["pickup"].dt.minute.tolist() == [0, 0, 33, 54]
+    assert items["dropoff"].dt.minute.tolist() == [12, 13, 53, 5]
+
+
+def test_a_fleets_day_is_explained_and_drawn(van):
+    assert "1.1 hours, and drive 50.0 km. The plan costs 58.00." in KIND.explainer.summary(*van)[1]
+    courier = KIND.explainer.explain(*van, "van")[0]
+    assert all(each in courier for each in ("100 kg", "50.0 km", "Reloads: 1", "Breaks: 1", "Cost: 58.00"))
+    terms, served, why, _ = KIND.explainer.explain(*van, "c")
+    assert "from 09:50:00 to 09:55:00" in terms and "90 kg" in terms and why == "It rides alone."
+    assert "leaves the depot with it at 09:33:00" in served
+    tours, timeline, _ = KIND.figures.figures(*van)
+    assert {"Start", "End"} <= {trace.name for trace in tours.data}
+    minutes = {trace.name: sum(trace.x) / 60_000 for trace in timeline.data if trace.type == "bar"}
+    assert (minutes["break"], minutes["reload"], minutes["set-up"]) == (5, 4, 2)
+
+
+def test_the_new_columns_are_worked_out_for_a_plan_of_an_earlier_release():
+    built, result = plan(couriers.starter())
+    bare = result["tours"].assign(departs=pd.NaT, km=float("nan"), waiting_seconds=pd.NA, cost=float("nan"))
+    earlier = replace(result, tables=result.tables | {"tours": bare}, totals={})
+    pd.testing.assert_frame_equal(*(KIND.export.tables(built, each)["tours"] for each in (earlier, result)))

@@ -16,7 +16,7 @@ from planner.planners.couriers.check.clocking import Clock, Drive
 from planner.planners.couriers.check.lengths import UNKNOWN, Range, Ruler
 from planner.planners.couriers.problem import Problem, reasons
 from planner.planners.couriers.problem.numbering import dropoff_of, pickup_of
-from planner.planners.couriers.problem.rules import Window
+from planner.planners.couriers.problem.rules import OPEN, Window
 from planner.planners.couriers.problem.travel_network import Ints
 
 
@@ -36,7 +36,7 @@ class Alone:
         self.problem, self.clock, self.ruler = problem, clock, ruler
         self.order = reasons.in_order(problem.rules)
         self.all, self.position = len(self.order), {rule: at for at, rule in enumerate(self.order)}
-        self.starts = problem.shifts.starts.clip(problem.replan.now if problem.replan else None)
+        self.starts = problem.shifts.starts.clip(problem.replan.now if problem.replan else -OPEN)
         roads = problem.network.roads
         self.varies = roads is not None and len(roads.graph.starts) > len(roads.graph.tail)
 

@@ -75,7 +75,7 @@ def rides(problem: Problem, tour: Tour) -> Found:
     limits, place = problem.rules.requests.max_ride, problem.stops.place
     if tour.excused:
         return
-    parts, picked = trips(tour.visits), {}
+    parts, picked = trips(tour.visits), dict[int, int]()
     for trip, following in zip(parts, [*parts[1:], None], strict=True):
         leaves = end_of(problem, trip[0]) if trip and trip[0].stop == RELOAD else tour.sets_out
         for row in (each for each in trip if each.stop >= 0):

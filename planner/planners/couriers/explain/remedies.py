@@ -32,7 +32,7 @@ def remedies(problem: Problem, rows: pd.DataFrame, delivery: int) -> list[str]:
         return ["It needs a link or a road that leads from its pickup to its drop-off."]
     ids, prize = problem.couriers["courier"].tolist(), problem.rules.requests.prize[delivery]
     near = insertions.couriers(data, tours, delivery, _MOST_COURIERS)
-    if fits := [found for each in near if (found := insertions.in_tour(data, each, tours[each], delivery))]:
+    if fits := [fit for each in near if (fit := insertions.in_tour(data, each, tours[each], delivery))]:
         return [_as_things_stand(min(fits), ids, prize)]
     found = [
         _later(problem, data, tours, delivery),

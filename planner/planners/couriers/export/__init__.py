@@ -19,7 +19,7 @@ def tables(problem: Problem, result: Result) -> dict[str, pd.DataFrame]:
     rows = visits.rows(problem, result)
     tours = visits.tours(problem, result, rows)[_TOURS].round({"km": 3, "cost": 6})
     stops = rows.assign(
-        place=problem.network.places["place"].array.take(rows["site"], allow_fill=True),
+        place=problem.network.places["place"].array.take(rows["site"].to_numpy(), allow_fill=True),
         late=rows["late"].fillna(False),
         **{
             column: to_moments(rows[column], problem.day)

@@ -66,7 +66,7 @@ def direct(data: ProblemData, courier: int, deliveries: Ints) -> Direct:
     first, last = np.where(from_depot, dropoffs, pickups), np.where(to_depot, pickups, dropoffs)
     paired, here, there = first != last, stops.place[first], stops.place[last]
     legs = ((np.full(count, at), here), (np.where(paired, here, -1), there), (there, np.full(count, home)))
-    out, across, back = (_seconds(data.travel, *leg, vehicles.speed[courier]) for leg in legs)
+    out, across, back = (_seconds(data.travel, froms, tos, vehicles.speed[courier]) for froms, tos in legs)
     driving, metres = out + across + back, np.zeros(count)
     if vehicles.cost_per_metre[courier] or vehicles.max_metres[courier] < np.inf:
         for froms, tos in legs:
