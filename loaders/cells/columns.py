@@ -1,7 +1,6 @@
 """One column's texts as values of its type. Each distinct text is read once, however many rows hold it."""
 
 import re
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,12 +10,11 @@ import pyarrow.compute as pc
 
 from planner.core.times import DAY
 from planner.loaders import limits
-from planner.loaders.cells import numbers, stamps, windows
-from planner.loaders.cells.numbers import Numbers
+from planner.loaders.cells import stamps, windows
 from planner.loaders.cells.values import fold
 from planner.loaders.faults import Mask, listed, quoted
 from planner.loaders.headers import vocabulary
-from planner.loaders.headers.matching import UNITS, Meaning
+from planner.loaders.headers.matching import Meaning
 from planner.loaders.read.sheet import TEXT, Cells, matches, rewrite
 from planner.loaders.spec import Cell, Column
 
@@ -36,7 +34,7 @@ DTYPES = {
     Cell.WINDOWS: "object",
 }
 
-_NOTHING = r"(?i)^(|-|–|—|na|n/a|null|none|nan|nat|<na>|\\n)$"
+NOTHING = r"(?i)^(|-|–|—|na|n/a|null|none|nan|nat|<na>|\\n)$"
 _NO_TEXT = (
     r"^(|-|–|—|n/a|N/A|null|NULL|NaN|nan|<NA>|\\N)$"  # NA is Namibia, and None a fair name for a category
 )
@@ -115,7 +113,7 @@ def read_flags(cells: Cells, meaning: Meaning) -> Read:
     answers = vocabulary.FLAGS | {meaning.column.name: not meaning.opposite}
     found = [answers.get(fold(each).rstrip(".")) for each in cells.text.to_pylist()]
     values = pd.array(found, dtype="boolean") ^ meaning.opposite
-    return Read(values, matches(cells.text, _NOTHING), [(values.isna(), expected(meaning.column))])
+    return Read(values, matches(cells.text, NOTHING), [(values.isna(), expected(meaning.column))])
 
 
 def read_times(cells: Cells, column: Column, order: str | None) -> Read:
@@ -133,13 +131,13 @@ def read_times(cells: Cells, column: Column, order: str | None) -> Read:
         wrong.append((read.seconds >= 2 * DAY, expected(column)))
         dated = ~np.isnan(read.days)
         wrong.append((dated & ~matches(cells.text, r"[:时点]|^\d+[.,]\d+$|(?i)m$"), expected(column)))
-    return Read(read, matches(cells.text, _NOTHING), wrong)
+    return Read(read, matches(cells.text, NOTHING), wrong)
 
 
 def read_windows(cells: Cells, column: Column, order: str | None) -> Read:
     read = windows.parse(cells.text, order)
     wrong = [(read.ambiguous, _ONE_ORDER), (read.unread & ~read.ambiguous, expected(column))]
-    return Read(read, matches(cells.text, _NOTHING), wrong)
+    return Read(read, matches(cells.text, NOTHING), wrong)
 
 
 def are_times(cells: Cells) -> bool:
@@ -151,76 +149,3 @@ def is_unreadable(found: Read) -> bool:
     """Whether it has cells, and none is of its kind. One that a flag would settle is of its kind."""
     foreign = [wrong for wrong, expected in found.wrong if not _OF_ITS_KIND.search(expected)]
     return not found.empty.all() and bool(np.logical_or.reduce([found.empty, *foreign]).all())
-
-
-def in_figures(cells: Cells, column: Column) -> Cells:
-    """With each of the column's words as its number."""
-    if not column.words:
-        return cells
-    text = [str(column.words.get(fold(each), each)) for each in cells.text.to_pylist()]
-    return cells._replace(text=pa.array(text, TEXT))
-
-
-def units(meaning: Meaning) -> Mapping[str, float]:
-    """Those that may follow a number in this column."""
-    name = meaning.column.name
-    bare = {} if meaning.unit is None else {"": meaning.unit}
-    if meaning.column.units:
-        return {**meaning.column.units, **bare}
-    if meaning.column.cell in UNITS:
-        return UNITS[meaning.column.cell] | bare
-    for pattern, known in (
-        ("per_kg$", {"$": 1, "$/kg": 1, "/kg": 1}),
-        ("cost|price|toll", {"$": 1}),
-        ("kg$", vocabulary.KILOGRAMS),
-        ("kmh$", vocabulary.SPEEDS),
-        ("(^|_)lon$", {"°": 1, "e": 1, "w": -1}),
-        ("(^|_)lat$", {"°": 1, "n": 1, "s": -1}),
-        ("(^|_)[xy]$", vocabulary.METRES),
-    ):
-        if re.search(pattern, name):
-            return {**known, **bare}
-    return bare
-
-
-def read_numbers(cells: Cells, meaning: Meaning, both: Numbers, mark: str | None, told: bool) -> Read:
-    """`mark` is the decimal mark, if the user has `told` it or else the sheet shows it."""
-    column = meaning.column
-    values = both.read(mark, strict=told)
-    wrong = []
-    if mark is None:
-        # No longitude is 1,234.
-        fraction = np.abs(both.point) < np.abs(both.comma)
-        values = np.where(fraction, both.point, both.read(","))
-        if column.maximum is None or column.maximum >= 1000:
-            wrong.append((both.ambiguous(), "a number with one reading: give --decimal . or --decimal ,"))
-    unread = np.isnan(values)
-    if told:
-        wrong.append((unread & ~np.isnan(both.read(mark)), f"a number with the decimal mark {mark!r}"))
-    wrong.append((unread, expected(column)))
-    wrong += _out_of_range(values, meaning)
-    whole = np.rint(values)
-    if column.cell is Cell.INTEGER:
-        wrong.append((values != whole, expected(column)))
-    empty = np.zeros(len(values), bool)
-    empty[unread] = matches(cells.text.filter(unread), _NOTHING)
-    if DTYPES[column.cell] == "Int64":
-        safe = np.abs(whole) <= limits.MAGNITUDE
-        return Read(pd.arrays.IntegerArray(np.where(safe, whole, 0).astype(np.int64), ~safe), empty, wrong)
-    return Read(pd.array(values + 0.0, dtype=np.dtype(float)), empty, wrong)  # -0.0 + 0.0 is 0.0
-
-
-def _out_of_range(values: numbers.Floats, meaning: Meaning) -> list[tuple[Mask, str]]:
-    column, unit = meaning.column, meaning.unit or 1
-    limit = limits.DURATION_DAYS * DAY if column.cell is Cell.SECONDS else limits.MAGNITUDE
-    most = limit if column.maximum is None else min(column.maximum, limit)
-    least = -limit if column.minimum is None else column.minimum
-    what = "a whole number" if column.cell is Cell.INTEGER else "a number"
-    span = f"{what} from {least / unit:,.15g} to {most / unit:,.15g}"
-    latitude = column.name.rpartition("_")[2] == "lat"
-    return [
-        (latitude & (np.abs(values) > 90) & (np.abs(values) <= 180), f"{span}: lon and lat look swapped"),
-        ((values <= 0) & column.positive, f"{what} above 0"),
-        (values < least, span if least else f"{what} of 0 or more"),
-        (values > most, span),
-    ]

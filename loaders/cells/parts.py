@@ -8,11 +8,11 @@ import numpy as np
 
 from planner.core.progress import Progress
 from planner.loaders.cells import columns as readers
-from planner.loaders.cells import numbers
+from planner.loaders.cells import numbers, quantities
 from planner.loaders.cells.columns import Read
 from planner.loaders.cells.numbers import Numbers
-from planner.loaders.faults import Faults, Mask, listed, plain, quoted
-from planner.loaders.headers import qualifiers, trim
+from planner.loaders.faults import Faults, Mask, plain, quoted
+from planner.loaders.headers import check, qualifiers, trim
 from planner.loaders.headers.matching import Glossary, Matched, Meaning, shown
 from planner.loaders.read.sheet import Cells, Sheet, constant
 from planner.loaders.spec import Cell, Hints, Table
@@ -59,7 +59,7 @@ def read(
     for fault in sheet.faults:
         faults.add(sheet.place, fault)
     header = [*(sheet.header or []), *sheet.given]
-    if sheet.faults or not _check_header(glossary, sheet, header, faults):
+    if sheet.faults or not check.is_sound(glossary, sheet, header, faults):
         return None
     sheet = trim.trim(sheet, glossary.match(sheet.header or []), faults)
     for warning in sheet.warnings:
@@ -78,43 +78,14 @@ def read(
     return part
 
 
-def _check_header(glossary: Glossary, sheet: Sheet, header: list[str], faults: Faults) -> bool:
-    before, matched = faults.count, glossary.match(header)
-    if not header and not len(sheet.rows):
-        return True  # an empty list of records cannot have a header
-    for first, second in matched.twins:
-        name = shown(next(meaning.column for at, meaning in matched.found.values() if at == first))
-        both = f"columns {first + 1} and {second + 1}, {quoted(header[first])} and {quoted(header[second])},"
-        faults.add(sheet.place, f"{both} both give {name}. Keep one, or rename the other.")
-    taken = {at for at, _ in matched.found.values()}
-    others = [each for at, each in enumerate(header) if each and at not in taken]
-    for column in glossary.missing(matched):
-        name = shown(column)
-        near = [each for each in others if glossary.misspelt(each, matched) is column]
-        if near:
-            hint = f"If it is {quoted(near[0])}, rename that or give --column {name}={_word(near[0])}."
-        elif others:
-            unknown = listed(map(quoted, others[:8]), "or")
-            hint = f"If it is {unknown}, give --column {name}=THEIRS."
-        else:
-            hint = "Add it."
-        faults.add(sheet.place, f"{glossary.table.name} need the column {name}, and there is none. {hint}")
-    if not matched.found and faults.count == before:
-        names = ", ".join(map(shown, glossary.columns))
-        faults.add(sheet.place, f"it has no header with any column of {glossary.table.name}: {names}.")
-    return faults.count == before
-
-
-def _word(header: str) -> str:
-    return plain(header) if header.isidentifier() else quoted(header)
-
-
 def _complete(part: Part, meaning: Meaning, progress: Progress) -> None:
     """Take in a date or a unit that has a column of its own."""
     name, cell = meaning.column.name, meaning.column.cell
     header, cells = part.cells[name]
     place = f"{part.sheet.place}, column {plain(header)}"
-    if cell in readers.NUMERIC and (units := qualifiers.unit_of(header, readers.units(meaning), part.others)):
+    if cell in readers.NUMERIC and (
+        units := qualifiers.unit_of(header, quantities.units(meaning), part.others)
+    ):
         part.cells[name] = header, qualifiers.with_units(cells, part.others[units])
         progress.note(f"{place}: its units are those in {quoted(units)}.")
     elif (
@@ -135,7 +106,7 @@ def _complete(part: Part, meaning: Meaning, progress: Progress) -> None:
 def _read_cells(part: Part, meanings: list[Meaning], hints: Hints, progress: Progress) -> None:
     figures = {
         each.column.name: numbers.parse(
-            readers.in_figures(part.cells[each.column.name][1], each.column), readers.units(each)
+            quantities.in_figures(part.cells[each.column.name][1], each.column), quantities.units(each)
         )
         for each in meanings
         if each.column.cell in readers.NUMERIC
@@ -194,7 +165,7 @@ def _read_numbers(part: Part, meaning: Meaning, both: Numbers, hints: Hints, sho
     # A comma-separated file vouches for its points, but says nothing of a quoted "1,234".
     if not (hints.decimal or shown_in_sheet) and (np.abs(both.comma) < np.abs(both.point)).any():
         mark = None
-    return readers.read_numbers(cells, meaning, both, mark, told=bool(hints.decimal))
+    return quantities.read_numbers(cells, meaning, both, mark, told=bool(hints.decimal))
 
 
 def _lacks_unit(part: Part, meaning: Meaning) -> bool:
@@ -203,7 +174,9 @@ def _lacks_unit(part: Part, meaning: Meaning) -> bool:
         return False
     name = shown(meaning.column)
     other = name.replace("minutes", "seconds") if meaning.column.cell is Cell.SECONDS else f"{name[:-1]}km"
-    why = f"its numbers have no unit. Rename it {name} or {other}, or give --column {name}={_word(header)}"
+    why = (
+        f"its numbers have no unit. Rename it {name} or {other}, or give --column {name}={check.word(header)}"
+    )
     if meaning.column.since:
         part.unread[meaning.column.name] = why
     else:
@@ -225,7 +198,7 @@ def _keep_others(part: Part, glossary: Glossary, matched: Matched, progress: Pro
         elif near := glossary.misspelt(header, matched):
             progress.warn(
                 f"{part.sheet.place}: the column {quoted(header)} is kept, but no planner reads it. "
-                f"If it is {shown(near)}, rename it or give --column {shown(near)}={_word(header)}."
+                f"If it is {shown(near)}, rename it or give --column {shown(near)}={check.word(header)}."
             )
         name = header if header not in part.others else f"{header} (column {at + 1})"
         part.others[name] = part.sheet.columns[at]

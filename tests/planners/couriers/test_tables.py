@@ -261,6 +261,11 @@ def test_a_bad_cell_is_named(table, text, fault):
     assert fault in str(caught.value)
 
 
+def test_a_column_that_no_planner_knows_is_named():
+    _, said = problem_of(deliveries="to,volume_ft3\nA,3", couriers=VAN)
+    assert "Kept as plain properties of the deliveries: 'volume_ft3'." in said
+
+
 def test_a_new_column_that_cannot_be_read_is_no_rule():
     problem, said = problem_of(
         deliveries="from,to,size_class,priority,courier,max_ride_minutes\nD,A,big,gold,Acme,ask",

@@ -113,8 +113,9 @@ def _of_sizes_and_skills(load: Load, deliveries: pd.DataFrame, couriers: pd.Data
         column = f"size_{name}" if f"size_{name}" in deliveries else f"collect_{name}"
         header, capacity = quoted(load.header("deliveries", column) or column), f"capacity_{name}"
         if capacity in couriers:
-            if header != quoted(column):
-                load.note(f"{header} is read as {column}, against the couriers' {capacity}.")
+            theirs = load.header("couriers", capacity) or capacity
+            if (header, theirs) != (quoted(column), capacity):
+                load.note(f"{header} is read as {column}, against the couriers' {quoted(theirs)}.")
             if len(free := couriers["courier"][couriers[capacity].isna()]):
                 load.note(f"With no {capacity}, {header} is unlimited for {_some(free, 'courier')}.")
         elif name in loads.COUNTS:
