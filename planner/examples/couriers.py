@@ -21,48 +21,82 @@ def demo() -> dict[str, pd.DataFrame]:
     def at(minutes: float) -> str:
         return f"{_EVENING + pd.Timedelta(minutes=minutes):%Y-%m-%d %H:%M}"
 
+    # Parcels have no `from`, so they are loaded where a courier starts. The skill keeps them to the vans.
+    parcel = {"ready": at(0), "skills": "parcels"}
     rows: list[dict[str, object]] = []
     for order in range(1, 41):
         opens = 60 + 30 * int(random.integers(4))
-        window = {"ready": at(0), "earliest": at(opens), "latest": at(opens + 60)}
+        window = {"earliest": at(opens), "latest": at(opens + 60)}
+        if order % 8 == 0:
+            window = {"windows": f"{at(45)} to {at(75)}; {at(165)} to {at(195)}"}
+        weight = {"weight_kg": 5 * (1 + order % 7)}
         rows.append(
-            {
-                "delivery": f"P{order}",
-                "from": "Parcel Depot",
-                "to": doors.pop(),
-                **window,
-                "order": str(order),
-            }
+            {"delivery": f"P{order}", "to": doors.pop(), **parcel, **window, **weight, "order": str(order)}
         )
     for meal, ready in enumerate(np.sort(random.integers(15, 170, 24)).tolist(), 1):
         window = {"ready": at(ready), "latest": at(ready + 25)}
         rows.append({"delivery": f"M{meal}", "from": _KITCHENS[meal % 3], "to": doors.pop(), **window})
-    rows.append(
-        {
-            "delivery": "Sofa",
-            "from": "Parcel Depot",
-            "to": "Town Hall",
-            "ready": at(0),
-            "latest": at(180),
-            "size": 12,
-        }
-    )
+    rows.append({"delivery": "Sofa", "to": "Town Hall", **parcel, "latest": at(180), "weight_kg": 320})
     rows.append(
         {"delivery": "Cake", "from": "Tea Gardens", "to": "East Gate", "ready": at(45), "latest": at(55)}
     )
-    deliveries = pd.DataFrame(rows).fillna({"size": 1}).assign(pickup_minutes=1, dropoff_minutes=3)
-    couriers = [
-        ("van-1", "Parcel Depot", at(30), at(210), 8, "yes"),
-        ("van-2", "Parcel Depot", at(60), at(210), 8, "yes"),
-        ("scooter-1", "Market Square", at(0), at(180), 3, "no"),
-        ("scooter-2", "Railway Station", at(0), at(150), 3, "no"),
-        ("scooter-3", "Town Hall", at(45), at(210), 3, "no"),
+    deliveries = pd.DataFrame(rows).assign(dropoff_minutes=3)
+    deliveries.loc[deliveries["from"].notna(), "pickup_minutes"] = 1
+
+    columns = ["courier", "at", "starts", "ends"]
+    vans = pd.DataFrame([("van", "Parcel Depot", at(30), at(210))], columns=columns).assign(
+        count=2,
+        returns="yes",
+        capacity_kg=250,
+        skills="parcels",
+        reloads=2,
+        reload_minutes=5,
+        fixed_cost=40,
+        cost_per_km=0.6,
+        cost_per_hour=18,
+    )
+    shifts = [
+        ("scooter-1", "Market Square", at(0), at(180)),
+        ("scooter-2", "Railway Station", at(0), at(150)),
+        ("scooter-3", "Town Hall", at(45), at(210)),
     ]
-    columns = ["courier", "at", "starts", "ends", "capacity", "returns"]
-    return {"deliveries": deliveries, "couriers": pd.DataFrame(couriers, columns=columns)}
+    scooters = pd.DataFrame(shifts, columns=columns).assign(
+        capacity=3, capacity_kg=20, cost_per_km=0.2, cost_per_hour=12
+    )
+    return {
+        "deliveries": deliveries,
+        "couriers": pd.concat([vans, scooters], ignore_index=True),
+        "breaks": pd.DataFrame([{"courier": "van", "earliest": at(105), "latest": at(135), "minutes": 15}]),
+    }
 
 
 def starter() -> dict[str, pd.DataFrame]:
+    """The meals, and a van that takes two loads out from the depot."""
+    tables = meals()
+    depot = {"place": "depot", "name": "Depot", "lon": 120.130, "lat": 30.290}
+    goods = [
+        ("G1", "school", 400, "08:00-12:00; 14:00-16:00"),
+        ("G2", "office", 350, "13:00-17:00"),
+        ("G3", "bakery", 150, "09:00-11:00"),
+    ]
+    van = {"courier": "van", "at": "depot", "starts": "08:00", "ends": "17:00", "returns": "yes"}
+    van_rules = {"capacity_kg": 600, "skills": "goods", "reloads": 1, "reload_minutes": 15}
+    added = {
+        "places": pd.DataFrame([depot]),
+        "deliveries": pd.DataFrame(goods, columns=["delivery", "to", "weight_kg", "windows"]).assign(
+            skills="goods", dropoff_minutes=15
+        ),
+        "couriers": pd.DataFrame([van | van_rules | {"fixed_cost": 50, "cost_per_km": 0.6}]),
+    }
+    tables["couriers"] = tables["couriers"].assign(capacity_kg=20, cost_per_km=0.1)
+    lunch = pd.DataFrame([{"courier": "van", "earliest": "12:00", "latest": "13:00", "minutes": 30}])
+    return {
+        name: pd.concat([rows, added[name]], ignore_index=True).convert_dtypes()
+        for name, rows in tables.items()
+    } | {"breaks": lunch}
+
+
+def meals() -> dict[str, pd.DataFrame]:
     places = [
         ("kitchen", "Noodle Kitchen", 120.150, 30.270),
         ("bakery", "Bakery", 120.170, 30.262),
