@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from planner.loaders.cells.values import fold
 from planner.loaders.faults import Faults, Unreadable, quoted
-from planner.loaders.headers import recognise
+from planner.loaders.headers import recognise, vocabulary
 from planner.loaders.headers.matching import Glossary
 from planner.loaders.read.sheet import Cells, Sheet, concatenate, constant, from_values
 
@@ -40,7 +41,10 @@ def as_pairs(sheet: Sheet, glossary: Glossary) -> Square | None:
         return None
     if sheet.header is None:
         sheet = sheet.take(np.arange(full[0] + 1, len(sheet.rows)))
-    if 2 * len(set(filter(None, heads)) & set(sheet.columns[0].text.to_pylist())) <= sum(map(bool, heads)):
+    labels = set(sheet.columns[0].text.to_pylist())
+    spelt = {fold(each): each for each in sorted(labels)}
+    heads = [each if each in labels else spelt.get(fold(each), each) for each in heads]
+    if 2 * len(set(filter(None, heads)) & labels) <= sum(map(bool, heads)):
         return None
     if not column:
         found = quoted(corner) if corner else "nothing"
@@ -53,7 +57,14 @@ def as_pairs(sheet: Sheet, glossary: Glossary) -> Square | None:
     cells = concatenate(sheet.columns[1:]).take(head * count + row)
     pairs = [sheet.columns[0].take(row), from_values(heads).take(head), cells]
     whole = replace(sheet, columns=pairs, rows=sheet.rows[row], header=["from", "to", corner])
-    return Square(whole.take(np.flatnonzero(~cells.matches(_NO_DRIVE))), column)
+    # A place may be called Total, but then it has both a row and a column, and no time from itself.
+    totals = [each.matches(vocabulary.TOTALS) for each in pairs[:2]]
+    sums = totals[0] | totals[1]
+    if not sums.any() or cells.matches(r"^[^1-9]*$")[totals[0] & totals[1]].any():
+        sums[:] = False
+    else:
+        whole = replace(whole, warnings=(*whole.warnings, "passed over its totals."))
+    return Square(whole.take(np.flatnonzero(~cells.matches(_NO_DRIVE) & ~sums)), column)
 
 
 def joined(squares: Sequence[Square], faults: Faults) -> list[Sheet]:

@@ -198,7 +198,7 @@ def test_beside_a_day_shift_only_a_night_couriers_own_break_moves():
 
 def test_a_square_matrix_has_a_row_for_where_one_leaves(tmp_path):
     for name, text in {
-        "travel_times": "Drives\n\nminutes;D;A\nD;0;5,5\nA;30;-",
+        "travel_times": "Drives\n\nminutes;d;A\nD;0;5,5\nA;30;-\nTotal;30;5,5",
         "distances": "km,A,D\nD,4,0\nA,0,7",
         "deliveries": ONE,
         "couriers": "courier,at,max_km\nvan,D,50",
