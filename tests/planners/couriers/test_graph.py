@@ -12,7 +12,7 @@ QUICK = ("--iterations", 2_000)
 
 
 def test_a_plan_is_stored_checked_queried_and_exported(planner):
-    planner.load(couriers.starter())
+    planner.load(couriers.meals())
     figures = planner.json("plan", "couriers", "--name", "lunch", *QUICK)
     assert (figures["objective"], figures["bound"], figures["skipped"]) == (5, 5, 0)
     planner("check", "lunch")
@@ -42,7 +42,7 @@ def test_a_plan_is_stored_checked_queried_and_exported(planner):
 
 
 def test_an_edit_in_cypher_fails_the_check_and_changes_the_next_plan(planner):
-    planner.load(couriers.starter())
+    planner.load(couriers.meals())
     planner("plan", "couriers", "--name", "before", *QUICK)
     planner.edit("MATCH (d:Delivery {id: 'D1'}) SET d.size = 9")
     assert "capacity" in "".join(planner("check", "before", code=1)[1:])
@@ -53,7 +53,7 @@ def test_an_edit_in_cypher_fails_the_check_and_changes_the_next_plan(planner):
 
 
 def test_added_couriers_belong_to_their_plans_and_last_through_a_replan(planner):
-    planner.load({name: table for name, table in couriers.starter().items() if name != "couriers"})
+    planner.load({name: table for name, table in couriers.meals().items() if name != "couriers"})
     planner("plan", "couriers", "--name", "morning", "--couriers", 2, *QUICK)
     planner.load({"deliveries": "delivery,from,to,ready,latest\nD6,office,school,12:20,13:30\n"}, "--add")
     figures = planner.json(

@@ -21,7 +21,7 @@ def test_the_tables_hold_every_stop_in_order(evening):
     stops, items = KIND.export.tables(built, result)["stops"], KIND.export.items(built, result)
     assert stops["delivery"].nunique() == len(items) == result.planned
     assert (stops["seq"] == stops.groupby("courier").cumcount() + 1).all()
-    assert (items["pickup"] < items["dropoff"]).all() and (items["dropoff"] <= items["latest"]).all()
+    assert not ((items["pickup"] >= items["dropoff"]) | (items["dropoff"] > items["latest"])).any()
     assert set(KIND.export.arrivals(built, result).index) == set(items["order"].dropna())
 
 
@@ -97,7 +97,7 @@ def test_a_fleets_day_is_explained_and_drawn(van):
 
 
 def test_the_new_columns_are_worked_out_for_a_plan_of_an_earlier_release():
-    built, result = plan(couriers.starter())
+    built, result = plan(couriers.meals())
     bare = result["tours"].assign(departs=pd.NaT, km=float("nan"), waiting_seconds=pd.NA, cost=float("nan"))
     earlier = replace(result, tables=result.tables | {"tours": bare}, totals={})
     pd.testing.assert_frame_equal(*(KIND.export.tables(built, each)["tours"] for each in (earlier, result)))
