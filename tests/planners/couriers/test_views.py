@@ -34,7 +34,7 @@ def test_tours_follow_the_roads_and_vans_end_where_they_began(evening):
 
 def test_a_delivery_is_explained_by_its_id_or_its_order(evening):
     by_id, by_order = (KIND.explainer.explain(*evening, item) for item in ("P7", "7"))
-    assert by_id[:2] == by_order[:2] and "picks it up at" in by_id[1]
+    assert by_id[:2] == by_order[:2] and "leaves the depot with it at" in by_id[1]
     assert "P7" in by_id[-1].rows["delivery"].tolist()
     assert KIND.explainer.summary(*evening)[-1].rows["deliveries"].sum() == evening[1].planned
 
