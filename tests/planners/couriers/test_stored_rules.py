@@ -81,3 +81,9 @@ def test_a_size_added_or_removed_in_cypher_makes_plans_stale(planner):
     assert [row["stale"] for row in planner.json("plans", "list")] == [False, True]
     planner.edit("MATCH (d:Delivery) SET d.windows = [localtime('09:00')]")
     assert "its windows is not a list" in " ".join(planner(*PLAN, code=2).err.split())
+
+
+def test_a_plan_of_counted_couriers_with_no_plain_capacity_opens_again(planner):
+    planner.load(FLEET, *DAY)
+    assert planner.json(*PLAN, "--name", "day")["planned"] > 0
+    assert planner.json("check", "day")["valid"]

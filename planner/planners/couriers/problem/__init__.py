@@ -51,9 +51,10 @@ def build(network: Network, options: Options, earlier: Mapping[str, Earlier]) ->
     fleet.refuse_strangers(stored, deliveries, "delivery")
     fleet.refuse_strangers(stored, breaks, "break")
     sizes = loads.build(deliveries, couriers, options)
-    deliveries, couriers = (
-        deliveries.assign(size=sizes.size[:, 0]),
-        couriers.assign(capacity=sizes.capacity[:, 0]),
+    deliveries = deliveries.assign(size=sizes.size[:, 0])
+    # A plan stores the couriers that it adds, and in the graph no limit is no value.
+    couriers = couriers.assign(
+        capacity=np.where(np.isinf(sizes.capacity[:, 0]), np.nan, sizes.capacity[:, 0])
     )
     timed = timing.build(network, deliveries, couriers, sizes)
     rules = Rules(
