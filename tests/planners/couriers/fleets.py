@@ -156,10 +156,10 @@ def driven(built, **tours):
 
 
 def van_day():
-    """On a street, at a minute for each km. `VAN_TOUR` keeps every rule, most of them with nothing to spare.
+    """On a street, at a minute for each km. `VAN_TOUR` keeps every rule, most with nothing to spare.
 
-    The van leaves at 09:00, parks and drops a off at 09:12, and b at 09:13. It rests from 09:20 to 09:25 on
-    its way back, reloads from 09:29 to 09:33, drops c off at 09:53, collects e at 09:54, and is home at 10:05.
+    The van leaves at 09:00, parks, and drops a off at 09:12 and b at 09:13. It rests from 09:20 to 09:25 on
+    its way back, reloads from 09:29 to 09:33, drops c off at 09:53, collects e, and is home at 10:05.
     """
     return {
         "places": table(
@@ -170,14 +170,16 @@ def van_day():
             ("home", 30_000, 0, 0, None),
         ),
         "deliveries": table(
-            "delivery from to ready windows size_kg collect_kg skills courier max_ride_minutes dropoff_minutes pickup_minutes",
+            "delivery from to ready windows size_kg collect_kg skills courier "
+            "max_ride_minutes dropoff_minutes pickup_minutes",
             ("a", None, "shop", None, span(0, 12), 60, 10, "cold", None, 12, 1, 0),
             ("b", None, "shop", None, None, 40, 0, None, "van", None, 1, 0),
             ("c", None, "farm", at(33), f"{span(0, 5)}; {span(50, 55)}", 90, 0, None, None, None, 1, 0),
             ("e", "farm", None, None, None, 70, 0, None, None, 10, 0, 1),
         ),
         "couriers": table(
-            "courier at ends_at starts ends capacity_kg skills reloads reload_minutes max_km max_stops fixed_cost cost_per_km cost_per_hour",
+            "courier at ends_at starts ends capacity_kg skills reloads reload_minutes "
+            "max_km max_stops fixed_cost cost_per_km cost_per_hour",
             ("van", "depot", "home", at(0), at(65), 100, "cold", 1, 4, 50, 4, 20, 0.5, 12),
         ),
         "breaks": table("earliest latest minutes", (at(20), at(20), 5)),

@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pandas as pd
 
 from planner.core.times import DAY, clock, spell
@@ -34,8 +35,11 @@ def of_delivery(problem: Problem, row: int) -> str:
             hours = ", given the opening hours" * (problem.stops.place[stop] in rules.hours)
             said.append(f"Its {name} may start {spans}{hours}.")
     ride, prize = rules.requests.max_ride[row], rules.requests.prize[row]
+    sizes = rules.loads.size[row].copy()
+    if len(sizes) > 1 and np.isinf(rules.loads.capacity[:, 0]).all():
+        sizes[0] = 0  # the plain size is then only a count
     facts = {
-        "Size": _sizes(problem, rules.loads.size[row]),
+        "Size": _sizes(problem, sizes),
         "Collects": _sizes(problem, rules.loads.collect[row]),
         "Skills": _given(delivery, "skills"),
         "Only for": _given(delivery, "courier"),

@@ -12,7 +12,14 @@ from planner.planners.couriers.export import layers, visits
 from planner.planners.couriers.figures import markers
 from planner.planners.couriers.figures.timeline import timeline
 from planner.planners.couriers.problem import Problem
-from planner.planners.couriers.problem.numbering import BREAK, DROPOFFS, PICKUPS, delivery_of
+from planner.planners.couriers.problem.numbering import (
+    BREAK,
+    DROPOFFS,
+    PICKUPS,
+    delivery_of,
+    is_dropoff,
+    partner_of,
+)
 from planner.planners.couriers.problem.rules import OPEN
 from planner.report import drawing
 from planner.report.drawing import Positions
@@ -150,8 +157,12 @@ def _of_last_stop(problem: Problem, by_stop: np.ndarray) -> np.ndarray:
 
 
 def _due(problem: Problem, rows: pd.DataFrame) -> np.ndarray:
-    """One that may come at any time counts as due when it is served, or else when the last one is."""
+    """When the window in which each is served closes. With none, when it is served, or the last one is."""
     due, stops = _of_last_stop(problem, problem.stops.closes), rows[rows["stop"] >= 0]
+    for stop, starts in zip(stops["stop"].tolist(), stops["starts"].tolist(), strict=True):
+        if stop in problem.rules.windows and (is_dropoff(stop) or problem.stops.place[partner_of(stop)] < 0):
+            ahead = (closes for _, closes in problem.rules.windows[stop] if closes >= starts)
+            due[delivery_of(stop)] = next(ahead, starts)
     served = np.full(len(due), OPEN)
     served[delivery_of(stops["stop"].to_numpy(np.int64))] = stops["starts"]
     due = np.where(due < OPEN, due, served)

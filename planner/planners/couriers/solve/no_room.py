@@ -9,7 +9,7 @@ from planner.planners.couriers.problem import reasons as rule
 from planner.planners.couriers.problem.numbering import RELOAD, delivery_of
 from planner.planners.couriers.problem.rules import Floats
 from planner.planners.couriers.problem.travel_network import Ints
-from planner.planners.couriers.solve import direct, insertions, schedules
+from planner.planners.couriers.solve import direct, insertions, relaxed, schedules
 from planner.planners.couriers.solve.data import ProblemData, Tours
 from planner.planners.couriers.solve.obstacles import size_in_words
 from planner.planners.couriers.solve.schedules import TOLERANCE, Schedule
@@ -17,6 +17,7 @@ from planner.planners.couriers.solve.timing import Violation
 
 _MOST_STOPS = 60_000  # that are timed for all skips; the reasons after those name only a size or a count
 _MOST_IN_TRAFFIC = 3_000  # where each needs a search
+_MOST_EASED = 10  # positions that are tried again without the rule that they broke
 _WORDS = {
     rule.RELOADS: "it would need one more reload",
     rule.WINDOWS: "a stop would miss its window",
@@ -80,6 +81,7 @@ class _Trials:
             cache(self._room_in),
             cache(lambda at: insertions.Before.of(data, at, tours[at])),
         )
+        self._without = cache(lambda name: relaxed.without(data, [name]))
 
     def outcome(self, courier: int, delivery: int, left: int) -> str | float | None:
         """The rule that binds, else the cost of adding it, else None. `left` skips share the budget."""
@@ -101,12 +103,16 @@ class _Trials:
             if isinstance(found := data.schedule(courier, longer), Schedule):
                 costs.append(found.cost - before.cost)
             else:
-                broken.append(self._named(courier, longer, found))
+                broken.append((*self._named(courier, longer, found), longer))
         if costs:
             return float(min(costs))
         if not broken:
             return rule.window_rule(data.stops, data.rules, delivery)
-        # A tour that breaks a later rule has come nearer to holding.
+        for _, name, longer in broken[:_MOST_EASED]:
+            self.budget -= len(tour) + 10
+            if name in self.order and self._without(name).feasible(courier, longer):
+                return name
+        # No one rule is in the way. A tour that breaks a later one has come nearer to holding.
         return max(broken, key=lambda each: each[0])[1]
 
     def _named(self, courier: int, tour: list[int], violation: Violation) -> tuple[int, str | None]:
