@@ -9,7 +9,6 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from planner.planners.couriers.check import totals
 from planner.planners.couriers.check.clocking import Clock, Drive
@@ -39,6 +38,11 @@ class Alone:
         self.starts = problem.shifts.starts.clip(problem.replan.now if problem.replan else -OPEN)
         roads = problem.network.roads
         self.varies = roads is not None and len(roads.graph.starts) > len(roads.graph.tail)
+        # Couriers of one kind have the same times and costs.
+        traits = zip(*problem.shifts[:4], *problem.rules.vehicles, problem.rules.breaks, strict=True)
+        kinds: dict[tuple, int] = {}
+        self.kind = np.array([kinds.setdefault(each, len(kinds)) for each in traits], np.int64)
+        self._one_of_each = np.unique(self.kind, return_index=True)[1]
 
     def stops(self, delivery: int) -> list[int]:
         both = (pickup_of(delivery), dropoff_of(delivery))
@@ -46,32 +50,29 @@ class Alone:
 
     def screen(self, delivery: int) -> Ints:
         """By courier, the most that any tour keeps, going by sizes, skills and the least times."""
-        problem, position = self.problem, self.position
-        stops, shifts, requests, loads = (
-            problem.stops,
-            problem.shifts,
-            problem.rules.requests,
-            problem.rules.loads,
+        stops, shifts, rules, some = (
+            self.problem.stops,
+            self.problem.shifts,
+            self.problem.rules,
+            self._one_of_each,
         )
-        time, place, timely = self._earliest(delivery, self.starts), shifts.at, np.ones(len(shifts.at), bool)
+        time, place, timely = self._earliest(delivery, self.starts[some]), shifts.at[some], np.True_
         for stop in self.stops(delivery):
-            way = self.clock.least(place, stops.place[stop]) / problem.rules.vehicles.speed
+            way = self.clock.least(place, stops.place[stop]) / rules.vehicles.speed[some]
             starts = np.maximum(time + way - 1e-6, stops.opens[stop])
-            timely &= starts <= stops.closes[stop]
+            timely = timely & (starts <= stops.closes[stop])
             time, place = starts + stops.service[stop], stops.place[[stop]]
-        most = np.maximum(loads.size[delivery], loads.collect[delivery])
-        tests: list[NDArray[np.bool_]] = [
-            requests.permitted[requests.group[delivery]],
-            requests.skilled[requests.group[delivery]],
-            *(most <= loads.capacity * (1 + 1e-10) + 1e-12).T,
-        ]
-        keeps = np.where(
-            timely,
-            np.where(starts <= shifts.ends, self.all, position[reasons.SHIFT]),
-            position[reasons.WINDOWS],
+        keeps = np.where(starts <= shifts.ends[some], self.all, self.position[reasons.SHIFT])
+        keeps = np.where(timely, keeps, self.position[reasons.WINDOWS])[self.kind]
+        most, group = (
+            np.maximum(rules.loads.size[delivery], rules.loads.collect[delivery]),
+            rules.requests.group[delivery],
         )
-        for at in reversed(range(len(tests))):
-            keeps[~tests[at]] = at
+        fits = most <= rules.loads.capacity * (1 + 1e-10) + 1e-12
+        for at, kept in reversed(
+            list(enumerate([rules.requests.permitted[group], rules.requests.skilled[group], *fits.T]))
+        ):
+            keeps[~kept] = at
         return keeps
 
     def at_most(self, delivery: int, courier: int) -> int:

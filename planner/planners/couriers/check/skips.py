@@ -18,7 +18,7 @@ from planner.planners.couriers.problem.numbering import DROPOFFS, PICKUPS
 from planner.planners.couriers.problem.rules import OPEN
 
 _MOST_ARCS = 20_000_000  # that the searches for all skips may scan; beyond that, evenly spread ones are tried
-_FEWEST, _MOST = 20, 2_000  # skips that are tried
+_FEWEST, _MOST = 20, 1_000  # skips that are tried
 _MOST_KINDS = 10  # of courier tried on one skip, where there are many skips
 _PAPER = ("flow", "split", "share")
 _WINDOWS = (reasons.WINDOWS, reasons.HOURS, reasons.WINDOWS_AND_HOURS)
@@ -59,13 +59,13 @@ class _Judge:
 
     def __init__(self, alone: Alone, tours: dict[int, Tour], most_kinds: int) -> None:
         self.alone, self.problem, self.tours, self.most_kinds = alone, alone.problem, tours, most_kinds
-        rules, rows = self.problem.rules, np.arange(len(self.problem.couriers))
+        rows = np.arange(len(self.problem.couriers))
         self.fresh = ~np.isin(rows, [courier for courier, tour in tours.items() if tour.kept])
         self.idle = ~np.isin(rows, list(tours))
-        self.kinds = list(zip(*self.problem.shifts[:4], *rules.vehicles, rules.breaks, strict=True))
 
     def _distinct(self, among: NDArray[np.bool_]) -> list[int]:
-        return list({self.kinds[row]: row for row in np.flatnonzero(among).tolist()}.values())
+        rows = np.flatnonzero(among)
+        return rows[np.unique(self.alone.kind[rows], return_index=True)[1]].tolist()
 
     def _who(self, courier: int) -> str:
         return f"courier {self.problem.couriers['courier'].iloc[courier]}"

@@ -92,9 +92,20 @@ def direct(data: ProblemData, courier: int, deliveries: Ints) -> Direct:
     keeps = _first(broken, order.index(reasons.WINDOWS), len(order))
     # The courier sets out so as not to wait at the first stop.
     waits, departs = arrives - begins - between, begins - lead
-    sure = (keeps == len(order)) & (ride + waits <= limit) & (hours + waits <= vehicles.max_seconds[courier])
-    for rest in data.rules.breaks[courier]:
-        sure &= ((departs >= rest.earliest) | (finishes <= rest.latest)) & (not rest.always)
+    spare = np.minimum(limit - ride, vehicles.max_seconds[courier] - hours) - waits
+    sure, breaks = (keeps == len(order)) & (spare >= 0), data.rules.breaks[courier]
+    for rest in breaks:
+        fine = ((departs >= rest.earliest) | (finishes <= rest.latest)) & (not rest.always)
+        if len(breaks) == 1 and not rest.always:
+            # A break delays what follows by its length, and can start unless a stop fills its window.
+            longest = (stops.service + data.rules.setup)[[first, last]].max(axis=0)
+            fits = (np.minimum(spare, ends - finishes) >= rest.seconds) & (
+                longest <= rest.latest - rest.earliest
+            )
+            for stop, time in ((first, begins), (last, arrives)):
+                fits &= _start(data, stop, time + rest.seconds) == time + rest.seconds
+            fine |= fits & (waits == 0)
+        sure &= fine
     fixed, per_metre, per_second, per_driving = (each[courier] for each in vehicles[:4])
     return Direct(keeps, sure, fixed + per_metre * metres + per_second * hours + per_driving * driving)
 
