@@ -79,6 +79,7 @@ def result(problem: Problem, data: ProblemData, past: Past, survey: Reach, outco
     added = problem.couriers[ids.astype(object).isin(tours["courier"].astype(object))]
     if problem.options.couriers is None:
         added = added[added["of"].notna()] if "of" in added else added[:0]
+    added = added.replace({"capacity": {np.inf: np.nan}})  # the graph holds no limit as no value
     return Result(
         objective=served,
         bound=None if outcome.bound is None else done + outcome.bound,
