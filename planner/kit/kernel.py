@@ -1,17 +1,20 @@
 """The ways that hot loops are compiled. None can allocate, so that passing tuples of arrays costs nothing."""
 
+import gc
 from collections.abc import Callable
 from typing import Any
 
-from numba import njit, types
+from numba import njit
 
 from planner.kit.cache import KernelCache
+from planner.kit.linking import LinkingCompiler, for_wide_integers
 
 Index = Any  # a number whose exact integer type is spelt out for the compiler
 Record = Any  # one element of a structured array
 
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_INNER: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
+_INNER: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": LinkingCompiler}
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -19,17 +22,18 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     compiled = njit(nogil=True, **_OPTIONS)(function)
     if compiled is not function:  # NUMBA_DISABLE_JIT leaves it as it is
         compiled._cache = KernelCache(compiled)
+        compiled.compile = _with_few_collections(compiled.compile)
     return compiled
 
 
 def inner(function: Callable[..., Any]) -> Callable[..., Any]:
     """One that only kernels call, which spares compiling the code that unpacks its arguments."""
-    return _for_wide_integers(njit(**_INNER)(function))
+    return for_wide_integers(njit(**_INNER)(function))
 
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
     """An inner one that is compiled into its callers, where a call would cost more than its body."""
-    return _for_wide_integers(njit(forceinline=True, **_INNER)(function))
+    return for_wide_integers(njit(forceinline=True, **_INNER)(function))
 
 
 def pasted(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -37,13 +41,16 @@ def pasted(function: Callable[..., Any]) -> Callable[..., Any]:
     return njit(inline="always", **_INNER)(function)
 
 
-def _for_wide_integers(compiled: Any) -> Any:
-    """Left alone, numba compiles a function again for each constant, and each width of integer, that it gets."""
+def _with_few_collections(compile: Callable[..., Any]) -> Callable[..., Any]:
+    """The compiler makes millions of objects that last, which Python's collector would keep going over."""
 
-    def widened(kind: Any) -> Any:
-        kind = types.unliteral(kind)
-        return types.int64 if isinstance(kind, types.Integer) and kind.signed else kind
+    def quicker(signature: Any) -> Any:
+        before = gc.get_threshold()
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        try:
+            return compile(signature)
+        finally:
+            if before[0] != _OBJECTS_BETWEEN_COLLECTIONS:
+                gc.set_threshold(*before)
 
-    if resolve := getattr(compiled, "get_call_template", None):
-        compiled.get_call_template = lambda kinds, named: resolve(tuple(map(widened, kinds)), named)
-    return compiled
+    return quicker

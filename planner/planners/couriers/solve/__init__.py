@@ -9,7 +9,7 @@ from planner.kit import warmup
 from planner.planners.couriers import store
 from planner.planners.couriers.options import Options
 from planner.planners.couriers.problem import Problem, build
-from planner.planners.couriers.problem.numbering import DROPOFFS, delivery_of, dropoff_of, pickup_of
+from planner.planners.couriers.problem.numbering import DROPOFFS
 from planner.planners.couriers.problem.rules import OPEN
 from planner.planners.couriers.solve import bounds, insertions, reach, replan, results, travel
 from planner.planners.couriers.solve.data import Outcome, ProblemData, Tours

@@ -3,7 +3,7 @@
 import numpy as np
 
 from planner.kit import cooling
-from planner.kit.kernel import Index, inlined, inner, kernel, pasted
+from planner.kit.kernel import Index, inlined, inner, kernel
 from planner.kit.pointer import pointer
 from planner.kit.random import uniform
 from planner.planners.couriers.solve.search.insertion import ANY
@@ -97,12 +97,12 @@ def _standing(search: Search) -> tuple[Index, Index, Index]:
     flags, missed, longest = search.flags[0], 0, 0
     for level in range(flags.levels):
         missed = search.missing[1, level] or missed
-    for route in search.draft.routes[: len(search.among) * flags.balance]:
+    for route in search.draft.routes[: len(search.touched) * flags.balance]:
         longest = max(longest, route.duration)
     return missed, -search.counters[0].spare * flags.fewest, longest
 
 
-@pasted
+@inner
 def _anneal(search: Search, moves: int, effort: int) -> int:
     counters, params, routes, current = (
         search.counters[0],
@@ -163,7 +163,7 @@ def _anneal(search: Search, moves: int, effort: int) -> int:
     return moves
 
 
-@pasted
+@inner
 def _fill(search: Search, effort: int) -> None:
     """Give each absent delivery in turn its cheapest place, if it has one that is worth its prize."""
     counters, params = search.counters[0], search.params[0]
@@ -172,7 +172,7 @@ def _fill(search: Search, effort: int) -> None:
         if counters.effort >= effort:
             return
         delivery, search.where[number] = search.deliveries[number], IN_HAND
-        least, spare = delivery.prize + params.tolerance if delivery.optional else np.inf, counters.spare
+        least, spare = search.prize[number] + params.tolerance if delivery.optional else np.inf, counters.spare
         scope = NEARBY if params.nearby else EVERY
         added = place(search, number, 0, scope, least, 1.0, MOST_BANNED)
         if not added < least:
@@ -187,7 +187,7 @@ def run(given: Search, moves: int, effort: int, reach: int) -> int:
     Ends after `moves` or when `effort` is spent, and says how many it made.
     """
     search = pointer(given)
-    counters, rows = search.counters[0], len(search.among)
+    counters, rows = search.counters[0], len(search.touched)
     for row in range(rows):
         assign(search, row, search.given.stops[row, : search.given.routes[row].count])
         repair(search, row, ANY, ABSENT)

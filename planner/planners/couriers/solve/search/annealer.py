@@ -72,9 +72,9 @@ class ParallelAnnealer:
             self.best, self.score = solution, score
         return score
 
-    def fill(self, count: int, order: Floats, reach: int, effort: int) -> None:
-        """Add to the best plan whatever fits, by `order`, in `count` parts."""
-        prize, idle, solution = self.model.prizes(0), max(300, len(order) // 8), widened(self.best)
+    def fill(self, count: int, order: Floats, reach: int, effort: int, hope: float = 1.0) -> None:
+        """Add to the best plan whatever fits, by `order`, in `count` parts, for up to `hope` times any prize."""
+        prize, idle, solution = self.model.prizes(0, hope), max(300, len(order) // 8), widened(self.best)
         while True:
             parts = self.decomposer.cut(solution, count, len(solution.routes), idle)
             parts = [

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.spatial import KDTree
 
 from planner.core.run import Run
 from planner.core.times import DAY
 from planner.kit import threads
-from planner.kit.kernel import Index, inlined
+from planner.kit.kernel import Index, inlined, inner, kernel
 from planner.planners.couriers.problem.numbering import dropoff_of, pickup_of
 from planner.planners.couriers.problem.rules import OPEN
 from planner.planners.couriers.problem.travel_network import Ints
@@ -21,59 +22,100 @@ _MOST_CELLS = 1 << 26
 _MOST_ARCS = 60_000_000  # that the searches for all samples of the traffic may scan
 _SAMPLE_SECONDS = 120
 _AXES = 6
+_MOST_TABULATED = 3_000  # places on straight lines: 72 MB
 _LONGEST_SHIFT = 14 * 3600  # for the samples of one that has no end
 
 
 class DurationMatrix(NamedTuple):
-    """A site is a place, or all the places at one junction. In traffic the matrix is only an estimate."""
+    """A site is a place, or all the places at one junction. Site -1 is nowhere, and no time from anywhere.
+
+    A cell of the matrix has the seconds for each sample of the traffic, which are estimates if there are
+    several, and then the metres. Sites that are near each other are numbered so, to share the processor's cache.
+    """
 
     space: NDArray[np.float64]  # each site's position in seconds: the times themselves if there is no matrix
     diameter: float
     pace: float  # seconds for a metre
     step: float  # as in `Lines`
     half: float
-    matrix: NDArray[np.int32]  # by origin, destination and sample
+    count: int  # of samples; 0 if there is no matrix
+    seconds: NDArray[np.int32]  # by origin and destination
+    metres: NDArray[np.float32]  # the same cells
+    seconds_in: NDArray[np.int32]  # without traffic, the same by destination and origin
+    metres_in: NDArray[np.float32]
     samples: Ints  # for each origin, when its first sample leaves and the seconds between samples
-    metres: NDArray[np.float32]  # by origin and destination; empty if no rule needs them
-    symmetric: bool
     metric: bool  # whether no way round is quicker
 
 
+@inner
+def _worked_out(durations: DurationMatrix, start: int, end: int, leaves: int) -> tuple[Index, float]:
+    if durations.count:
+        last = durations.count - 1
+        at = min(max(leaves - durations.samples[start, 0], 0) % DAY / durations.samples[start, 1], last)
+        before = min(int(at), last - 1)
+        first, second = durations.seconds[start, end, before], durations.seconds[start, end, before + 1]
+        seconds = np.int64(np.ceil(first + (second - first) * (at - before)))
+        return seconds, np.float64(durations.metres[start, end, last + 1])
+    x = durations.space[start, 0] - durations.space[end, 0]
+    y = durations.space[start, 1] - durations.space[end, 1]
+    z = durations.space[start, 2] - durations.space[end, 2]
+    line = math.sqrt(x * x + y * y + z * z)
+    if durations.diameter:
+        line = durations.diameter * math.asin(min(1.0, line / durations.diameter))
+    if durations.step:
+        line = np.floor(line * (1 / durations.step) + durations.half) * durations.step
+    return np.int64(np.ceil(min(line, FAR) - ROUNDING)), line * (1 / durations.pace)
+
+
 @inlined
-def arc(durations: DurationMatrix, start: int, end: int, leaves: int) -> tuple[Index, float]:
-    """The seconds and metres of a drive."""
-    if start < 0 or end < 0:
-        return 0, 0.0
-    last = durations.matrix.shape[2] - 1
-    if last < 0:
-        x = durations.space[start, 0] - durations.space[end, 0]
-        y = durations.space[start, 1] - durations.space[end, 1]
-        z = durations.space[start, 2] - durations.space[end, 2]
-        line = math.sqrt(x * x + y * y + z * z)
-        if durations.diameter:
-            line = durations.diameter * math.asin(min(1.0, line / durations.diameter))
-        if durations.step:
-            line = np.floor(line * (1 / durations.step) + durations.half) * durations.step
-        return np.int64(np.ceil(min(line, FAR) - ROUNDING)), line * (1 / durations.pace)
-    metres = np.float64(durations.metres[start, end]) if len(durations.metres) else 0.0
-    if last == 0:
-        return np.int64(durations.matrix[start, end, 0]), metres
-    at = min(max(leaves - durations.samples[start, 0], 0) % DAY / durations.samples[start, 1], last)
-    before = min(int(at), last - 1)
-    first, second = durations.matrix[start, end, before], durations.matrix[start, end, before + 1]
-    return np.int64(np.ceil(first + (second - first) * (at - before))), metres
+def arc(durations: DurationMatrix, start: int, end: int, leaves: int, inward: bool) -> tuple[Index, float]:
+    """The seconds and metres of a drive. `inward` is quicker for many drives to one end."""
+    if durations.count == 1:
+        if inward:
+            return np.int64(durations.seconds_in[end, start, 0]), np.float64(durations.metres_in[end, start, 1])
+        return np.int64(durations.seconds[start, end, 0]), np.float64(durations.metres[start, end, 1])
+    return _worked_out(durations, start, end, leaves) if start >= 0 and end >= 0 else (0, 0.0)
+
+
+@kernel
+def _tabulate(lines: DurationMatrix, seconds: NDArray[np.int32], metres: NDArray[np.float32]) -> None:
+    for start in range(len(lines.space)):
+        for end in range(len(lines.space)):
+            seconds[start, end, 0], metres[start, end, 1] = _worked_out(lines, start, end, 0)
+
+
+def _with_cells(durations: DurationMatrix, cells: NDArray[np.int32], inward: NDArray[np.int32]) -> DurationMatrix:
+    views = {"seconds": cells, "metres": cells.view(np.float32), "metres_in": inward.view(np.float32)}
+    return durations._replace(count=cells.shape[2] - 1, seconds_in=inward, **views)
+
+
+def _bare(space: NDArray[np.float64], samples: Ints, metric: bool) -> DurationMatrix:
+    none = np.zeros((0, 0, 1), np.int32)
+    views = (none, none.view(np.float32)) * 2
+    return DurationMatrix(np.ascontiguousarray(space), 0.0, 1.0, 0.0, 0.0, 0, *views, samples, metric)
+
+
+def _on_lines(travel: Lines, places: Ints) -> tuple[DurationMatrix, Ints]:
+    places = places[KDTree(travel.space[places], leafsize=4).indices]
+    sites = np.full(len(travel.space) + 1, -1)
+    sites[places] = np.arange(len(places))
+    lines = _bare(travel.space[places], np.zeros((0, 2), np.int64), True)
+    lines = lines._replace(diameter=travel.diameter, pace=travel.pace, step=travel.step, half=travel.half)
+    if len(places) > _MOST_TABULATED:
+        return lines, sites
+    cells = np.zeros((len(places) + 1, len(places) + 1, 2), np.int32)
+    _tabulate(lines, cells, cells.view(np.float32))
+    return _with_cells(lines, cells, cells), sites
 
 
 def build(data: ProblemData, deliveries: Ints, couriers: Ints, run: Run) -> tuple[DurationMatrix, Ints]:
     """The times for these deliveries and couriers, and each place's site. Place -1 has site -1."""
-    travel, unmeasured = data.travel, np.zeros((0, 0), np.float32)
-    if isinstance(travel, Lines):
-        lines = (travel.space, travel.diameter, travel.pace, travel.step, travel.half)
-        none = np.zeros((0, 0, 0), np.int32), np.zeros((0, 2), np.int64), unmeasured
-        return DurationMatrix(*lines, *none, True, True), np.append(np.arange(len(travel.space)), -1)
+    travel = data.travel
     stops, shifts = np.append(pickup_of(deliveries), dropoff_of(deliveries)), data.shifts
     origins = np.concatenate([data.stops.place[stops], shifts.at[couriers], data.progress.depot[couriers]])
     places = np.append(origins, shifts.home[couriers])
+    if isinstance(travel, Lines):
+        return _on_lines(travel, np.unique(places[places >= 0]))
     nodes = np.unique(travel.node[places[places >= 0]])
     sites = np.append(np.searchsorted(nodes, travel.node), -1)
 
@@ -91,10 +133,12 @@ def build(data: ProblemData, deliveries: Ints, couriers: Ints, run: Run) -> tupl
     samples = np.column_stack([first[:-1] + spans // 2 * (count == 1), -(-spans // max(1, count - 1))])
     vehicles = data.rules.vehicles
     measured = vehicles.cost_per_metre.any() or np.isfinite(vehicles.max_metres).any()
-    metres = np.zeros((len(nodes), len(nodes)), np.float32) if measured else unmeasured
-    matrix = _matrix(travel, nodes, samples, count, metres, run)
-    space = _embedded(matrix[:, :, count // 2])
-    return DurationMatrix(space, 0.0, 1.0, 0.0, 0.0, matrix, samples, metres, False, travel.metric), sites
+    cells = _matrix(travel, nodes, samples, count, measured, run)
+    space = _embedded(cells[:-1, :-1, count // 2])
+    order = np.append(KDTree(space, leafsize=4).indices, len(nodes))
+    cells, sites = cells[order[:, None], order], np.append(np.argsort(order)[sites[:-1].clip(max=len(nodes) - 1)], -1)
+    inward = np.ascontiguousarray(cells.transpose(1, 0, 2)) if count == 1 else cells
+    return _with_cells(_bare(space[order[:-1]], samples[order[:-1]], travel.metric), cells, inward), sites
 
 
 def _sample_count(travel: Paths, sites: int, span: int) -> int:
@@ -105,10 +149,10 @@ def _sample_count(travel: Paths, sites: int, span: int) -> int:
 
 
 def _matrix(
-    travel: Paths, nodes: Ints, samples: Ints, count: int, metres: NDArray[np.float32], run: Run
+    travel: Paths, nodes: Ints, samples: Ints, count: int, measured: bool, run: Run
 ) -> NDArray[np.int32]:
-    """Also fills in `metres`, unless that is empty."""
-    matrix = np.full((len(nodes), len(nodes), count), FAR, np.int32)
+    matrix = np.zeros((len(nodes) + 1, len(nodes) + 1, count + 1), np.int32)
+    matrix[:-1, :-1, :count] = FAR
 
     def fill(worker: int) -> None:
         tree = new_tree(travel.graph)
@@ -117,9 +161,9 @@ def _matrix(
                 return
             for sample in range(count):
                 leaves = (samples[row, 0] + sample * samples[row, 1]) % DAY
-                matrix[row, :, sample] = travel.between(travel.graph, tree, nodes[row], nodes, leaves)
-                if len(metres) and sample == count // 2:
-                    metres[row] = travel.lengths(tree, nodes[row], nodes)
+                matrix[row, :-1, sample] = travel.between(travel.graph, tree, nodes[row], nodes, leaves)
+                if measured and sample == count // 2:
+                    matrix.view(np.float32)[row, :-1, count] = travel.lengths(tree, nodes[row], nodes)
             advance(1)
 
     with run.progress.task("Timing the drives", len(nodes)) as advance:

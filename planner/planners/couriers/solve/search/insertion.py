@@ -84,11 +84,11 @@ def _scan_single(search: Search, row: int, number: int, extra: float) -> None:
     least, onward, ahead = choice.cost - extra, np.int64(0), 0.0
     while at <= count and tour[at].leaves <= closes:
         before, after = tour[at], tour[at + 1]
-        if at == low or not durations.symmetric:
-            onward, ahead = drive(durations, speed, before.site, site, before.leaves)
+        if at == low or durations.count:  # else the way back from the last gap is the way there from this one
+            onward, ahead = drive(durations, speed, before.site, site, before.leaves, True)
         there, behind = onward, ahead
         leaves = max(before.leaves + there, opens) + service
-        onward, ahead = drive(durations, speed, site, after.site, leaves)
+        onward, ahead = drive(durations, speed, site, after.site, leaves, False)
         added = there + onward - after.drive
         cost = per_drive * added + per_metre * (behind + ahead - after.metres)
         if cost < least and leaves + onward <= after.latest and leaves <= closes + service and added <= most:
@@ -108,12 +108,10 @@ def _measure_gaps(search: Search, route: Record, tour: Records, dropoff: Record,
         before, after, gap = tour[at], tour[at + 1], gaps[at]
         gap.cost = np.inf
         if max(before.leaves, dropoff.opens) + dropoff.service <= after.latest:
-            gap.there, behind = drive(durations, route.speed, before.site, dropoff.site, before.leaves)
+            gap.there, behind = drive(durations, route.speed, before.site, dropoff.site, before.leaves, True)
             starts = max(before.leaves + gap.there, dropoff.opens)
             if starts <= closes and starts + dropoff.service <= after.latest:
-                gap.onward, ahead = drive(
-                    durations, route.speed, dropoff.site, after.site, starts + dropoff.service
-                )
+                gap.onward, ahead = drive(durations, route.speed, dropoff.site, after.site, starts + dropoff.service, False)
                 if starts + dropoff.service + gap.onward <= after.latest:
                     gap.cost = per_drive * (gap.there + gap.onward - after.drive)
                     gap.cost += per_metre * (behind + ahead - after.metres)
@@ -156,22 +154,22 @@ def _scan_pair(search: Search, row: int, number: int, extra: float) -> None:
         counters.effort += 1
         if before.load > room or before.leaves + pickup.service > after.latest:
             continue
-        seconds, metres = drive(durations, speed, before.site, pickup.site, before.leaves)
+        seconds, metres = drive(durations, speed, before.site, pickup.site, before.leaves, True)
         time = max(before.leaves + seconds, pickup.opens) + pickup.service
         if time > pickup.closes + pickup.service or time > after.latest:
             continue
         added = per_drive * (seconds - after.drive) + per_metre * (metres - after.metres)
-        seconds, metres = drive(durations, speed, pickup.site, after.site, time)
+        seconds, metres = drive(durations, speed, pickup.site, after.site, time, False)
         cost, arrives = added + per_drive * seconds + per_metre * metres, max(time + seconds, after.opens)
         if durations.metric and (cost + extra >= choice.cost or arrives > after.latest):
             continue
         counters.effort += 2
         to, held, together = at, 0.0, np.inf
         if max(time, dropoff.opens) + dropoff.service <= after.latest:
-            seconds, metres = drive(durations, speed, pickup.site, dropoff.site, time)
+            seconds, metres = drive(durations, speed, pickup.site, dropoff.site, time, False)
             time, added = max(time + seconds, dropoff.opens), added + per_drive * seconds + per_metre * metres
             if time <= closes and time + dropoff.service <= after.latest:
-                seconds, metres = drive(durations, speed, dropoff.site, after.site, time + dropoff.service)
+                seconds, metres = drive(durations, speed, dropoff.site, after.site, time + dropoff.service, False)
                 if time + dropoff.service + seconds <= after.latest:
                     together = added + per_drive * seconds + per_metre * metres
         while True:

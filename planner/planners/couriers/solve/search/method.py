@@ -19,6 +19,7 @@ from planner.planners.couriers.solve.search.records import Records
 from planner.planners.couriers.solve.search.schedule import Schedule
 from planner.planners.couriers.solve.search.traffic import Audit
 
+_HOPE = 1e9  # a first plan takes on every prize, as dropping a route that does not pay is easier than finding one
 _AUDITS = (0.3, 0.5, 0.65, 0.8, 0.88, 0.94, 0.98)  # shares of the budget
 
 
@@ -69,7 +70,7 @@ def _search(model: Model, bound: int, run: Run, stop: Stop, advance: Advance) ->
     audit, order = Audit(model, first) if data.travel.varies else None, _order(model, annealer.random)
     for reach, hold in ((2, 1.0), (ANY, 0.5))[not model.flags["pairs"] :]:
         annealer.params = first_params(model, phase, value, hold)
-        annealer.fill(len(first) // 200 + 1 if model.flags["pairs"] else 1, order, reach, 400 * EFFORT)
+        annealer.fill(len(first) // 200 + 1 if model.flags["pairs"] else 1, order, reach, 400 * EFFORT, _HOPE)
     # What is left once the first plan stands is the whole of the annealing's time.
     stop = Stop(stop.seconds_left(), stop.iterations, run.interrupt)
     audits, shown = [*_AUDITS, math.inf], 0.0

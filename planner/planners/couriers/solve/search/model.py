@@ -65,11 +65,11 @@ class Model:
     def typical_speed(self) -> float:
         """In metres a second."""
         durations = self.durations
-        if not durations.metres.size:
+        if not durations.count:
             return 1 / durations.pace
         rows = slice(None, None, len(durations.metres) // 50 + 1)
-        seconds = durations.matrix[rows, :, 0]
-        return float(durations.metres[rows][seconds < FAR].sum() / max(1, seconds[seconds < FAR].sum()))
+        seconds, metres = durations.seconds[rows, :, 0], durations.metres[rows, :, -1]
+        return float(metres[seconds < FAR].sum() / max(1, seconds[seconds < FAR].sum()))
 
     @cached_property
     def importance(self) -> Floats:

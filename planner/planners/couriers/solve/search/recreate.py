@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.kit.kernel import Index, inlined, inner, pasted
+from planner.kit.kernel import Index, inlined, inner
 from planner.kit.random import below, uniform
 from planner.planners.couriers.problem.numbering import RELOAD
 from planner.planners.couriers.solve.search.insertion import ANY, cheapest
@@ -26,7 +26,7 @@ _EVERY_TOUR_ODDS = 8  # one absent delivery in this many is offered to routes th
 _LONGEST_REACH = 4
 _LENIENT = 0.05  # the share of moves that try what seems to make a day too long
 _HOPEFUL = 0.5  # the share of moves that take a delivery for more than its prize, as others may then follow
-_MOST_HOPE = 4.0
+_MOST_HOPE = 20.0
 _RETRIES = 3
 _FIRST = 1e12  # sorts before any other key
 
@@ -68,9 +68,9 @@ def _candidates(search: Search, number: int, scope: int) -> Index:
     """Fill `search.among`."""
     counters, among, stamps, count = search.counters[0], search.among, search.stamps, 0
     if scope == EVERY:
-        for row in range(len(among)):
+        for row in range(len(search.touched)):
             among[row] = row
-        return len(among)
+        return len(search.touched)
     if scope == IDLE:
         among[0] = search.idle[below(counters, counters.idle)]
         return 1
@@ -80,8 +80,8 @@ def _candidates(search: Search, number: int, scope: int) -> Index:
     if scope == NEARBY:
         for other in search.neighbours[number, : search.params[0].nearby]:
             row = search.where[other]
-            if row >= 0 and stamps[row] != counters.stamp:
-                stamps[row], among[count], count = counters.stamp, row, count + 1
+            new = (row >= 0) & (stamps[row] != counters.stamp)  # with no branch, which would often be mispredicted
+            stamps[row], among[count], count = counters.stamp, row, count + new
         for row in search.idle[: counters.idle]:
             if stamps[row] != counters.stamp:
                 among[count], count = row, count + 1
@@ -127,7 +127,7 @@ def place(
     return np.inf
 
 
-@pasted
+@inner
 def recreate(search: Search, allowance: float) -> int:
     """Gives up once the value added and the prizes lost pass `allowance`, unless the move may yet serve more."""
     counters, params, flags = search.counters[0], search.params[0], search.flags[0]
@@ -136,7 +136,7 @@ def recreate(search: Search, allowance: float) -> int:
     counters.reach = 1 + below(counters, _LONGEST_REACH) if holding else ANY
     counters.hold = params.hold * uniform(counters) * holding
     counters.lenient = flags.small or uniform(counters) < _LENIENT
-    hope = 1 + (_MOST_HOPE - 1) * uniform(counters) ** 2 * (uniform(counters) < _HOPEFUL)
+    hope = _MOST_HOPE ** (uniform(counters) ** 2 * (uniform(counters) < _HOPEFUL))
     opening, forced = 1.0 * (below(counters, 4) > 0), counters.idle > 0 and uniform(counters) < params.opening
     bounded = search.durations.metric and not flags.small
     for entry in search.removed[: counters.removed]:

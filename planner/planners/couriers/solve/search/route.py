@@ -126,7 +126,7 @@ def _update_trips(search: Search, route: Record, tour: Records) -> Index:
 @inlined
 def _update_times(search: Search, route: Record, tour: Records) -> Index:
     """Taking a stop out can make a route late too, where the way by that stop was the quicker one."""
-    traffic, several = search.durations.matrix.shape[2] > 1, search.flags[0].windows
+    traffic, several = search.durations.count > 1, search.flags[0].windows
     time, end, late = np.int64(tour[0].leaves), route.count + 1, 0
     driving = work = peak = 0
     load = most = metres = 0.0

@@ -3,7 +3,7 @@
 It follows Christiaens and Vanden Berghe's slack induction by string removals.
 """
 
-from planner.kit.kernel import inlined, inner, pasted
+from planner.kit.kernel import inlined, inner
 from planner.kit.random import below, uniform
 from planner.planners.couriers.problem.numbering import RELOAD
 from planner.planners.couriers.solve.search.exchange import insert_blindly, remove, reshape
@@ -77,7 +77,7 @@ def repair(search: Search, row: int, most: int, gone: int) -> bool:
         most -= 1
 
 
-@pasted
+@inner
 def ruin(search: Search) -> bool:
     """False if the move has to be given up."""
     counters, params, routes = search.counters[0], search.params[0], search.draft.routes

@@ -13,8 +13,8 @@ NEVER = 1 << 40
 
 
 @inlined
-def drive(durations: DurationMatrix, speed: float, start: int, end: int, leaves: int) -> tuple[Index, float]:
-    seconds, metres = arc(durations, start, end, leaves)
+def drive(durations: DurationMatrix, speed: float, start: int, end: int, leaves: int, inward: bool) -> tuple[Index, float]:
+    seconds, metres = arc(durations, start, end, leaves, inward)
     if speed != 1:
         seconds = min(FAR, math.ceil(seconds / speed - ROUNDING))
     return seconds, metres
@@ -22,7 +22,7 @@ def drive(durations: DurationMatrix, speed: float, start: int, end: int, leaves:
 
 @inlined
 def measure(search: Search, route: Record, before: Record, visit: Record, leaves: int) -> None:
-    visit.drive, visit.metres = drive(search.durations, route.speed, before.site, visit.site, leaves)
+    visit.drive, visit.metres = drive(search.durations, route.speed, before.site, visit.site, leaves, False)
     visit.leg = visit.drive
     if search.flags[0].setups and visit.row >= 0 and visit.place != before.place:
         visit.leg += search.setups[visit.row]

@@ -9,6 +9,7 @@ from planner.planners.couriers.solve.search.records import (
     CHOICE,
     COUNTERS,
     GAP,
+    IN_HAND,
     LABEL,
     LOAD,
     MOST_BANNED,
@@ -43,7 +44,7 @@ def search(
 
     counters = np.zeros(1, COUNTERS)
     counters["random"], counters["spare"] = part.seed, part.spare
-    touched, cuts, among, idle = np.zeros((4, count), np.int32)
+    touched, cuts, idle = np.zeros((3, count), np.int32)
     deliveries = len(part.where)
     return Search(
         *model.shared,
@@ -62,9 +63,9 @@ def search(
         cuts=cuts,
         removed=np.zeros(MOST_REMOVED, REMOVAL),
         choices=np.zeros(MOST_BANNED + 2, CHOICE),
-        among=among,
+        among=np.zeros(count + 1, np.int32),
         idle=idle,
-        stamps=np.zeros(count, np.int64),
+        stamps=np.zeros(count - IN_HAND, np.int64),
         marks=np.zeros(deliveries, np.int64),
         order=np.zeros(2 * width + 8, np.int32),
         trial=np.zeros(width + 8, VISIT),
