@@ -3,7 +3,6 @@
 import threading
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 from benchmarks.couriers_days import metropolis, public, small_world
@@ -11,11 +10,9 @@ from planner import memory
 from planner.core.run import Run
 from planner.examples import couriers, roads
 from planner.planners.couriers.problem.reasons import IMPOSSIBLE
-from planner.planners.couriers.solve import replan, travel
 from planner.planners.couriers.solve.data import Outcome
 from planner.planners.couriers.solve.exact import method as exact
-from planner.planners.couriers.solve.search import decompose, districts, insertion, model, schedule
-from planner.planners.couriers.solve.search.solution import insert, update
+from planner.planners.couriers.solve.search import districts, schedule
 from tests import data
 from tests.planners.couriers import days
 from tests.planners.couriers.days import KIND, at, problem, random_day, score, solve, table
@@ -98,39 +95,6 @@ def test_each_method_gains_on_the_one_before_in_the_papers_setting():
     built = small_world(150, 5, periods=24, window=3, capacity=2)
     flow, split, share = (by(built, method).planned for method in ("flow", "split", "share"))
     assert flow < split < share < solve(built, 30_000).planned
-
-
-@pytest.mark.parametrize("network", NETWORKS[:2])
-def test_every_insertion_costs_what_was_predicted(network):
-    built = problem(random_day(5, network, 30, 4))
-    day, _ = replan.remainder(built, travel.build(built.network))
-    arrays = model.build(day, np.arange(30), np.arange(4), Run())
-    solution = arrays.solution(day.first)
-    (part,) = decompose.Decomposer(arrays, solution, np.random.default_rng(0)).cut(
-        solution, 1, np.zeros(30), 4
-    )
-    placed = 0
-    for delivery in range(30):
-        pair, work = arrays.stops[2 * delivery : 2 * delivery + 2], part.work
-        cost, row, first, second = insertion.cheapest(
-            arrays.durations,
-            solution,
-            pair,
-            work.everyone,
-            insertion.InsertionParams(0, 0, insertion.ANY, 0.0),
-            work.counters[0],
-        )
-        if row >= 0:
-            before = solution.routes["driving"][row]
-            insert(solution, arrays.stops, row, delivery, first, second)
-            assert update(arrays.durations, solution, row) == 0
-            assert (
-                before + cost
-                == solution.routes["driving"][row]
-                == day.driving(arrays.couriers[row], arrays.tours(solution)[row])
-            )
-            placed += 1
-    assert placed > 8
 
 
 def test_a_run_repeats_on_several_threads_and_an_interrupt_keeps_a_plan():

@@ -172,7 +172,10 @@ def _fill(search: Search, effort: int) -> None:
         if counters.effort >= effort:
             return
         delivery, search.where[number] = search.deliveries[number], IN_HAND
-        least, spare = search.prize[number] + params.tolerance if delivery.optional else np.inf, counters.spare
+        least, spare = (
+            search.prize[number] + params.tolerance if delivery.optional else np.inf,
+            counters.spare,
+        )
         scope = NEARBY if params.nearby else EVERY
         added = place(search, number, 0, scope, least, 1.0, MOST_BANNED)
         if not added < least:

@@ -72,7 +72,9 @@ def arc(durations: DurationMatrix, start: int, end: int, leaves: int, inward: bo
     """The seconds and metres of a drive. `inward` is quicker for many drives to one end."""
     if durations.count == 1:
         if inward:
-            return np.int64(durations.seconds_in[end, start, 0]), np.float64(durations.metres_in[end, start, 1])
+            return np.int64(durations.seconds_in[end, start, 0]), np.float64(
+                durations.metres_in[end, start, 1]
+            )
         return np.int64(durations.seconds[start, end, 0]), np.float64(durations.metres[start, end, 1])
     return _worked_out(durations, start, end, leaves) if start >= 0 and end >= 0 else (0, 0.0)
 
@@ -84,7 +86,9 @@ def _tabulate(lines: DurationMatrix, seconds: NDArray[np.int32], metres: NDArray
             seconds[start, end, 0], metres[start, end, 1] = _worked_out(lines, start, end, 0)
 
 
-def _with_cells(durations: DurationMatrix, cells: NDArray[np.int32], inward: NDArray[np.int32]) -> DurationMatrix:
+def _with_cells(
+    durations: DurationMatrix, cells: NDArray[np.int32], inward: NDArray[np.int32]
+) -> DurationMatrix:
     views = {"seconds": cells, "metres": cells.view(np.float32), "metres_in": inward.view(np.float32)}
     return durations._replace(count=cells.shape[2] - 1, seconds_in=inward, **views)
 
@@ -136,7 +140,10 @@ def build(data: ProblemData, deliveries: Ints, couriers: Ints, run: Run) -> tupl
     cells = _matrix(travel, nodes, samples, count, measured, run)
     space = _embedded(cells[:-1, :-1, count // 2])
     order = np.append(KDTree(space, leafsize=4).indices, len(nodes))
-    cells, sites = cells[order[:, None], order], np.append(np.argsort(order)[sites[:-1].clip(max=len(nodes) - 1)], -1)
+    cells, sites = (
+        cells[order[:, None], order],
+        np.append(np.argsort(order)[sites[:-1].clip(max=len(nodes) - 1)], -1),
+    )
     inward = np.ascontiguousarray(cells.transpose(1, 0, 2)) if count == 1 else cells
     return _with_cells(_bare(space[order[:-1]], samples[order[:-1]], travel.metric), cells, inward), sites
 

@@ -111,7 +111,9 @@ def _measure_gaps(search: Search, route: Record, tour: Records, dropoff: Record,
             gap.there, behind = drive(durations, route.speed, before.site, dropoff.site, before.leaves, True)
             starts = max(before.leaves + gap.there, dropoff.opens)
             if starts <= closes and starts + dropoff.service <= after.latest:
-                gap.onward, ahead = drive(durations, route.speed, dropoff.site, after.site, starts + dropoff.service, False)
+                gap.onward, ahead = drive(
+                    durations, route.speed, dropoff.site, after.site, starts + dropoff.service, False
+                )
                 if starts + dropoff.service + gap.onward <= after.latest:
                     gap.cost = per_drive * (gap.there + gap.onward - after.drive)
                     gap.cost += per_metre * (behind + ahead - after.metres)
@@ -169,7 +171,9 @@ def _scan_pair(search: Search, row: int, number: int, extra: float) -> None:
             seconds, metres = drive(durations, speed, pickup.site, dropoff.site, time, False)
             time, added = max(time + seconds, dropoff.opens), added + per_drive * seconds + per_metre * metres
             if time <= closes and time + dropoff.service <= after.latest:
-                seconds, metres = drive(durations, speed, dropoff.site, after.site, time + dropoff.service, False)
+                seconds, metres = drive(
+                    durations, speed, dropoff.site, after.site, time + dropoff.service, False
+                )
                 if time + dropoff.service + seconds <= after.latest:
                     together = added + per_drive * seconds + per_metre * metres
         while True:

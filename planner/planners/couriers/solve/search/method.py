@@ -19,7 +19,9 @@ from planner.planners.couriers.solve.search.records import Records
 from planner.planners.couriers.solve.search.schedule import Schedule
 from planner.planners.couriers.solve.search.traffic import Audit
 
-_HOPE = 1e9  # a first plan takes on every prize, as dropping a route that does not pay is easier than finding one
+_HOPE = (
+    1e9  # a first plan takes on every prize, as dropping a route that does not pay is easier than finding one
+)
 _AUDITS = (0.3, 0.5, 0.65, 0.8, 0.88, 0.94, 0.98)  # shares of the budget
 
 

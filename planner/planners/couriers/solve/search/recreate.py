@@ -80,7 +80,9 @@ def _candidates(search: Search, number: int, scope: int) -> Index:
     if scope == NEARBY:
         for other in search.neighbours[number, : search.params[0].nearby]:
             row = search.where[other]
-            new = (row >= 0) & (stamps[row] != counters.stamp)  # with no branch, which would often be mispredicted
+            new = (row >= 0) & (
+                stamps[row] != counters.stamp
+            )  # with no branch, which would often be mispredicted
             stamps[row], among[count], count = counters.stamp, row, count + new
         for row in search.idle[: counters.idle]:
             if stamps[row] != counters.stamp:

@@ -13,7 +13,9 @@ NEVER = 1 << 40
 
 
 @inlined
-def drive(durations: DurationMatrix, speed: float, start: int, end: int, leaves: int, inward: bool) -> tuple[Index, float]:
+def drive(
+    durations: DurationMatrix, speed: float, start: int, end: int, leaves: int, inward: bool
+) -> tuple[Index, float]:
     seconds, metres = arc(durations, start, end, leaves, inward)
     if speed != 1:
         seconds = min(FAR, math.ceil(seconds / speed - ROUNDING))
