@@ -5,7 +5,7 @@ import pytest
 from tests.planners.couriers import brute_fleet, fleets
 from tests.planners.couriers.days import at, kept, plan
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::UserWarning")]
 
 
 def assert_is_best(built, result, network):

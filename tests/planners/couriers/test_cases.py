@@ -60,7 +60,7 @@ def test_a_row_of_a_square_matrix_is_where_one_leaves():
     assert result.totals["driving_seconds"] == 9 * 60
 
 
-@pytest.mark.parametrize("rules", [{}, {"size_kg": 1}])
+@pytest.mark.parametrize("rules", [{}, {"max_ride_minutes": 30}])
 def test_two_deliveries_are_served_though_neither_can_be_made_alone(rules):
     chain = ["base", "mill", "dairy", "school", "cafe"]
     times = [(a, b, 5 if chain.index(b) == chain.index(a) + 1 else 50) for a, b in permutations(chain, 2)]
