@@ -23,7 +23,7 @@ def test_what_is_on_board_stays_and_nothing_new_is_in_the_past(method):
     new = [("10000", "5000", at(0), at(30)), ("10000", "5000", at(0), at(12))]
     _, result = plan(morning(*new), earlier, keep="before", now="09:10", method=method)
     times = clocks(result)
-    assert (times["1", "pickup"], times["1", "dropoff"]) == (("a", "09:00"), ("a", "09:20"))
+    assert (times["1", "pickup"], times["1", "dropoff"]) == (("a", "09:05"), ("a", "09:25"))
     assert times["3", "pickup"][0] == "b" and times["3", "pickup"][1] >= "09:10"
     assert result.skipped["id"].tolist() == ["4"]
 

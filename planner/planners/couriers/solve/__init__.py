@@ -108,7 +108,7 @@ def _with_missed_insertions(data: ProblemData, tours: Tours, stop: Stop) -> Tour
     """In traffic the search only estimates its times, and so may have missed a tight fit."""
     if not data.travel.varies:
         return tours
-    served = [delivery_of(each) for tour in tours for each in tour]
+    served = data.served(tours)
     for delivery in np.setdiff1d(np.flatnonzero(data.wanted), served)[:_MOST_RETRIED].tolist():
         if not stop() and (insertion := insertions.best(data, tours, delivery)):
             tours[insertion.courier] = insertion.tour

@@ -97,7 +97,7 @@ def _search(model: Model, bound: int, run: Run, stop: Stop, advance: Advance) ->
     annealer.params = first_params(
         model, phase._replace(nearby=0), weights(model, annealer.best, ties=True), 0.0
     )
-    annealer.fill(1, order, ANY, 20 * EFFORT)
+    annealer.fill(1, order, ANY, 20 * EFFORT, 0.0 if data.balance else 1.0)  # no prize is worth a longer day
     if audit is None:
         return model.tours(annealer.best)
     audit(annealer)
