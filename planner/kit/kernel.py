@@ -7,7 +7,7 @@ from typing import Any
 from numba import njit
 
 from planner.kit.cache import KernelCache
-from planner.kit.linking import LinkingCompiler, for_wide_integers
+from planner.kit.linking import LinkingCompiler, OutliningCompiler, for_wide_integers
 
 Index = Any  # a number whose exact integer type is spelt out for the compiler
 Record = Any  # one element of a structured array
@@ -34,6 +34,11 @@ def inner(function: Callable[..., Any]) -> Callable[..., Any]:
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
     """An inner one that is compiled into its callers, where a call would cost more than its body."""
     return for_wide_integers(njit(forceinline=True, **_INNER)(function))
+
+
+def outlined(function: Callable[..., Any]) -> Callable[..., Any]:
+    """An inner one that is never compiled into its callers, whose loops it would crowd."""
+    return for_wide_integers(njit(forceinline=False, **_INNER | {"pipeline_class": OutliningCompiler})(function))
 
 
 def pasted(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -41,10 +41,24 @@ class _ForLinking(JITCodeLibrary):
         self._finalized = True
 
 
+class _NeverInlined(_ForLinking):
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:
+            if not function.is_declaration and function.linkage in ("", "external"):
+                function.attributes.add("noinline")
+        super().add_ir_module(module)
+
+
 class LinkingCompiler(Compiler):
+    library: type = _ForLinking
+
     def compile_extra(self, function: Any) -> Any:
-        self.state.library = _ForLinking(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library = self.library(self.state.targetctx.codegen(), function.__qualname__)
         return super().compile_extra(function)
+
+
+class OutliningCompiler(LinkingCompiler):
+    library = _NeverInlined
 
 
 def for_wide_integers(compiled: Any) -> Any:

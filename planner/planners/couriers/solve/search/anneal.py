@@ -3,7 +3,7 @@
 import numpy as np
 
 from planner.kit import cooling
-from planner.kit.kernel import Index, inlined, inner, kernel
+from planner.kit.kernel import Index, inlined, kernel, outlined
 from planner.kit.pointer import pointer
 from planner.kit.random import uniform
 from planner.planners.couriers.solve.search.insertion import ANY
@@ -18,14 +18,14 @@ _MOVE_EFFORT = 20  # what any move costs, in positions tried
 _IDLE_ALIKE = 2  # idle couriers of one kind that a move may draw on
 
 
-@inner
+@outlined
 def _store(search: Search, target: Solution, row: int) -> None:
     target.routes[row] = search.draft.routes[row]
     for at in range(search.draft.routes[row].count):
         target.stops[row, at] = search.draft.visits[row, at + 1].stop
 
 
-@inner
+@outlined
 def _list_idle(search: Search) -> None:
     """Routes are in order of their kind."""
     counters, routes, idle = search.counters[0], search.draft.routes, search.idle
@@ -50,7 +50,7 @@ def _list_absent(search: Search, delivery: int, absent: bool) -> None:
     mine[counters.absent - absent], slot[delivery] = delivery, counters.absent - absent
 
 
-@inner
+@outlined
 def _settle(search: Search, keep: bool) -> None:
     """End a move: the draft becomes the current routes, or goes back to them."""
     counters, opened = search.counters[0], False
@@ -102,7 +102,7 @@ def _standing(search: Search) -> tuple[Index, Index, Index]:
     return missed, -search.counters[0].spare * flags.fewest, longest
 
 
-@inner
+@outlined
 def _anneal(search: Search, moves: int, effort: int) -> int:
     counters, params, routes, current = (
         search.counters[0],
@@ -163,7 +163,7 @@ def _anneal(search: Search, moves: int, effort: int) -> int:
     return moves
 
 
-@inner
+@outlined
 def _fill(search: Search, effort: int) -> None:
     """Give each absent delivery in turn its cheapest place, if it has one that is worth its prize."""
     counters, params = search.counters[0], search.params[0]

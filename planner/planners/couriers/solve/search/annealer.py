@@ -15,7 +15,7 @@ from planner.planners.couriers.solve.search.model import Model, Score, in_use, w
 from planner.planners.couriers.solve.search.records import Records, Search, Solution
 from planner.planners.couriers.solve.search.route_pool import RoutePool, new_pool
 
-EFFORT = 4_000_000  # of a part in a round: about as many positions tried, in some hundredths of a second
+EFFORT = 2_000_000  # of a part in a round: about as many positions tried, in some hundredths of a second
 LARGEST_PART = 100  # couriers
 SMALLEST_PART = (8, 150)  # couriers and deliveries
 _IDLE = 3  # couriers of a kind that a part may take on in a round

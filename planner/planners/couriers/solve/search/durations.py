@@ -1,7 +1,7 @@
 """Travel times as the kernels see them: worked out from positions, or looked up in a matrix."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from planner.core.run import Run
 from planner.core.times import DAY
 from planner.kit import threads
-from planner.kit.kernel import Index, inlined, inner, kernel
+from planner.kit.kernel import Index, inlined, kernel
 from planner.planners.couriers.problem.numbering import dropoff_of, pickup_of
 from planner.planners.couriers.problem.rules import OPEN
 from planner.planners.couriers.problem.travel_network import Ints
@@ -22,6 +22,7 @@ _MOST_CELLS = 1 << 26
 _MOST_ARCS = 60_000_000  # that the searches for all samples of the traffic may scan
 _SAMPLE_SECONDS = 120
 _AXES = 6
+CELL = np.dtype([("seconds", np.int32), ("metres", np.float32)])
 _MOST_TABULATED = 3_000  # places on straight lines: 72 MB
 _LONGEST_SHIFT = 14 * 3600  # for the samples of one that has no end
 
@@ -29,8 +30,7 @@ _LONGEST_SHIFT = 14 * 3600  # for the samples of one that has no end
 class DurationMatrix(NamedTuple):
     """A site is a place, or all the places at one junction. Site -1 is nowhere, and no time from anywhere.
 
-    A cell of the matrix has the seconds for each sample of the traffic, which are estimates if there are
-    several, and then the metres. Sites that are near each other are numbered so, to share the processor's cache.
+    Sites that are near each other are numbered so, which keeps their cells together in the processor's cache.
     """
 
     space: NDArray[np.float64]  # each site's position in seconds: the times themselves if there is no matrix
@@ -38,24 +38,26 @@ class DurationMatrix(NamedTuple):
     pace: float  # seconds for a metre
     step: float  # as in `Lines`
     half: float
-    count: int  # of samples; 0 if there is no matrix
-    seconds: NDArray[np.int32]  # by origin and destination
-    metres: NDArray[np.float32]  # the same cells
-    seconds_in: NDArray[np.int32]  # without traffic, the same by destination and origin
-    metres_in: NDArray[np.float32]
+    outward: NDArray[Any]  # a CELL by origin and destination; empty if there is no matrix
+    inward: NDArray[Any]  # the same by destination and origin; empty in traffic too
+    sampled: NDArray[np.int32]  # in traffic, estimates of the seconds by origin, destination and sample
     samples: Ints  # for each origin, when its first sample leaves and the seconds between samples
     metric: bool  # whether no way round is quicker
 
 
-@inner
-def _worked_out(durations: DurationMatrix, start: int, end: int, leaves: int) -> tuple[Index, float]:
-    if durations.count:
-        last = durations.count - 1
+@inlined
+def worked_out(durations: DurationMatrix, start: int, end: int, leaves: int) -> tuple[Index, float]:
+    """The seconds and metres of any drive."""
+    if start < 0 or end < 0:
+        return 0, 0.0
+    if len(durations.outward):
+        cell, last = durations.outward[start, end], durations.sampled.shape[2] - 1
+        if last < 1:
+            return np.int64(cell.seconds), np.float64(cell.metres)
         at = min(max(leaves - durations.samples[start, 0], 0) % DAY / durations.samples[start, 1], last)
         before = min(int(at), last - 1)
-        first, second = durations.seconds[start, end, before], durations.seconds[start, end, before + 1]
-        seconds = np.int64(np.ceil(first + (second - first) * (at - before)))
-        return seconds, np.float64(durations.metres[start, end, last + 1])
+        first, second = durations.sampled[start, end, before], durations.sampled[start, end, before + 1]
+        return np.int64(np.ceil(first + (second - first) * (at - before))), np.float64(cell.metres)
     x = durations.space[start, 0] - durations.space[end, 0]
     y = durations.space[start, 1] - durations.space[end, 1]
     z = durations.space[start, 2] - durations.space[end, 2]
@@ -67,36 +69,16 @@ def _worked_out(durations: DurationMatrix, start: int, end: int, leaves: int) ->
     return np.int64(np.ceil(min(line, FAR) - ROUNDING)), line * (1 / durations.pace)
 
 
-@inlined
-def arc(durations: DurationMatrix, start: int, end: int, leaves: int, inward: bool) -> tuple[Index, float]:
-    """The seconds and metres of a drive. `inward` is quicker for many drives to one end."""
-    if durations.count == 1:
-        if inward:
-            return np.int64(durations.seconds_in[end, start, 0]), np.float64(
-                durations.metres_in[end, start, 1]
-            )
-        return np.int64(durations.seconds[start, end, 0]), np.float64(durations.metres[start, end, 1])
-    return _worked_out(durations, start, end, leaves) if start >= 0 and end >= 0 else (0, 0.0)
-
-
 @kernel
-def _tabulate(lines: DurationMatrix, seconds: NDArray[np.int32], metres: NDArray[np.float32]) -> None:
+def _tabulate(lines: DurationMatrix, cells: NDArray[Any]) -> None:
     for start in range(len(lines.space)):
         for end in range(len(lines.space)):
-            seconds[start, end, 0], metres[start, end, 1] = _worked_out(lines, start, end, 0)
-
-
-def _with_cells(
-    durations: DurationMatrix, cells: NDArray[np.int32], inward: NDArray[np.int32]
-) -> DurationMatrix:
-    views = {"seconds": cells, "metres": cells.view(np.float32), "metres_in": inward.view(np.float32)}
-    return durations._replace(count=cells.shape[2] - 1, seconds_in=inward, **views)
+            cells[start, end].seconds, cells[start, end].metres = worked_out(lines, start, end, 0)
 
 
 def _bare(space: NDArray[np.float64], samples: Ints, metric: bool) -> DurationMatrix:
-    none = np.zeros((0, 0, 1), np.int32)
-    views = (none, none.view(np.float32)) * 2
-    return DurationMatrix(np.ascontiguousarray(space), 0.0, 1.0, 0.0, 0.0, 0, *views, samples, metric)
+    none, unsampled = np.zeros((0, 0), CELL), np.zeros((0, 0, 0), np.int32)
+    return DurationMatrix(np.ascontiguousarray(space), 0.0, 1.0, 0.0, 0.0, none, none, unsampled, samples, metric)
 
 
 def _on_lines(travel: Lines, places: Ints) -> tuple[DurationMatrix, Ints]:
@@ -107,9 +89,9 @@ def _on_lines(travel: Lines, places: Ints) -> tuple[DurationMatrix, Ints]:
     lines = lines._replace(diameter=travel.diameter, pace=travel.pace, step=travel.step, half=travel.half)
     if len(places) > _MOST_TABULATED:
         return lines, sites
-    cells = np.zeros((len(places) + 1, len(places) + 1, 2), np.int32)
-    _tabulate(lines, cells, cells.view(np.float32))
-    return _with_cells(lines, cells, cells), sites
+    cells = np.zeros((len(places) + 1, len(places) + 1), CELL)
+    _tabulate(lines, cells)
+    return lines._replace(outward=cells, inward=cells), sites
 
 
 def build(data: ProblemData, deliveries: Ints, couriers: Ints, run: Run) -> tuple[DurationMatrix, Ints]:
@@ -137,15 +119,18 @@ def build(data: ProblemData, deliveries: Ints, couriers: Ints, run: Run) -> tupl
     samples = np.column_stack([first[:-1] + spans // 2 * (count == 1), -(-spans // max(1, count - 1))])
     vehicles = data.rules.vehicles
     measured = vehicles.cost_per_metre.any() or np.isfinite(vehicles.max_metres).any()
-    cells = _matrix(travel, nodes, samples, count, measured, run)
-    space = _embedded(cells[:-1, :-1, count // 2])
-    order = np.append(KDTree(space, leafsize=4).indices, len(nodes))
-    cells, sites = (
-        cells[order[:, None], order],
-        np.append(np.argsort(order)[sites[:-1].clip(max=len(nodes) - 1)], -1),
-    )
-    inward = np.ascontiguousarray(cells.transpose(1, 0, 2)) if count == 1 else cells
-    return _with_cells(_bare(space[order[:-1]], samples[order[:-1]], travel.metric), cells, inward), sites
+    seconds, metres = _matrix(travel, nodes, samples, count, measured, run)
+    space = _embedded(seconds[:, :, count // 2])
+    order = KDTree(space, leafsize=4).indices
+    found, square = _bare(space[order], samples[order], travel.metric), np.ix_(order, order)
+    cells = np.zeros((len(nodes) + 1, len(nodes) + 1), CELL)
+    cells["seconds"][:-1, :-1] = seconds[:, :, count // 2][square]
+    cells["metres"][:-1, :-1] = metres[square] if measured else 0
+    if count > 1:
+        found = found._replace(sampled=np.ascontiguousarray(seconds[square]))
+    else:
+        found = found._replace(inward=np.ascontiguousarray(cells.view(np.int64).T).view(CELL))
+    return found._replace(outward=cells), np.append(np.argsort(order)[sites[:-1].clip(max=len(nodes) - 1)], -1)
 
 
 def _sample_count(travel: Paths, sites: int, span: int) -> int:
@@ -157,9 +142,9 @@ def _sample_count(travel: Paths, sites: int, span: int) -> int:
 
 def _matrix(
     travel: Paths, nodes: Ints, samples: Ints, count: int, measured: bool, run: Run
-) -> NDArray[np.int32]:
-    matrix = np.zeros((len(nodes) + 1, len(nodes) + 1, count + 1), np.int32)
-    matrix[:-1, :-1, :count] = FAR
+) -> tuple[NDArray[np.int32], NDArray[np.float32]]:
+    matrix = np.full((len(nodes), len(nodes), count), FAR, np.int32)
+    metres = np.zeros((len(nodes), len(nodes) * measured), np.float32)
 
     def fill(worker: int) -> None:
         tree = new_tree(travel.graph)
@@ -168,14 +153,14 @@ def _matrix(
                 return
             for sample in range(count):
                 leaves = (samples[row, 0] + sample * samples[row, 1]) % DAY
-                matrix[row, :-1, sample] = travel.between(travel.graph, tree, nodes[row], nodes, leaves)
+                matrix[row, :, sample] = travel.between(travel.graph, tree, nodes[row], nodes, leaves)
                 if measured and sample == count // 2:
-                    matrix.view(np.float32)[row, :-1, count] = travel.lengths(tree, nodes[row], nodes)
+                    metres[row] = travel.lengths(tree, nodes[row], nodes)
             advance(1)
 
     with run.progress.task("Timing the drives", len(nodes)) as advance:
         threads.each(fill, range(run.workers))
-    return matrix
+    return matrix, metres
 
 
 def _embedded(times: NDArray[np.int32]) -> NDArray[np.float64]:

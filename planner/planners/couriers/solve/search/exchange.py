@@ -1,6 +1,6 @@
 """Changes to the shape of routes that have just been cut: the gaps make room for them."""
 
-from planner.kit.kernel import Index, inlined, inner
+from planner.kit.kernel import Index, inlined, outlined
 from planner.kit.random import below, uniform
 from planner.planners.couriers.problem.numbering import RELOAD
 from planner.planners.couriers.solve.search.numbering import delivery_of
@@ -22,7 +22,7 @@ def remove(search: Search, delivery: int) -> None:
         counters.removed += 1
 
 
-@inner
+@outlined
 def _append(search: Search, count: int, row: int, first: int, last: int, step: int) -> Index:
     for at in range(first, last, step):
         stop = search.draft.visits[row, at].stop
@@ -31,7 +31,7 @@ def _append(search: Search, count: int, row: int, first: int, last: int, step: i
     return count
 
 
-@inner
+@outlined
 def _adopt(search: Search, row: int, first: int, last: int) -> bool:
     """Give the route this stretch of `search.order`, less what is out of order or not the courier's to take."""
     route, counters = search.draft.routes[row], search.counters[0]

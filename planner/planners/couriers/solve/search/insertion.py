@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from planner.kit.kernel import Index, Record, inlined, inner
+from planner.kit.kernel import Index, Record, inlined, outlined
 from planner.kit.random import uniform
 from planner.planners.couriers.solve.search.loads import has_room
 from planner.planners.couriers.solve.search.records import PLAIN, RELOAD_AFTER, Int32s, Records, Search
 from planner.planners.couriers.solve.search.route import used
 from planner.planners.couriers.solve.search.trial import added_value
-from planner.planners.couriers.solve.search.windows import NEVER, drive
+from planner.planners.couriers.solve.search.windows import NEVER, drive, tabulated
 
 ANY = 1 << 30
 
@@ -35,7 +35,7 @@ def _weights(route: Record, params: Record) -> tuple[float, float, float]:
     )
 
 
-@inlined
+@outlined
 def _offer(search: Search, row: int, number: int, first: int, second: int, cost: float, extra: float) -> None:
     """`cost` is that of the driving, and `extra` whatever else is held against the position."""
     flags, counters, choice = search.flags[0], search.counters[0], search.choices[0]
@@ -62,36 +62,27 @@ def _offer(search: Search, row: int, number: int, first: int, second: int, cost:
 
 
 @inlined
-def _scan_single(search: Search, row: int, number: int, extra: float) -> None:
-    tour, route, durations, params = (
-        search.draft.visits[row],
-        search.draft.routes[row],
-        search.durations,
-        search.params[0],
-    )
-    stop, choice, count, speed = (
-        search.stops[search.deliveries[number].last],
-        search.choices[0],
-        route.count,
-        route.speed,
-    )
+def _scan_single(search: Search, row: int, number: int, extra: float, quick: bool) -> None:
+    tour, route, params = search.draft.visits[row], search.draft.routes[row], search.params[0]
+    stop, choice, count = search.stops[search.deliveries[number].last], search.choices[0], route.count
     site, opens, closes, service = stop.site, stop.opens, min(stop.closes, route.ends), stop.service
     per_drive, per_metre, per_second = _weights(route, params)
+    inward, outward = search.durations.inward[site], search.durations.outward[site]
     # Driving beyond `absorbed` lengthens the day, and beyond `most` makes it too long.
     absorbed = max(0, route.duration - route.work) - service
     most = min(route.max_seconds, params.cap) - route.work - service
-    low = at = _first_gap(tour, count, opens + service) if search.flags[0].windowed else 0
-    least, onward, ahead = choice.cost - extra, np.int64(0), 0.0
+    low = at = max(0, _first_gap(tour, count, opens + service)) if search.flags[0].windowed else 0
+    least, onward, ahead, lines = choice.cost - extra, np.int64(0), 0.0, not (quick or len(search.durations.outward))
     while at <= count and tour[at].leaves <= closes:
         before, after = tour[at], tour[at + 1]
-        if at == low or durations.count:  # else the way back from the last gap is the way there from this one
-            onward, ahead = drive(durations, speed, before.site, site, before.leaves, True)
+        if at == low or not lines:  # else the way back to the last gap's end is the way from this one's start
+            onward, ahead = drive(search, route, inward, quick, before.site, site, before.leaves, before.site)
         there, behind = onward, ahead
         leaves = max(before.leaves + there, opens) + service
-        onward, ahead = drive(durations, speed, site, after.site, leaves, False)
+        onward, ahead = drive(search, route, outward, quick, site, after.site, leaves, after.site)
         added = there + onward - after.drive
         cost = per_drive * added + per_metre * (behind + ahead - after.metres)
-        if cost < least and leaves + onward <= after.latest and leaves <= closes + service and added <= most:
+        if (cost < least) & (leaves + onward <= after.latest) and leaves <= closes + service and added <= most:
             if cost + per_second * max(0, added - absorbed) < least:
                 _offer(search, row, number, at, at, cost, extra)
             least = choice.cost - extra
@@ -99,21 +90,21 @@ def _scan_single(search: Search, row: int, number: int, extra: float) -> None:
     search.counters[0].effort += 2 + at - low
 
 
-@inlined
+@outlined
 def _measure_gaps(search: Search, route: Record, tour: Records, dropoff: Record, low: int) -> Index:
     """What the drop-off would cost in each gap from `low` on, and the least from there. Gives the last gap."""
-    gaps, durations, closes, at = search.gaps, search.durations, min(dropoff.closes, route.ends), low
+    quick = tabulated(search, route)
+    gaps, closes, at = search.gaps, min(dropoff.closes, route.ends), max(0, low)
+    to_dropoff, from_dropoff = search.durations.inward[dropoff.site], search.durations.outward[dropoff.site]
     per_drive, per_metre, _ = _weights(route, search.params[0])
     while at <= route.count and tour[at].leaves <= closes:
         before, after, gap = tour[at], tour[at + 1], gaps[at]
         gap.cost = np.inf
         if max(before.leaves, dropoff.opens) + dropoff.service <= after.latest:
-            gap.there, behind = drive(durations, route.speed, before.site, dropoff.site, before.leaves, True)
+            gap.there, behind = drive(search, route, to_dropoff, quick, before.site, dropoff.site, before.leaves, before.site)
             starts = max(before.leaves + gap.there, dropoff.opens)
             if starts <= closes and starts + dropoff.service <= after.latest:
-                gap.onward, ahead = drive(
-                    durations, route.speed, dropoff.site, after.site, starts + dropoff.service, False
-                )
+                gap.onward, ahead = drive(search, route, from_dropoff, quick, dropoff.site, after.site, starts + dropoff.service, after.site)
                 if starts + dropoff.service + gap.onward <= after.latest:
                     gap.cost = per_drive * (gap.there + gap.onward - after.drive)
                     gap.cost += per_metre * (behind + ahead - after.metres)
@@ -126,7 +117,7 @@ def _measure_gaps(search: Search, route: Record, tour: Records, dropoff: Record,
 
 
 @inlined
-def _scan_pair(search: Search, row: int, number: int, extra: float) -> None:
+def _scan_pair(search: Search, row: int, number: int, extra: float, quick: bool) -> None:
     """The visits between the two stops are pushed later one at a time; those beyond need only their `latest`."""
     tour, route, durations = search.draft.visits[row], search.draft.routes[row], search.durations
     delivery, counters, choice, gaps = (
@@ -135,12 +126,9 @@ def _scan_pair(search: Search, row: int, number: int, extra: float) -> None:
         search.choices[0],
         search.gaps,
     )
-    pickup, dropoff, count, speed = (
-        search.stops[delivery.first],
-        search.stops[delivery.last],
-        route.count,
-        route.speed,
-    )
+    pickup, dropoff, count = search.stops[delivery.first], search.stops[delivery.last], route.count
+    to_pickup, from_pickup = search.durations.inward[pickup.site], search.durations.outward[pickup.site]
+    to_dropoff, from_dropoff = search.durations.inward[dropoff.site], search.durations.outward[dropoff.site]
     per_drive, per_metre, _ = _weights(route, search.params[0])
     closes, last = min(dropoff.closes, route.ends), -NEVER
     room = np.inf if search.flags[0].profile else route.capacity - route.base - pickup.size
@@ -149,31 +137,29 @@ def _scan_pair(search: Search, row: int, number: int, extra: float) -> None:
     low = _first_gap(tour, count, pickup.opens + pickup.service)
     if low + counters.reach < count and tour[low + counters.reach + 1].latest < dropoff.opens:
         low = _first_gap(tour, count, dropoff.opens) - counters.reach
-    for at in range(low, count + 1):
+    for at in range(max(0, low), count + 1):
         before, after = tour[at], tour[at + 1]
         if before.leaves > pickup.closes:
             break
         counters.effort += 1
         if before.load > room or before.leaves + pickup.service > after.latest:
             continue
-        seconds, metres = drive(durations, speed, before.site, pickup.site, before.leaves, True)
+        seconds, metres = drive(search, route, to_pickup, quick, before.site, pickup.site, before.leaves, before.site)
         time = max(before.leaves + seconds, pickup.opens) + pickup.service
         if time > pickup.closes + pickup.service or time > after.latest:
             continue
         added = per_drive * (seconds - after.drive) + per_metre * (metres - after.metres)
-        seconds, metres = drive(durations, speed, pickup.site, after.site, time, False)
+        seconds, metres = drive(search, route, from_pickup, quick, pickup.site, after.site, time, after.site)
         cost, arrives = added + per_drive * seconds + per_metre * metres, max(time + seconds, after.opens)
         if durations.metric and (cost + extra >= choice.cost or arrives > after.latest):
             continue
         counters.effort += 2
         to, held, together = at, 0.0, np.inf
         if max(time, dropoff.opens) + dropoff.service <= after.latest:
-            seconds, metres = drive(durations, speed, pickup.site, dropoff.site, time, False)
+            seconds, metres = drive(search, route, to_dropoff, quick, pickup.site, dropoff.site, time, pickup.site)
             time, added = max(time + seconds, dropoff.opens), added + per_drive * seconds + per_metre * metres
             if time <= closes and time + dropoff.service <= after.latest:
-                seconds, metres = drive(
-                    durations, speed, dropoff.site, after.site, time + dropoff.service, False
-                )
+                seconds, metres = drive(search, route, from_dropoff, quick, dropoff.site, after.site, time + dropoff.service, after.site)
                 if time + dropoff.service + seconds <= after.latest:
                     together = added + per_drive * seconds + per_metre * metres
         while True:
@@ -195,7 +181,7 @@ def _scan_pair(search: Search, row: int, number: int, extra: float) -> None:
             counters.effort += 1
 
 
-@inner
+@outlined
 def cheapest(search: Search, number: int, among: Int32s, opening: float) -> None:
     """Improve on `search.choices[0]`. `opening` is the share of a courier's fixed cost that is held against it."""
     routes, delivery, counters, params = (
@@ -207,7 +193,8 @@ def cheapest(search: Search, number: int, among: Int32s, opening: float) -> None
     first, last, kind = search.stops[delivery.first], search.stops[delivery.last], -1
     needed, width = 1 + (delivery.first != delivery.last), search.draft.visits.shape[1]
     counters.effort += 4 + len(among) // 2
-    for row in among:
+    for listed in among:
+        row = max(0, listed)  # which spares the test for a negative index
         route, extra = routes[row], 0.0
         if (
             route.starts > first.closes
@@ -227,7 +214,9 @@ def cheapest(search: Search, number: int, among: Int32s, opening: float) -> None
             if route.kind == kind or counters.spare <= 0:
                 continue
             kind, extra = route.kind, opening * params.cost_weight * route.fixed + params.courier_cost
-        if needed == 1:
-            _scan_single(search, row, number, extra)
+        if needed == 2:
+            _scan_pair(search, row, number, extra, tabulated(search, route))
+        elif tabulated(search, route):  # the constant lets the compiler make a lean copy of the loop
+            _scan_single(search, row, number, extra, True)
         else:
-            _scan_pair(search, row, number, extra)
+            _scan_single(search, row, number, extra, False)

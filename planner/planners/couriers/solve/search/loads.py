@@ -1,6 +1,6 @@
 """What is on board along a route that has several kinds of size, collections or reloads."""
 
-from planner.kit.kernel import Index, Record, inlined
+from planner.kit.kernel import Index, Record, inlined, outlined
 from planner.planners.couriers.solve.search.records import PLAIN, RELOAD_BEFORE, WHOLE_ROUTE, Records, Search
 
 
@@ -18,7 +18,7 @@ def update_totals(search: Search, route: Record, tour: Records, loads: Records) 
     return broken
 
 
-@inlined
+@outlined
 def update_profile(search: Search, route: Record, tour: Records, loads: Records) -> Index:
     """Gives a visit after which too much is on board, or 0. What a re-plan finds there is not held against it."""
     broken, amounts = 0, search.amounts

@@ -65,10 +65,10 @@ class Model:
     def typical_speed(self) -> float:
         """In metres a second."""
         durations = self.durations
-        if not durations.count:
+        if not len(durations.outward):
             return 1 / durations.pace
-        rows = slice(None, None, len(durations.metres) // 50 + 1)
-        seconds, metres = durations.seconds[rows, :, 0], durations.metres[rows, :, -1]
+        cells = durations.outward[:: len(durations.outward) // 50 + 1]
+        seconds, metres = cells["seconds"], cells["metres"]
         return float(metres[seconds < FAR].sum() / max(1, seconds[seconds < FAR].sum()))
 
     @cached_property

@@ -71,7 +71,7 @@ FLAGS = _record(
 )
 # How a round of moves behaves: see `schedule.Phase`.
 PARAMS = _record(
-    float64="temperature growth hold focus exchange reverse vehicle opening blink cost_weight per_second "
+    float64="temperature large stay split growth hold focus exchange reverse vehicle opening blink cost_weight per_second "
     "per_drive courier_cost excess_weight tolerance scale size",
     int64="tours string unassigned followers skip nearby target cap",
     bool_="timed",
@@ -83,7 +83,7 @@ COUNTERS = np.dtype(
         (name, np.int64)
         for name in ("effort", "spare", "absent", "touched", "removed", "banned", "reach", "idle")
     ]
-    + [("stamp", np.int64), ("padding", np.int64, 8)],
+    + [("stamp", np.int64), ("seed", np.int64), ("padding", np.int64, 8)],
     align=True,
 )
 
@@ -139,7 +139,7 @@ class Search(NamedTuple):
     removed: Records
     choices: Records  # the best insertion so far, then those that are banned
     # Room to work in.
-    among: Int32s
+    among: Int32s  # every row, and then those that a delivery is offered to
     idle: Int32s
     stamps: NDArray[np.int64]  # by route
     marks: NDArray[np.int64]  # by delivery

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.kit.kernel import Index, inlined, inner
+from planner.kit.kernel import Index, inlined, outlined
 from planner.kit.random import below, uniform
 from planner.planners.couriers.problem.numbering import RELOAD
 from planner.planners.couriers.solve.search.insertion import ANY, cheapest
@@ -64,33 +64,29 @@ def _sort(search: Search) -> None:
 
 
 @inlined
-def _candidates(search: Search, number: int, scope: int) -> Index:
-    """Fill `search.among`."""
-    counters, among, stamps, count = search.counters[0], search.among, search.stamps, 0
+def _candidates(search: Search, number: int, own: int, scope: int) -> tuple[Index, Index]:
+    """Where the rows of these routes begin and end in `search.among`."""
+    counters, among, stamps = search.counters[0], search.among, search.stamps
+    first = count = len(search.touched)
     if scope == EVERY:
-        for row in range(len(search.touched)):
-            among[row] = row
-        return len(search.touched)
-    if scope == IDLE:
-        among[0] = search.idle[below(counters, counters.idle)]
-        return 1
-    counters.stamp += 1
+        return 0, count
+    if scope == OWN or scope == IDLE:
+        among[first] = own if scope == OWN else search.idle[below(counters, counters.idle)]
+        return first, first + 1
+    stamp = counters.stamp = counters.stamp + 1
     for row in search.touched[: counters.touched]:
-        stamps[row], among[count], count = counters.stamp, row, count + 1
+        stamps[row], among[count], count = stamp, row, count + 1
     if scope == NEARBY:
         for other in search.neighbours[number, : search.params[0].nearby]:
             row = search.where[other]
-            new = (row >= 0) & (
-                stamps[row] != counters.stamp
-            )  # with no branch, which would often be mispredicted
-            stamps[row], among[count], count = counters.stamp, row, count + new
+            new = (row >= 0) & (stamps[row] != stamp)  # with no branch, which is hard to predict
+            stamps[row], among[count], count = stamp, row, count + new
         for row in search.idle[: counters.idle]:
-            if stamps[row] != counters.stamp:
-                among[count], count = row, count + 1
-    return count
+            among[count], count = row, count + (stamps[row] != stamp)
+    return first, count
 
 
-@inner
+@outlined
 def place(
     search: Search, number: int, own: int, scope: int, least: float, opening: float, retries: int
 ) -> float:
@@ -98,10 +94,9 @@ def place(
     counters, choice, delivery = search.counters[0], search.choices[0], search.deliveries[number]
     counters.banned = 0
     while counters.banned <= retries:
-        choice.cost, choice.row, search.among[0] = least, -1, own
-        cheapest(
-            search, number, search.among[: 1 if scope == OWN else _candidates(search, number, scope)], opening
-        )
+        choice.cost, choice.row = least, -1
+        first, last = _candidates(search, number, own, scope)
+        cheapest(search, number, search.among[first:last], opening)
         if choice.row < 0:
             if scope == IDLE or (scope == NEARBY and least == np.inf):
                 scope = EVERY
@@ -129,7 +124,7 @@ def place(
     return np.inf
 
 
-@inner
+@outlined
 def recreate(search: Search, allowance: float) -> int:
     """Gives up once the value added and the prizes lost pass `allowance`, unless the move may yet serve more."""
     counters, params, flags = search.counters[0], search.params[0], search.flags[0]

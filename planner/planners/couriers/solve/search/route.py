@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.kit.kernel import Index, Record, inlined, inner
+from planner.kit.kernel import Index, Record, inlined, outlined
 from planner.planners.couriers.problem.numbering import RELOAD
 from planner.planners.couriers.problem.rules import OPEN
 from planner.planners.couriers.solve.search.loads import update_profile, update_totals
@@ -27,7 +27,7 @@ def touch(search: Search, row: int) -> None:
         counters.touched += 1
 
 
-@inner
+@outlined
 def copy(search: Search, row: int, keep: bool) -> None:
     """From the draft to the current routes, or else back."""
     source: Routes = search.draft if keep else search.current
@@ -52,7 +52,7 @@ def write(search: Search, route: Record, tour: Records, at: int, stop: int) -> N
     tour[at].closes = min(tour[at].closes, route.ends)
 
 
-@inner
+@outlined
 def put(search: Search, row: int, after: int, stop: int) -> None:
     tour, route = search.draft.visits[row], search.draft.routes[row]
     tour[after + 1].drive = UNKNOWN
@@ -62,7 +62,7 @@ def put(search: Search, row: int, after: int, stop: int) -> None:
     route.count += 1
 
 
-@inner
+@outlined
 def assign(search: Search, row: int, stops: np.ndarray) -> None:
     """Make these the route's stops."""
     tour, route = search.draft.visits[row], search.draft.routes[row]
@@ -76,7 +76,7 @@ def assign(search: Search, row: int, stops: np.ndarray) -> None:
     tour[0].leaves, tour[0].load = route.starts, 0.0
 
 
-@inner
+@outlined
 def compact(search: Search, row: int) -> None:
     """Take out the stops of the deliveries that are no longer this route's, and reloads that serve nothing."""
     tour, route = search.draft.visits[row], search.draft.routes[row]
@@ -124,10 +124,9 @@ def _update_trips(search: Search, route: Record, tour: Records) -> Index:
 
 
 @inlined
-def _update_times(search: Search, route: Record, tour: Records) -> Index:
+def _update_times(search: Search, route: Record, tour: Records, traffic: bool, several: bool, pairs: bool) -> Index:
     """Taking a stop out can make a route late too, where the way by that stop was the quicker one."""
-    traffic, several = search.durations.count > 1, search.flags[0].windows
-    time, end, late = np.int64(tour[0].leaves), route.count + 1, 0
+    time, end, late = np.int64(tour[0].leaves), max(0, route.count) + 1, 0
     driving = work = peak = 0
     load = most = metres = 0.0
     if not used(route):
@@ -142,11 +141,11 @@ def _update_times(search: Search, route: Record, tour: Records) -> Index:
         time, load = min(time + visit.service, FAR), load + visit.size
         driving, work, metres = driving + visit.drive, work + visit.leg + visit.service, metres + visit.metres
         visit.leaves, visit.load = time, load
-        if visit.size > 0 and (load > most or not peak):
+        if pairs and visit.size > 0 and (load > most or not peak):
             most, peak = load, at
     route.driving, route.work, route.metres, route.base = driving, work, metres, -load
     latest = tour[end].latest = tour[end].closes
-    for at in range(route.count, 0, -1):
+    for at in range(end - 1, 0, -1):
         visit = tour[at]
         by = latest - tour[at + 1].leg - visit.service
         latest = visit.latest = max(last_start(search, visit, by) if several else min(visit.closes, by), -FAR)
@@ -163,7 +162,7 @@ def excess_cost(params: Record, duration: int) -> float:
     return params.excess_weight * max(0, duration - params.target) ** 2
 
 
-@inner
+@outlined
 def update(search: Search, row: int) -> Index:
     """Bring a route up to date. Gives a visit at which it breaks a rule, WHOLE_ROUTE, or else 0.
 
@@ -173,7 +172,14 @@ def update(search: Search, row: int) -> Index:
     tour, route = draft.visits[row], draft.routes[row]
     search.counters[0].effort += 2 + route.count // 2
     broken = _update_trips(search, route, tour) if flags.trips else 0
-    broken = _update_times(search, route, tour) or broken
+    traffic = len(search.durations.sampled) > 0
+    # The constants let the compiler make a lean copy of the loops for each of the common days.
+    if traffic or flags.windows:
+        broken = _update_times(search, route, tour, traffic, flags.windows, flags.pairs) or broken
+    elif flags.pairs:
+        broken = _update_times(search, route, tour, False, False, True) or broken
+    else:
+        broken = _update_times(search, route, tour, False, False, False) or broken
     if not broken and flags.profile:
         broken = update_profile(search, route, tour, draft.loads[row])
     elif not broken and draft.loads.shape[2] > 1:

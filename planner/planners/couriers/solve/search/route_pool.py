@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.kit.kernel import Record, inner
+from planner.kit.kernel import Record, outlined
 
 LONGEST = 62  # stops
 ENTRY = np.dtype([("key", np.int64), ("net", np.float32), ("value", np.float32)], align=True)
@@ -31,7 +31,7 @@ def new_pool(worth: NDArray[np.float64], size: int) -> RoutePool:
     return RoutePool(entries, np.zeros((size, LONGEST + 2), np.int32), worth.copy(), keys)
 
 
-@inner
+@outlined
 def remember(pool: RoutePool, route: Record, tour: NDArray[Any]) -> None:
     """The route must be feasible. Of those with the same deliveries, the one of least value stays."""
     if not len(pool.entries) or not 0 < route.count <= LONGEST:

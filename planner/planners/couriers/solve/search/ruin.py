@@ -3,15 +3,23 @@
 It follows Christiaens and Vanden Berghe's slack induction by string removals.
 """
 
-from planner.kit.kernel import inlined, inner
+from planner.kit.kernel import Index, inlined, outlined
 from planner.kit.random import below, uniform
 from planner.planners.couriers.problem.numbering import RELOAD
 from planner.planners.couriers.solve.search.exchange import insert_blindly, remove, reshape
 from planner.planners.couriers.solve.search.numbering import delivery_of
-from planner.planners.couriers.solve.search.records import ABSENT, DROPPED, IN_HAND, WHOLE_ROUTE, Search
+from planner.planners.couriers.solve.search.records import (
+    ABSENT,
+    DROPPED,
+    ELSEWHERE,
+    IN_HAND,
+    WHOLE_ROUTE,
+    Search,
+)
 from planner.planners.couriers.solve.search.route import compact, touch, update, used
 
-_SPLIT = 0.3  # the share of strings that spare their middle
+_LARGER = 3  # how many times as long the strings of a large move are
+_STRIDE = 16  # neighbours, among which the next seed is
 _STRAYS = 2  # absent deliveries from anywhere that a move tries
 _MOST_EJECTED = 4  # from a route that a change of shape has broken
 _BLIND = 0.1  # the share of moves, on a small day, that insert blindly
@@ -27,7 +35,9 @@ def _remove_string(search: Search, row: int, number: int, longest: int) -> None:
         at += 1
     length = 1 + below(counters, min(longest, count))
     spared = (
-        below(counters, min(longest, count - length) + 1) if length > 1 and uniform(counters) < _SPLIT else 0
+        below(counters, min(longest, count - length) + 1)
+        if length > 1 and uniform(counters) < search.params[0].split
+        else 0
     )
     start = max(1, min(at - below(counters, length + spared), count + 1 - length - spared))
     gap, search.cuts[counters.touched - 1] = 1 + below(counters, length - 1), start
@@ -48,7 +58,7 @@ def _remove_string(search: Search, row: int, number: int, longest: int) -> None:
             visit.stop = DROPPED
 
 
-@inner
+@outlined
 def repair(search: Search, row: int, most: int, gone: int) -> bool:
     """Update a route, and eject up to `most` deliveries until it keeps the rules: IN_HAND, or for good (ABSENT)."""
     tour, route, counters = search.draft.visits[row], search.draft.routes[row], search.counters[0]
@@ -77,19 +87,30 @@ def repair(search: Search, row: int, most: int, gone: int) -> bool:
         most -= 1
 
 
-@inner
+@inlined
+def _seed(search: Search) -> Index:
+    """Most are near the one before, which keeps their rows of the matrix in the processor's cache."""
+    counters, params = search.counters[0], search.params[0]
+    if counters.absent and uniform(counters) < params.focus:
+        return search.mine[below(counters, counters.absent)]
+    near = search.neighbours[counters.seed, below(counters, min(_STRIDE, search.neighbours.shape[1]))]
+    if uniform(counters) >= params.stay:
+        counters.seed = search.mine[below(counters, len(search.mine))]
+    elif search.where[near] != ELSEWHERE:
+        counters.seed = near
+    return counters.seed
+
+
+@outlined
 def ruin(search: Search) -> bool:
     """False if the move has to be given up."""
     counters, params, routes = search.counters[0], search.params[0], search.draft.routes
     absent = counters.absent
-    seed = search.mine[
-        below(counters, absent if absent and uniform(counters) < params.focus else len(search.mine))
-    ]
-    tours, longest, unassigned = (
-        1 + below(counters, params.tours),
-        1 + below(counters, params.string),
-        params.unassigned,
-    )
+    seed, size = _seed(search), _LARGER if uniform(counters) < params.large else 1
+    tours, longest = 1 + below(counters, params.tours), size * (1 + below(counters, params.string))
+    unassigned = params.unassigned * size * size
+    if size > 1:
+        tours = min(tours, 1 + below(counters, 2))
     skip = below(counters, params.skip)
     for delivery in search.neighbours[seed]:
         row = search.where[delivery]

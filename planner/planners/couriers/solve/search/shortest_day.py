@@ -5,7 +5,7 @@ This is `timing.Timer` on arrays. Whatever it accepts, that accepts too.
 
 import numpy as np
 
-from planner.kit.kernel import Index, Record, inlined, inner
+from planner.kit.kernel import Index, Record, inlined, outlined
 from planner.planners.couriers.problem.rules import OPEN
 from planner.planners.couriers.solve.search.numbering import delivery_of
 from planner.planners.couriers.solve.search.records import Records, Search
@@ -71,7 +71,7 @@ def _delays(search: Search, route: Record, tour: Records) -> Index:
     return NEVER if unloaded > route.unload_by or (route.busy and spans[0].floor > spans[0].starts) else most
 
 
-@inner
+@outlined
 def _timed(search: Search, route: Record, tour: Records, departs: int, taken: int, placement: int) -> bool:
     """A placement of -1 leaves the breaks out of account."""
     spans, end = search.spans, route.count + 1
@@ -120,7 +120,7 @@ def _with_breaks(search: Search, route: Record, tour: Records, departs: int, tak
     return False
 
 
-@inner
+@outlined
 def shortest_day(search: Search, route: Record, tour: Records, kept: Records) -> bool:
     """Set the route's `duration` and `finishes`, and its spans. False if no departure keeps the rides short."""
     spans, end, flags = search.spans, route.count + 1, search.flags[0]

@@ -6,7 +6,7 @@ rides, and for the length of a day with several windows or breaks; `update` has 
 
 import numpy as np
 
-from planner.kit.kernel import Index, Record, inlined, inner
+from planner.kit.kernel import Index, Record, inlined, outlined
 from planner.planners.couriers.problem.numbering import RELOAD
 from planner.planners.couriers.solve.search.loads import fits
 from planner.planners.couriers.solve.search.records import (
@@ -102,7 +102,7 @@ def _duration(search: Search, route: Record, tour: Records, spans: Records, last
     return work + max(0, low - high) + (route.starts - route.departed if route.busy else 0)
 
 
-@inner
+@outlined
 def added_value(search: Search, row: int, number: int, first: int, second: int, reload: int) -> float:
     """Of putting a delivery's stops after these visits, but for the courier's fixed cost. Infinite if it fails."""
     draft, flags, params, counters = search.draft, search.flags[0], search.params[0], search.counters[0]

@@ -4,27 +4,43 @@ import math
 
 import numpy as np
 
-from planner.kit.kernel import Index, Record, inlined, inner
-from planner.planners.couriers.solve.search.durations import DurationMatrix, arc
+from planner.kit.kernel import Index, Record, inlined, outlined
+from planner.planners.couriers.solve.search.durations import worked_out
 from planner.planners.couriers.solve.search.records import Records, Search
 from planner.planners.couriers.solve.travel import FAR, ROUNDING
 
 NEVER = 1 << 40
 
 
+@outlined
+def _worked_out(search: Search, speed: float, start: int, end: int, leaves: int) -> tuple[Index, float]:
+    seconds, metres = worked_out(search.durations, start, end, leaves)
+    return (seconds if speed == 1 else min(FAR, math.ceil(seconds / speed - ROUNDING))), metres
+
+
+@inlined
+def tabulated(search: Search, route: Record) -> bool:
+    """Whether each of the route's drives is just a cell of the matrix."""
+    return len(search.durations.inward) > 0 and route.speed == 1
+
+
 @inlined
 def drive(
-    durations: DurationMatrix, speed: float, start: int, end: int, leaves: int, inward: bool
+    search: Search, route: Record, cells: Records, quick: bool, start: int, end: int, leaves: int, other: int
 ) -> tuple[Index, float]:
-    seconds, metres = arc(durations, start, end, leaves, inward)
-    if speed != 1:
-        seconds = min(FAR, math.ceil(seconds / speed - ROUNDING))
-    return seconds, metres
+    """Its seconds and metres. If `quick`, `cells` is the matrix's row for one end, and `other` is the other."""
+    if quick:
+        return np.int64(cells[other].seconds), np.float64(cells[other].metres)
+    return _worked_out(search, route.speed, start, end, leaves)
 
 
 @inlined
 def measure(search: Search, route: Record, before: Record, visit: Record, leaves: int) -> None:
-    visit.drive, visit.metres = drive(search.durations, route.speed, before.site, visit.site, leaves, False)
+    if tabulated(search, route):
+        cell = search.durations.outward[before.site, visit.site]
+        visit.drive, visit.metres = cell.seconds, cell.metres
+    else:
+        visit.drive, visit.metres = _worked_out(search, route.speed, before.site, visit.site, leaves)
     visit.leg = visit.drive
     if search.flags[0].setups and visit.row >= 0 and visit.place != before.place:
         visit.leg += search.setups[visit.row]
@@ -65,7 +81,7 @@ def pause(rest: Record, free: int, arrives: int, setup: int) -> tuple[Index, Ind
     return starts + rest.seconds, max(arrives, starts) + rest.seconds, setup
 
 
-@inner
+@inlined
 def advance(search: Search, route: Record, visit: Record, ways: np.ndarray) -> None:
     """Row 0 of `ways` has the earliest end of the visit before, by the breaks taken: make it this one's.
 
@@ -74,15 +90,20 @@ def advance(search: Search, route: Record, visit: Record, ways: np.ndarray) -> N
     for taken in range(route.breaks, -1, -1):
         free, ways[0, taken] = ways[0, taken], NEVER
         arrives, setup, legs = free + visit.drive, np.int64(visit.leg - visit.drive), ways[1, taken]
-        for count in range(taken, route.breaks + 1):
-            if free >= NEVER:
-                break
+        count = taken
+        while free < NEVER:
             leaves = max(arrives + setup, window(search, visit, arrives + setup)[0]) + visit.service
-            if leaves < ways[0, count]:
+            if count == route.breaks:
+                if leaves < ways[0, count]:
+                    ways[0, count], ways[1, count] = leaves, legs
+                break
+            rest = search.rests[route.first_break + count]
+            if leaves < ways[0, count] and leaves <= rest.latest:  # else it is too late for the next break
                 ways[0, count], ways[1, count] = leaves, legs
-            if count < route.breaks:
-                free, arrives, setup = pause(search.rests[route.first_break + count], free, arrives, setup)
-                legs += ways[2, 0] << min(62, ways[2, 1] * count)
+            if leaves <= rest.earliest and not rest.always:
+                break  # the break can as well be taken after this visit
+            free, arrives, setup = pause(rest, free, arrives, setup)
+            legs, count = legs + (ways[2, 0] << min(62, ways[2, 1] * count)), count + 1
 
 
 @inlined
@@ -91,7 +112,7 @@ def excused(search: Search, route: Record, taken: int) -> Index:
     return NEVER - 1 if taken == route.breaks else search.rests[route.first_break + taken].excused
 
 
-@inlined
+@outlined
 def update_labels(search: Search, route: Record, tour: Records, labels: Records) -> Index:
     """Gives the first visit that no way of taking the breaks reaches in time, or 0."""
     ways, rests, end = search.ways, search.rests[route.first_break :], route.count + 1
@@ -113,14 +134,16 @@ def update_labels(search: Search, route: Record, tour: Records, labels: Records)
     for at in range(end - 1, 0, -1):
         visit, leg = tour[at], tour[at + 1].leg
         for taken in range(route.breaks + 1):
-            labels[at, taken].latest = -NEVER
-        for after in range(route.breaks + 1):
-            ready, free = labels[at + 1, after].latest, NEVER
-            for taken in range(after, -1, -1):
-                starts = last_start(search, visit, min(free, ready - leg) - visit.service)
-                labels[at, taken].latest = max(labels[at, taken].latest, starts)
-                if taken == 0 or rests[taken - 1].earliest + rests[taken - 1].seconds > ready:
-                    break
-                rest = rests[taken - 1]
-                ready, free = ready - rest.seconds, min(free - rest.seconds, rest.latest)
+            ready, latest, paused, free = -NEVER, -NEVER, 0, NEVER
+            if taken < route.breaks and visit.leaves > rests[taken].latest:
+                labels[at, taken].latest = -NEVER
+                continue
+            for after in range(taken, route.breaks + 1):
+                if labels[at + 1, after].latest >= ready:
+                    latest = max(latest, min(free, labels[at + 1, after].latest - paused - leg))
+                if after < route.breaks:
+                    rest = rests[after]
+                    free, paused = min(free, rest.latest - paused), paused + rest.seconds
+                    ready = max(ready, rest.earliest) + rest.seconds
+            labels[at, taken].latest = last_start(search, visit, latest - visit.service)
     return 0

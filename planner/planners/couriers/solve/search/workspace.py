@@ -43,7 +43,11 @@ def search(
         )
 
     counters = np.zeros(1, COUNTERS)
-    counters["random"], counters["spare"] = part.seed, part.spare
+    counters["random"], counters["spare"], counters["seed"] = (
+        part.seed,
+        part.spare,
+        part.mine[part.seed % len(part.mine)],
+    )
     touched, cuts, idle = np.zeros((3, count), np.int32)
     deliveries = len(part.where)
     return Search(
@@ -63,7 +67,7 @@ def search(
         cuts=cuts,
         removed=np.zeros(MOST_REMOVED, REMOVAL),
         choices=np.zeros(MOST_BANNED + 2, CHOICE),
-        among=np.zeros(count + 1, np.int32),
+        among=np.arange(2 * count + 1, dtype=np.int32),
         idle=idle,
         stamps=np.zeros(count - IN_HAND, np.int64),
         marks=np.zeros(deliveries, np.int64),
