@@ -74,7 +74,7 @@ _SINGLE = Phase(
     string=10,
     followers=0,
     nearby=24,
-    stay=0.97,
+
     large=0.05,
     exchange=0.1,
     vehicle=0.05,
