@@ -1,4 +1,4 @@
-"""The days that the fleet benchmarks plan: published instances with their best known costs, and generated ones."""
+"""The days of the fleet benchmarks: published instances with their best known costs, and generated ones."""
 
 import re
 from pathlib import Path

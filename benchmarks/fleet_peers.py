@@ -26,7 +26,7 @@ def _pyvrp(path: Path, seconds: float, seed: int) -> float:
 
 
 def by_pyvrp(path: Path, seconds: float, seeds: list[int]) -> float:
-    """The best cost of these seeds, run side by side, in PyVRP's own whole numbers. Infinite if none is feasible."""
+    """The best cost of these seeds, run side by side, in PyVRP's whole numbers. Infinite if infeasible."""
     with ProcessPoolExecutor(len(seeds), get_context("spawn")) as pool:
         return min(pool.map(_pyvrp, [path] * len(seeds), [seconds] * len(seeds), seeds))
 

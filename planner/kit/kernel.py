@@ -15,6 +15,7 @@ Record = Any  # one element of a structured array
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _INNER: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": LinkingCompiler}
+_OUTLINED: dict[str, Any] = _INNER | {"pipeline_class": OutliningCompiler}
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -38,7 +39,7 @@ def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
 
 def outlined(function: Callable[..., Any]) -> Callable[..., Any]:
     """An inner one that is never compiled into its callers, whose loops it would crowd."""
-    return for_wide_integers(njit(forceinline=False, **_INNER | {"pipeline_class": OutliningCompiler})(function))
+    return for_wide_integers(njit(forceinline=False, **_OUTLINED)(function))
 
 
 def pasted(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -66,7 +66,7 @@ def for_wide_integers(compiled: Any) -> Any:
 
     def widened(kind: Any) -> Any:
         kind = types.unliteral(kind)
-        return types.int64 if isinstance(kind, types.Integer) and kind.signed else kind
+        return types.int64 if kind in types.signed_domain else kind
 
     if resolve := getattr(compiled, "get_call_template", None):
         compiled.get_call_template = lambda kinds, named: resolve(tuple(map(widened, kinds)), named)

@@ -1,6 +1,6 @@
 """A day's rules as arrays. Times are seconds since the midnight that opens the network's day."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -97,7 +97,7 @@ class Rules(NamedTuple):
     loads: Loads
     requests: Requests
     vehicles: Vehicles
-    breaks: tuple[tuple[Break, ...], ...]  # by courier, in order of `earliest`, then `latest`
+    breaks: Sequence[tuple[Break, ...]]  # by courier, in order of `earliest`, then `latest`
     used: frozenset[
         str
     ]  # as users know them, such as `skills` or `deliveries with no from`; empty on a plain day

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -120,14 +120,15 @@ class ProblemData:
             for rests, may in zip(rules.breaks, allowed, strict=True)
         ]
         others = [numbers.setdefault(each, len(numbers)) for each in traits]
-        columns = [*self.shifts, special, *rules.vehicles, rules.loads.capacity, others]
+        columns: list[Any] = [*self.shifts, special, *rules.vehicles, rules.loads.capacity, others]
         return np.unique(np.column_stack(columns), axis=0, return_inverse=True)[1].ravel()
 
     @cached_property
     def stop_rows(self) -> list[tuple[int, int, int, tuple[Window, ...], bool, int, int]]:
         """Each stop's place, set-up, service and windows, whether it is alone, its `ready` and its ride."""
         stops, free = self.stops, self.carrier < 0
-        windows = [(each,) for each in zip(stops.opens.tolist(), stops.closes.tolist(), strict=True)]
+        whole = zip(stops.opens.tolist(), stops.closes.tolist(), strict=True)
+        windows: list[tuple[Window, ...]] = [(each,) for each in whole]
         for stop, several in self.rules.windows.items():
             [(first, last)] = windows[stop]
             windows[stop] = tuple((max(first, opens), min(last, closes)) for opens, closes in several)

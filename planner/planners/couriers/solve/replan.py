@@ -19,7 +19,8 @@ Past = list[list[Any]]  # for each courier, the rows of `Replan.stops` that stay
 
 
 def remainder(problem: Problem, travel: Travel) -> tuple[ProblemData, Past]:
-    whole, past = whole_day(problem, travel), [[] for _ in range(len(problem.couriers))]
+    whole = whole_day(problem, travel)
+    past: Past = [[] for _ in range(len(problem.couriers))]
     if problem.replan is None:
         return whole, past
     data, now = whole_day(problem, travel), problem.replan.now
@@ -46,7 +47,7 @@ def whole_day(problem: Problem, travel: Travel) -> ProblemData:
     wanted[list(problem.blocked)] = False
     progress, busy = Progress.none(shifts, len(problem.rules.loads.names)), np.zeros(count, bool)
     aims = options.fewest_couriers, options.balance
-    tours = [[] for _ in range(count)]
+    tours: list[list[int]] = [[] for _ in range(count)]
     return ProblemData(travel, stops, shifts, problem.rules, progress, wanted, carrier, busy, tours, *aims)
 
 

@@ -10,12 +10,13 @@ import numpy as np
 from planner.planners.couriers.problem.numbering import BREAK, RELOAD, delivery_of, is_pickup, partner_of
 from planner.planners.couriers.problem.rules import OPEN, Floats
 from planner.planners.couriers.solve.timing import HOME, Leg, Ride, Timer, Timing, Violation, Visit
-from planner.planners.couriers.solve.travel import FAR
+from planner.planners.couriers.solve.travel import FAR, Paths
 
 if TYPE_CHECKING:
     from planner.planners.couriers.solve.data import ProblemData
 
 TOLERANCE = 1 + 1e-10  # sizes such as 0.1 and 0.2 must fit a capacity of 0.3
+_MOST_SAMPLED_DRIVES, _MOST_SAMPLED_ARCS = 400, 2_000_000
 
 
 class Schedule(NamedTuple):
@@ -112,7 +113,15 @@ def timer(data: ProblemData, courier: int, tour: list[int]) -> Timer:
     legs.append(Leg(HOME, home, 0, 0, [(-FAR, FAR - 1)], ends if home >= 0 else FAR))
     rides += [Ride(first, len(tour), limit) for first, limit in collected]
     speed, origin = float(rules.vehicles.speed[courier]), int(shifts.at[courier])
-    return Timer(data.travel, speed, origin, starts, busy, legs, rides, rules.breaks[courier])
+    samples = _sampled_drives(data) // len(legs)
+    return Timer(data.travel, speed, origin, starts, busy, legs, rides, rules.breaks[courier], samples)
+
+
+def _sampled_drives(data: ProblemData) -> int:
+    """How many drives one tour may time in search of a departure that misses the jams."""
+    if not (isinstance(data.travel, Paths) and data.travel.varies and data.rules.used):
+        return 0
+    return min(_MOST_SAMPLED_DRIVES, _MOST_SAMPLED_ARCS // len(data.travel.graph.tail))
 
 
 def metres(data: ProblemData, courier: int, visits: list[Visit]) -> float:

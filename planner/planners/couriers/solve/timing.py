@@ -17,6 +17,7 @@ HOME = -1  # the stop of a tour's last leg, whose place is -1 if the courier has
 _MOST_PLACEMENTS = 200  # of breaks, where rides are limited and so the earliest one may not do
 _MOST_DELAYS = 30  # rounds of delaying pickups
 _MOST_DEPARTURES = 24
+_LONGEST_DELAY = 14 * 3600  # of setting out, to let a jam pass
 
 Placement = tuple[int, ...]  # the leg in which each break is taken; those left over are not needed
 
@@ -82,11 +83,26 @@ class Timer(NamedTuple):
     legs: Sequence[Leg]
     rides: Sequence[Ride]
     breaks: Sequence[Break]
+    samples: int = 0  # how many later departures to try, evenly spaced, as traffic may make any the best
 
     def timings(self) -> Iterator[Timing | Violation]:
-        """Each departure that could be the best, earliest first. If the first fails, its violation."""
-        departs: float = self.starts
-        for tried in range(_MOST_DEPARTURES):
+        """Each departure that could be the best. If the first fails, its violation."""
+        yield from self._from(self.starts, _MOST_DEPARTURES)
+        if not self.samples or self.under_way:
+            return
+        closes = [min(leg.windows[-1][1], leg.last) for leg in self.legs if leg.windows]
+        span = min(min(closes) - self.starts, _LONGEST_DELAY)
+        step = 60 * max(1, math.ceil(span / 60 / self.samples))
+        for departs in range(self.starts + step, self.starts + span + 1, step):
+            for found in self._from(departs, 1):
+                if isinstance(found, Timing):
+                    yield found
+                elif found.rule in ("window", "shift", "way"):
+                    return
+
+    def _from(self, departs: float, most: int) -> Iterator[Timing | Violation]:
+        """This departure, and the later ones that wait less or need fewer breaks."""
+        for tried in range(most):
             needed = [
                 each for each in self.breaks if each.always or self.under_way or departs < each.earliest
             ]

@@ -76,7 +76,7 @@ def _settle(search: Search, keep: bool) -> None:
 
 @inlined
 def _missed(search: Search) -> tuple[Index, bool]:
-    """The change in what is left out at the highest level that changes; and whether a lower level gains by it."""
+    """The change in what is left out at the highest level that changes; and whether any level gains."""
     missing, top, gains = search.missing[0], -1, False
     for entry in search.removed[: search.counters[0].removed]:
         missing[search.deliveries[entry.delivery].level] = 0
@@ -93,7 +93,7 @@ def _missed(search: Search) -> tuple[Index, bool]:
 
 @inlined
 def _standing(search: Search) -> tuple[Index, Index, Index]:
-    """The aims that come before cost: what is left out beyond the best's, the couriers, and the longest day."""
+    """The aims before cost: what is left out beyond the best's, the couriers, and the longest day."""
     flags, missed, longest = search.flags[0], 0, 0
     for level in range(flags.levels):
         missed = search.missing[1, level] or missed

@@ -73,7 +73,7 @@ class ParallelAnnealer:
         return score
 
     def fill(self, count: int, order: Floats, reach: int, effort: int, hope: float = 1.0) -> None:
-        """Add to the best plan whatever fits, by `order`, in `count` parts, for up to `hope` times any prize."""
+        """Add to the best plan what fits, by `order`, in `count` parts, for up to `hope` times any prize."""
         prize, idle, solution = self.model.prizes(0, hope), max(300, len(order) // 8), widened(self.best)
         while True:
             parts = self.decomposer.cut(solution, count, len(solution.routes), idle)

@@ -145,7 +145,7 @@ def routes(
         found[name] = values[couriers]
     found["courier"], found["capacity"] = np.arange(len(couriers)), capacities[:, 0]
     found["reload_row"] = stop_count + found["courier"]
-    rests = []
+    rests: list[tuple[int, ...]] = []
     for row, courier in enumerate(couriers.tolist()):
         breaks = data.rules.breaks[courier]
         found["first_break"][row], found["breaks"][row] = len(rests), len(breaks)

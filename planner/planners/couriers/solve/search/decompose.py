@@ -60,7 +60,7 @@ class Decomposer:
         return parts
 
     def _deal(self, solution: Solution, busy: NDArray[np.bool_], count: int, most: int) -> Ints:
-        """Each courier's part, or -1. Idle ones that are alike go round the parts, and the rest by where they are."""
+        """Each courier's part, or -1. Idle ones of a kind go round the parts, the rest by where they are."""
         idle, part_of = np.flatnonzero(~busy), np.full(len(busy), -1)
         kinds = solution.routes["kind"][idle]
         first = np.searchsorted(kinds, kinds)

@@ -78,7 +78,9 @@ def _tabulate(lines: DurationMatrix, cells: NDArray[Any]) -> None:
 
 def _bare(space: NDArray[np.float64], samples: Ints, metric: bool) -> DurationMatrix:
     none, unsampled = np.zeros((0, 0), CELL), np.zeros((0, 0, 0), np.int32)
-    return DurationMatrix(np.ascontiguousarray(space), 0.0, 1.0, 0.0, 0.0, none, none, unsampled, samples, metric)
+    return DurationMatrix(
+        np.ascontiguousarray(space), 0.0, 1.0, 0.0, 0.0, none, none, unsampled, samples, metric
+    )
 
 
 def _on_lines(travel: Lines, places: Ints) -> tuple[DurationMatrix, Ints]:
@@ -118,7 +120,7 @@ def build(data: ProblemData, deliveries: Ints, couriers: Ints, run: Run) -> tupl
     count = _sample_count(travel, len(nodes), int(spans.max()))
     samples = np.column_stack([first[:-1] + spans // 2 * (count == 1), -(-spans // max(1, count - 1))])
     vehicles = data.rules.vehicles
-    measured = vehicles.cost_per_metre.any() or np.isfinite(vehicles.max_metres).any()
+    measured = bool(vehicles.cost_per_metre.any() or np.isfinite(vehicles.max_metres).any())
     seconds, metres = _matrix(travel, nodes, samples, count, measured, run)
     space = _embedded(seconds[:, :, count // 2])
     order = KDTree(space, leafsize=4).indices
@@ -130,7 +132,9 @@ def build(data: ProblemData, deliveries: Ints, couriers: Ints, run: Run) -> tupl
         found = found._replace(sampled=np.ascontiguousarray(seconds[square]))
     else:
         found = found._replace(inward=np.ascontiguousarray(cells.view(np.int64).T).view(CELL))
-    return found._replace(outward=cells), np.append(np.argsort(order)[sites[:-1].clip(max=len(nodes) - 1)], -1)
+    return found._replace(outward=cells), np.append(
+        np.argsort(order)[sites[:-1].clip(max=len(nodes) - 1)], -1
+    )
 
 
 def _sample_count(travel: Paths, sites: int, span: int) -> int:

@@ -33,7 +33,7 @@ def _append(search: Search, count: int, row: int, first: int, last: int, step: i
 
 @outlined
 def _adopt(search: Search, row: int, first: int, last: int) -> bool:
-    """Give the route this stretch of `search.order`, less what is out of order or not the courier's to take."""
+    """Give the route this stretch of `search.order`, less what is out of order or not its to take."""
     route, counters = search.draft.routes[row], search.counters[0]
     if last - first + 4 > search.draft.visits.shape[1]:
         return False
@@ -137,7 +137,7 @@ def reshape(search: Search, seed: int) -> Index:
 
 @inlined
 def insert_blindly(search: Search) -> None:
-    """Put a few of the removed anywhere in one route. Some deliveries can be made only by way of each other."""
+    """Put a few of the removed anywhere in one route. Some can be reached only by way of each other."""
     counters = search.counters[0]
     row = below(counters, len(search.draft.routes))
     route = search.draft.routes[row]

@@ -1,4 +1,4 @@
-"""The cheapest way into the routes. A position is tested in constant time, and only the best so far more closely."""
+"""The cheapest way into the routes. A position takes constant time, and only the best so far takes more."""
 
 import numpy as np
 
@@ -72,7 +72,12 @@ def _scan_single(search: Search, row: int, number: int, extra: float, quick: boo
     absorbed = max(0, route.duration - route.work) - service
     most = min(route.max_seconds, params.cap) - route.work - service
     low = at = max(0, _first_gap(tour, count, opens + service)) if search.flags[0].windowed else 0
-    least, onward, ahead, lines = choice.cost - extra, np.int64(0), 0.0, not (quick or len(search.durations.outward))
+    least, onward, ahead, lines = (
+        choice.cost - extra,
+        np.int64(0),
+        0.0,
+        not (quick or len(search.durations.outward)),
+    )
     while at <= count and tour[at].leaves <= closes:
         before, after = tour[at], tour[at + 1]
         if at == low or not lines:  # else the way back to the last gap's end is the way from this one's start
@@ -82,7 +87,11 @@ def _scan_single(search: Search, row: int, number: int, extra: float, quick: boo
         onward, ahead = drive(search, route, outward, quick, site, after.site, leaves, after.site)
         added = there + onward - after.drive
         cost = per_drive * added + per_metre * (behind + ahead - after.metres)
-        if (cost < least) & (leaves + onward <= after.latest) and leaves <= closes + service and added <= most:
+        if (
+            (cost < least) & (leaves + onward <= after.latest)
+            and leaves <= closes + service
+            and added <= most
+        ):
             if cost + per_second * max(0, added - absorbed) < least:
                 _offer(search, row, number, at, at, cost, extra)
             least = choice.cost - extra
@@ -92,7 +101,7 @@ def _scan_single(search: Search, row: int, number: int, extra: float, quick: boo
 
 @outlined
 def _measure_gaps(search: Search, route: Record, tour: Records, dropoff: Record, low: int) -> Index:
-    """What the drop-off would cost in each gap from `low` on, and the least from there. Gives the last gap."""
+    """The drop-off's cost in each gap from `low` on, and the least from there. Gives the last gap."""
     quick = tabulated(search, route)
     gaps, closes, at = search.gaps, min(dropoff.closes, route.ends), max(0, low)
     to_dropoff, from_dropoff = search.durations.inward[dropoff.site], search.durations.outward[dropoff.site]
@@ -101,10 +110,21 @@ def _measure_gaps(search: Search, route: Record, tour: Records, dropoff: Record,
         before, after, gap = tour[at], tour[at + 1], gaps[at]
         gap.cost = np.inf
         if max(before.leaves, dropoff.opens) + dropoff.service <= after.latest:
-            gap.there, behind = drive(search, route, to_dropoff, quick, before.site, dropoff.site, before.leaves, before.site)
+            gap.there, behind = drive(
+                search, route, to_dropoff, quick, before.site, dropoff.site, before.leaves, before.site
+            )
             starts = max(before.leaves + gap.there, dropoff.opens)
             if starts <= closes and starts + dropoff.service <= after.latest:
-                gap.onward, ahead = drive(search, route, from_dropoff, quick, dropoff.site, after.site, starts + dropoff.service, after.site)
+                gap.onward, ahead = drive(
+                    search,
+                    route,
+                    from_dropoff,
+                    quick,
+                    dropoff.site,
+                    after.site,
+                    starts + dropoff.service,
+                    after.site,
+                )
                 if starts + dropoff.service + gap.onward <= after.latest:
                     gap.cost = per_drive * (gap.there + gap.onward - after.drive)
                     gap.cost += per_metre * (behind + ahead - after.metres)
@@ -118,7 +138,7 @@ def _measure_gaps(search: Search, route: Record, tour: Records, dropoff: Record,
 
 @inlined
 def _scan_pair(search: Search, row: int, number: int, extra: float, quick: bool) -> None:
-    """The visits between the two stops are pushed later one at a time; those beyond need only their `latest`."""
+    """Visits between the two stops are pushed later one at a time; those beyond need only `latest`."""
     tour, route, durations = search.draft.visits[row], search.draft.routes[row], search.durations
     delivery, counters, choice, gaps = (
         search.deliveries[number],
@@ -144,7 +164,9 @@ def _scan_pair(search: Search, row: int, number: int, extra: float, quick: bool)
         counters.effort += 1
         if before.load > room or before.leaves + pickup.service > after.latest:
             continue
-        seconds, metres = drive(search, route, to_pickup, quick, before.site, pickup.site, before.leaves, before.site)
+        seconds, metres = drive(
+            search, route, to_pickup, quick, before.site, pickup.site, before.leaves, before.site
+        )
         time = max(before.leaves + seconds, pickup.opens) + pickup.service
         if time > pickup.closes + pickup.service or time > after.latest:
             continue
@@ -156,10 +178,21 @@ def _scan_pair(search: Search, row: int, number: int, extra: float, quick: bool)
         counters.effort += 2
         to, held, together = at, 0.0, np.inf
         if max(time, dropoff.opens) + dropoff.service <= after.latest:
-            seconds, metres = drive(search, route, to_dropoff, quick, pickup.site, dropoff.site, time, pickup.site)
+            seconds, metres = drive(
+                search, route, to_dropoff, quick, pickup.site, dropoff.site, time, pickup.site
+            )
             time, added = max(time + seconds, dropoff.opens), added + per_drive * seconds + per_metre * metres
             if time <= closes and time + dropoff.service <= after.latest:
-                seconds, metres = drive(search, route, from_dropoff, quick, dropoff.site, after.site, time + dropoff.service, after.site)
+                seconds, metres = drive(
+                    search,
+                    route,
+                    from_dropoff,
+                    quick,
+                    dropoff.site,
+                    after.site,
+                    time + dropoff.service,
+                    after.site,
+                )
                 if time + dropoff.service + seconds <= after.latest:
                     together = added + per_drive * seconds + per_metre * metres
         while True:
@@ -183,7 +216,7 @@ def _scan_pair(search: Search, row: int, number: int, extra: float, quick: bool)
 
 @outlined
 def cheapest(search: Search, number: int, among: Int32s, opening: float) -> None:
-    """Improve on `search.choices[0]`. `opening` is the share of a courier's fixed cost that is held against it."""
+    """Improve on `search.choices[0]`. `opening` is the share of an idle courier's fixed cost that counts."""
     routes, delivery, counters, params = (
         search.draft.routes,
         search.deliveries[number],

@@ -20,7 +20,7 @@ def update_totals(search: Search, route: Record, tour: Records, loads: Records) 
 
 @outlined
 def update_profile(search: Search, route: Record, tour: Records, loads: Records) -> Index:
-    """Gives a visit after which too much is on board, or 0. What a re-plan finds there is not held against it."""
+    """Gives a visit after which too much is on board, or 0. What a re-plan finds on board is allowed."""
     broken, amounts = 0, search.amounts
     for kind in range(loads.shape[1]):
         dropping = load = 0.0

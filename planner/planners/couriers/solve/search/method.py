@@ -19,9 +19,8 @@ from planner.planners.couriers.solve.search.records import Records
 from planner.planners.couriers.solve.search.schedule import Schedule
 from planner.planners.couriers.solve.search.traffic import Audit
 
-_HOPE = (
-    1e9  # a first plan takes on every prize, as dropping a route that does not pay is easier than finding one
-)
+# A first plan takes on every prize, as dropping a route that does not pay is easier than finding one.
+_HOPE = 1e9
 _AUDITS = (0.3, 0.5, 0.65, 0.8, 0.88, 0.94, 0.98)  # shares of the budget
 
 
@@ -52,7 +51,7 @@ def _needed(data: ProblemData, deliveries: int) -> Ints:
 
 
 def _order(model: Model, random: np.random.Generator) -> Floats:
-    """In which a first plan takes the deliveries: by priority, then the shortest rides or the farthest stops."""
+    """In which a first plan takes deliveries: by priority, then the shortest rides or farthest stops."""
     requests = model.requests
     key = model.data.rides[model.deliveries] + 1 if model.flags["pairs"] else -requests["remoteness"]
     keys = (

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,20 +40,20 @@ class Model:
     durations: DurationMatrix
     requests: Records  # each delivery's DELIVERY
     routes: Records  # each courier's empty ROUTE
-    shared: tuple  # the fields of `Search` that all threads share
+    shared: dict[str, Any]  # the fields of `Search` that all threads share
     neighbourhood: Neighbourhood
 
     @property
     def flags(self) -> np.void:
-        return self.shared[1][0]
+        return self.shared["flags"][0]
 
     @property
     def stops(self) -> Records:
-        return self.shared[2]
+        return self.shared["stops"]
 
     @property
     def kinds_of_size(self) -> int:
-        return self.shared[7].shape[1]
+        return self.shared["amounts"].shape[1]
 
     @cached_property
     def typical_drive(self) -> float:
@@ -79,7 +80,7 @@ class Model:
         return ratio * np.minimum(_MOST_RATIO, self.requests["weight"] / least)
 
     def prizes(self, least: float, weight: float = 1.0) -> Floats:
-        """What leaving each delivery out costs the search: its own prize, or `least` and more by its priority."""
+        """What leaving each delivery out costs the search: its prize, or `least` and more by priority."""
         return np.where(self.requests["optional"], weight * self.requests["prize"], least * self.importance)
 
     def by_last_stop(self, values: Floats) -> Floats:
@@ -88,7 +89,7 @@ class Model:
         return spread
 
     def unchecked(self, tours: Tours) -> Solution:
-        """From each of this model's couriers' stops, as the day numbers them. Its totals are yet to be set."""
+        """From this model's couriers' stops, as the day numbers them. Its totals are yet to be set."""
         routes = self.routes.copy()
         routes["count"] = [len(tour) for tour in tours]
         stops = np.zeros((len(routes), routes["count"].max() + _SPARE_WIDTH), np.int32)
@@ -131,7 +132,7 @@ def build(data: ProblemData, deliveries: Ints, couriers: Ints, run: Run) -> Mode
     matrix, sites = durations.build(data, deliveries, couriers, run)
     rows = np.column_stack([pickup_of(deliveries), dropoff_of(deliveries)]).ravel()
     amounts, capacities, collected = arrays.loads(data, deliveries, couriers)
-    stops, *timing = arrays.stops(data, rows, couriers, sites, amounts)
+    stops, setups, first_window, windows = arrays.stops(data, rows, couriers, sites, amounts)
     requests = arrays.deliveries(data, deliveries)
     routes, rests = arrays.routes(data, couriers, sites, len(rows), capacities)
     near = neighbourhood.build(matrix.space, stops, requests, data.rides[deliveries], run.workers)
@@ -140,20 +141,23 @@ def build(data: ProblemData, deliveries: Ints, couriers: Ints, run: Run) -> Mode
         away = matrix.space[stops["site"][requests["first"]], None] - matrix.space[bases]
         requests["remoteness"] = np.linalg.norm(away, axis=2).min(axis=1)
     allowed = np.ascontiguousarray((data.rules.requests.skilled & data.rules.requests.permitted)[:, couriers])
-    flags = arrays.flags(data, stops, *timing[:2], requests, amounts, routes, allowed, collected)
-    loads = (amounts, capacities, collected)
-    shared = (
-        matrix,
-        flags,
-        stops,
-        *timing,
-        requests,
-        *loads,
-        allowed,
-        rests,
-        near.neighbours,
-        near.followers,
-    )
+    flags = arrays.flags(data, stops, setups, first_window, requests, amounts, routes, allowed, collected)
+    shared = {
+        "durations": matrix,
+        "flags": flags,
+        "stops": stops,
+        "setups": setups,
+        "first_window": first_window,
+        "windows": windows,
+        "deliveries": requests,
+        "amounts": amounts,
+        "capacities": capacities,
+        "collected": collected,
+        "allowed": allowed,
+        "rests": rests,
+        "neighbours": near.neighbours,
+        "followers": near.followers,
+    }
     return Model(data, deliveries, couriers, matrix, requests, routes, shared, near)
 
 

@@ -32,7 +32,6 @@ class Phase(NamedTuple):
     skip: int = 30  # a move passes over up to this many in a hundred of the neighbours
     nearby: int = 0  # a delivery is offered to the routes of this many neighbours first; 0 for all routes
     split: float = 0.25  # the share of strings that spare their middle
-    stay: float = 0.0  # the share of moves that start near the one before
     large: float = 0.0  # the share of moves that take longer strings, and more of the absent
     exchange: float = 0.0  # the shares of moves that swap two routes' tails,
     vehicle: float = 0.0  # that swap two routes' couriers,
@@ -67,22 +66,21 @@ PAIRS = Phases(
     Phase(0.03, 0.003, prize=1000.0, exchange=0.05, vehicle=0.02),
 )
 _SINGLE = Phase(
-    0.5,
-    0.02,
+    1.0,
+    0.06,
     prize=10.0,
     tours=4,
     string=10,
     followers=0,
     nearby=24,
-
     large=0.05,
     exchange=0.1,
     vehicle=0.05,
     reverse=0.05,
-    opening=0.01,
+    opening=0.04,
 )
 SINGLES = Phases(
-    _SINGLE._replace(end=0.05, growth=0.01, memory=0.9, focus=0.3, unassigned=4, followers=2),
+    _SINGLE._replace(growth=0.01, memory=0.9, focus=0.3, unassigned=4, followers=2),
     _SINGLE._replace(start=0.3, end=0.3, growth=0.05, focus=0.5),
     _SINGLE._replace(growth=0.05, memory=0.7, focus=0.2, unassigned=4),
     _SINGLE._replace(start=0.02, end=0.003, prize=1e6),
@@ -141,7 +139,7 @@ def _rates(model: Model) -> np.ndarray:
 def params(model: Model, phase: Phase, value: Weights, done: float = 0.0) -> Records:
     found, flags = np.zeros(1, PARAMS), model.flags
     for name, each in (phase._asdict() | value._asdict()).items():
-        if name in PARAMS.names:
+        if name in (PARAMS.names or ()):
             found[name] = each
     found["temperature"] = value.scale * cooling.temperature(phase.start, phase.end, done)
     found["growth"], found["tolerance"] = phase.growth * value.scale, 1e-7 * value.scale

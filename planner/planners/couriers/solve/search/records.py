@@ -33,13 +33,13 @@ VISIT = np.dtype(
     + [(name, np.int32) for name in ("stop", "row", "site", "place", "opens", "closes", "service")]
     + [(name, np.int32) for name in ("drive", "leg", "leaves", "latest")]
 )
-# A courier, and the totals of its route. Couriers of one `kind` are alike. `base` is the first kind of load on
+# A courier, and its route's totals. Couriers of one `kind` are alike. `base` is the first kind of load on
 # setting out. `work` is all but waiting and breaks. `value` is what the search minimises: see `route.value`.
 ROUTE = _record(
     float64="capacity base speed fixed per_metre per_second per_drive max_metres metres cost value",
     int64="driving work duration finishes departed max_seconds max_driving",
-    int32="count courier kind starts ends site home parked unload_by max_stops max_reloads reloads reload_row "
-    "first_break breaks",
+    int32="count courier kind starts ends site home parked unload_by max_stops max_reloads reloads "
+    "reload_row first_break breaks",
     bool_="busy touched dirty",
 )
 # `first` and `last` are its stops, which are the same if it has one. `prize` is 0 unless it is `optional`.
@@ -51,8 +51,8 @@ DELIVERY = _record(
 )
 # By stop and kind of size: its net change, and its share of what a trip sets out with, or brings back.
 AMOUNT = _record(float64="change from_depot to_depot carried")
-# By visit and kind of size: the load after it, the most in its trip up to it and from it on, what the trip has
-# yet to drop off, and what it has collected.
+# By visit and kind of size: the load after it, the most in its trip up to it and from it on, what the trip
+# has yet to drop off, and what it has collected.
 LOAD = _record(float64="load before after dropping collected")
 # By visit and number of breaks taken before it: as in VISIT.
 LABEL = _record(int64="leaves latest")
@@ -69,10 +69,10 @@ FLAGS = _record(
     int64="levels",
     bool_="pairs windowed windows setups profile trips breaks rides limits skills mixed small fewest balance",
 )
-# How a round of moves behaves: see `schedule.Phase`.
+# How a round of moves behaves: see `phases.Phase`.
 PARAMS = _record(
-    float64="temperature large stay split growth hold focus exchange reverse vehicle opening blink cost_weight per_second "
-    "per_drive courier_cost excess_weight tolerance scale size",
+    float64="temperature large split growth hold focus exchange reverse vehicle opening blink cost_weight "
+    "per_second per_drive courier_cost excess_weight tolerance scale size",
     int64="tours string unassigned followers skip nearby target cap",
     bool_="timed",
 )
@@ -83,7 +83,7 @@ COUNTERS = np.dtype(
         (name, np.int64)
         for name in ("effort", "spare", "absent", "touched", "removed", "banned", "reach", "idle")
     ]
-    + [("stamp", np.int64), ("seed", np.int64), ("padding", np.int64, 8)],
+    + [("stamp", np.int64), ("padding", np.int64, 8)],
     align=True,
 )
 
@@ -96,7 +96,7 @@ class Solution(NamedTuple):
 
 
 class Routes(NamedTuple):
-    """A row of `visits` holds the start, `count` stops and reloads, and the end. The rest follow from those."""
+    """A row of `visits` holds the start, `count` stops and reloads, and the end. The rest follow from it."""
 
     visits: Records
     routes: Records

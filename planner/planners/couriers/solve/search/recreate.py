@@ -33,7 +33,7 @@ _FIRST = 1e12  # sorts before any other key
 
 @inlined
 def _sort(search: Search) -> None:
-    """By one of several rules, each blurred by chance. What is on board comes first, and often what matters most."""
+    """By one of several rules, each blurred by chance. What is on board leads, and often high priorities."""
     removed, counters, flags = search.removed, search.counters[0], search.flags[0]
     rule, ranked = below(counters, _ORDERS - 3 * flags.pairs), flags.levels > 1 and below(counters, 2)
     for at in range(counters.removed):
@@ -70,7 +70,7 @@ def _candidates(search: Search, number: int, own: int, scope: int) -> tuple[Inde
     first = count = len(search.touched)
     if scope == EVERY:
         return 0, count
-    if scope == OWN or scope == IDLE:
+    if scope in (OWN, IDLE):
         among[first] = own if scope == OWN else search.idle[below(counters, counters.idle)]
         return first, first + 1
     stamp = counters.stamp = counters.stamp + 1
@@ -126,7 +126,7 @@ def place(
 
 @outlined
 def recreate(search: Search, allowance: float) -> int:
-    """Gives up once the value added and the prizes lost pass `allowance`, unless the move may yet serve more."""
+    """Gives up once the value added and the prizes lost pass `allowance`, unless it may yet serve more."""
     counters, params, flags = search.counters[0], search.params[0], search.flags[0]
     _sort(search)
     holding = params.hold > 0 and below(counters, _PLAIN_ODDS) > 0

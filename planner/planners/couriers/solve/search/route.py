@@ -1,4 +1,4 @@
-"""Changing one route of the draft. After `update`, each visit knows how early it can end and how late it may start."""
+"""Changing one route of the draft. After `update`, each visit knows its earliest end and its latest start."""
 
 import numpy as np
 
@@ -78,7 +78,7 @@ def assign(search: Search, row: int, stops: np.ndarray) -> None:
 
 @outlined
 def compact(search: Search, row: int) -> None:
-    """Take out the stops of the deliveries that are no longer this route's, and reloads that serve nothing."""
+    """Take out the stops of deliveries that are no longer this route's, and reloads that serve nothing."""
     tour, route = search.draft.visits[row], search.draft.routes[row]
     kept = reloads = 0
     for at in range(1, route.count + 1):
@@ -124,9 +124,12 @@ def _update_trips(search: Search, route: Record, tour: Records) -> Index:
 
 
 @inlined
-def _update_times(search: Search, route: Record, tour: Records, traffic: bool, several: bool, pairs: bool) -> Index:
+def _update_times(
+    search: Search, route: Record, tour: Records, traffic: bool, several: bool, pairs: bool
+) -> Index:
     """Taking a stop out can make a route late too, where the way by that stop was the quicker one."""
-    time, end, late = np.int64(tour[0].leaves), max(0, route.count) + 1, 0
+    time: Index = np.int64(tour[0].leaves)
+    end, late = max(0, route.count) + 1, 0
     driving = work = peak = 0
     load = most = metres = 0.0
     if not used(route):

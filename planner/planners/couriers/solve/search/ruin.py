@@ -11,7 +11,6 @@ from planner.planners.couriers.solve.search.numbering import delivery_of
 from planner.planners.couriers.solve.search.records import (
     ABSENT,
     DROPPED,
-    ELSEWHERE,
     IN_HAND,
     WHOLE_ROUTE,
     Search,
@@ -19,7 +18,6 @@ from planner.planners.couriers.solve.search.records import (
 from planner.planners.couriers.solve.search.route import compact, touch, update, used
 
 _LARGER = 3  # how many times as long the strings of a large move are
-_STRIDE = 16  # neighbours, among which the next seed is
 _STRAYS = 2  # absent deliveries from anywhere that a move tries
 _MOST_EJECTED = 4  # from a route that a change of shape has broken
 _BLIND = 0.1  # the share of moves, on a small day, that insert blindly
@@ -60,7 +58,7 @@ def _remove_string(search: Search, row: int, number: int, longest: int) -> None:
 
 @outlined
 def repair(search: Search, row: int, most: int, gone: int) -> bool:
-    """Update a route, and eject up to `most` deliveries until it keeps the rules: IN_HAND, or for good (ABSENT)."""
+    """Update a route, and eject up to `most` deliveries, IN_HAND or ABSENT, until it keeps the rules."""
     tour, route, counters = search.draft.visits[row], search.draft.routes[row], search.counters[0]
     while True:
         counters.spare += used(route)
@@ -89,16 +87,9 @@ def repair(search: Search, row: int, most: int, gone: int) -> bool:
 
 @inlined
 def _seed(search: Search) -> Index:
-    """Most are near the one before, which keeps their rows of the matrix in the processor's cache."""
-    counters, params = search.counters[0], search.params[0]
-    if counters.absent and uniform(counters) < params.focus:
-        return search.mine[below(counters, counters.absent)]
-    near = search.neighbours[counters.seed, below(counters, min(_STRIDE, search.neighbours.shape[1]))]
-    if uniform(counters) >= params.stay:
-        counters.seed = search.mine[below(counters, len(search.mine))]
-    elif search.where[near] != ELSEWHERE:
-        counters.seed = near
-    return counters.seed
+    counters = search.counters[0]
+    focused = counters.absent > 0 and uniform(counters) < search.params[0].focus
+    return search.mine[below(counters, counters.absent if focused else len(search.mine))]
 
 
 @outlined

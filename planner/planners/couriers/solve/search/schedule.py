@@ -18,6 +18,7 @@ from planner.planners.couriers.solve.search.route_pool import new_pool
 # The shares of the budget by which each aim ends. Serving ends sooner where other aims come before cost.
 _SERVING, _LAST_SHRINK, _SHORTENING = (0.96, 0.5), 0.85, 0.97
 _BALANCING = 0.6  # the share of the time left that the longest day gets
+_RESUMED = 0.3  # the temperature at which serving goes on after other aims
 _MOST_CYCLES, _MOST_POOLS = 12, 8
 SHRINKING = 0.35  # the share of the time left that a try to save one more courier may take
 RECOMBINED = 300  # the most deliveries whose routes are recombined
@@ -50,10 +51,10 @@ class Schedule:
             self.shrink(_LAST_SHRINK - 0.3 * flags["balance"])
         if flags["balance"]:
             self.balance()
-        self.improve(
-            self.phases.shorten if self.served() else self.phases.serve._replace(start=0.3),
-            _SHORTENING if self.served() or flags["fewest"] or flags["balance"] else 0,
-        )
+        if self.served():
+            self.improve(self.phases.shorten, _SHORTENING)
+        elif flags["fewest"] or flags["balance"]:
+            self.improve(self.phases.serve._replace(start=_RESUMED), _SHORTENING)
         annealer.params = phases.params(self.model, self.phases.polish, self.weights(ties=True))
         annealer.adopt(annealer.checked(annealer.best))
         self.anneal(self.phases.polish, partial(self.weights, ties=True), [annealer.best], 1)

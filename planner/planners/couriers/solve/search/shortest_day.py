@@ -24,7 +24,7 @@ def _bits(route: Record) -> Index:
 
 @inlined
 def _forward(search: Search, route: Record, tour: Records, departs: int, taken: int, placement: int) -> bool:
-    """Fill in `search.spans`, with every visit as early as its floor allows. `taken` breaks are not needed."""
+    """Fill in `search.spans`, with each visit as early as its floor allows. `taken` breaks are excused."""
     spans, time, work, bits = search.spans, departs, 0, _bits(route)
     spans[0].starts = spans[0].low = departs
     spans[0].work, spans[0].high = 0, departs if route.busy else NEVER
@@ -122,9 +122,10 @@ def _with_breaks(search: Search, route: Record, tour: Records, departs: int, tak
 
 @outlined
 def shortest_day(search: Search, route: Record, tour: Records, kept: Records) -> bool:
-    """Set the route's `duration` and `finishes`, and its spans. False if no departure keeps the rides short."""
+    """Set the route's `duration`, `finishes` and spans. False if no departure keeps the rides short."""
     spans, end, flags = search.spans, route.count + 1, search.flags[0]
-    departs, floor, taken, least = np.int64(tour[0].leaves), np.int64(tour[0].leaves), 0, NEVER
+    departs: Index = np.int64(tour[0].leaves)
+    floor, taken, least = departs, 0, NEVER
     for _ in range(_MOST_DEPARTURES + route.breaks):
         excuse = NEVER
         while taken < route.breaks and not route.busy and not search.rests[route.first_break + taken].always:

@@ -1,7 +1,7 @@
 """A closer look at one insertion, for the rules that the scan of a route leaves out.
 
-It retimes only the visits that change, and joins them to what the rest of the route knows. It is exact but for
-rides, and for the length of a day with several windows or breaks; `update` has the last word on those.
+It retimes only the visits that change, and joins them to what the rest of the route knows. It is exact but
+for rides, and for the length of a day with several windows or breaks; `update` has the last word on those.
 """
 
 import numpy as np
@@ -33,7 +33,7 @@ def _lay_out(
     second: int,
     reload: int,
 ) -> Index:
-    """Fill `search.trial` from visit `origin` to the one after the last new stop, and give that one's position.
+    """Fill `search.trial` from visit `origin` to the one after the last new stop, and give that position.
 
     `search.order` has each one's position in the route, or -1.
     """
@@ -104,7 +104,7 @@ def _duration(search: Search, route: Record, tour: Records, spans: Records, last
 
 @outlined
 def added_value(search: Search, row: int, number: int, first: int, second: int, reload: int) -> float:
-    """Of putting a delivery's stops after these visits, but for the courier's fixed cost. Infinite if it fails."""
+    """Of putting a delivery's stops after these visits, but for any fixed cost. Infinite if it fails."""
     draft, flags, params, counters = search.draft, search.flags[0], search.params[0], search.counters[0]
     tour, route, delivery, trial = (
         draft.visits[row],
@@ -123,7 +123,8 @@ def added_value(search: Search, row: int, number: int, first: int, second: int, 
             and banned.reload == reload
         ):
             return np.inf
-    origin, ready = first, -NEVER
+    origin = first
+    ready: Index = -NEVER
     if flags.trips and delivery.from_depot and reload != RELOAD_BEFORE:
         depot = first
         while tour[depot].stop >= 0:

@@ -28,7 +28,7 @@ def tabulated(search: Search, route: Record) -> bool:
 def drive(
     search: Search, route: Record, cells: Records, quick: bool, start: int, end: int, leaves: int, other: int
 ) -> tuple[Index, float]:
-    """Its seconds and metres. If `quick`, `cells` is the matrix's row for one end, and `other` is the other."""
+    """Its seconds and metres. If `quick`, `cells` is the matrix's row for one end, `other` the other."""
     if quick:
         return np.int64(cells[other].seconds), np.float64(cells[other].metres)
     return _worked_out(search, route.speed, start, end, leaves)
@@ -49,7 +49,8 @@ def measure(search: Search, route: Record, before: Record, visit: Record, leaves
 @inlined
 def window(search: Search, visit: Record, ready: int) -> tuple[Index, Index]:
     """The first of the visit's windows that has not closed by `ready`. It opens NEVER if there is none."""
-    opens, closes = np.int64(visit.opens), np.int64(visit.closes)
+    opens: Index = np.int64(visit.opens)
+    closes: Index = np.int64(visit.closes)
     if search.flags[0].windows and visit.row >= 0:
         ready = max(ready, opens)
         for at in range(search.first_window[visit.row], search.first_window[visit.row + 1]):
@@ -116,7 +117,7 @@ def excused(search: Search, route: Record, taken: int) -> Index:
 def update_labels(search: Search, route: Record, tour: Records, labels: Records) -> Index:
     """Gives the first visit that no way of taking the breaks reaches in time, or 0."""
     ways, rests, end = search.ways, search.rests[route.first_break :], route.count + 1
-    departs = np.int64(tour[0].leaves)
+    departs: Index = np.int64(tour[0].leaves)
     for taken in range(route.breaks + 1):
         ways[0, taken] = labels[0, taken].leaves = departs
         if taken < route.breaks:  # setting out after its `earliest` is as good as taking a break

@@ -43,15 +43,11 @@ def search(
         )
 
     counters = np.zeros(1, COUNTERS)
-    counters["random"], counters["spare"], counters["seed"] = (
-        part.seed,
-        part.spare,
-        part.mine[part.seed % len(part.mine)],
-    )
+    counters["random"], counters["spare"] = part.seed, part.spare
     touched, cuts, idle = np.zeros((3, count), np.int32)
     deliveries = len(part.where)
     return Search(
-        *model.shared,
+        **model.shared,
         prize=prize,
         params=params,
         counters=counters,
