@@ -9,6 +9,13 @@ from tests import servers
 from tests.commands import Commands
 from tests.graph import looking
 
+QUICK_SEEDS = 2  # of a property test, which `make quick` runs
+
+
+def _seed(item):
+    seed = item.callspec.params.get("seed") if hasattr(item, "callspec") else None
+    return seed if isinstance(seed, int) else 0
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
@@ -17,7 +24,7 @@ def pytest_collection_modifyitems(items):
     for item in items:
         group = "server" if "server" in item.fixturenames else f"{item.path.parent.name}.{item.path.stem}"
         item.add_marker(pytest.mark.xdist_group(group))
-        if {"server", "browser"} & set(item.fixturenames):
+        if {"server", "browser"} & set(item.fixturenames) or _seed(item) >= QUICK_SEEDS:
             item.add_marker(pytest.mark.slow)
 
 

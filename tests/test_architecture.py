@@ -95,6 +95,7 @@ def test_no_checker_loads_a_solver():
 
 
 @pytest.mark.parametrize("name", ["parcels", "parcels.hubs", "pipeline", "routes", "streets"])
+@pytest.mark.slow
 def test_reading_a_plan_does_not_wait_for_or_tools(name):
     rooms = [f"planner.planners.{name}.{room}" for room in ("check", "explain", "export", "figures")]
     loaded = loaded_by(f"import {', '.join(rooms)}")

@@ -5,7 +5,7 @@ A search that owns its record repeats for a seed, however many threads run besid
 
 import numpy as np
 
-from planner.kit.kernel import Index, Record, inlined
+from planner.kit.kernel import Record, inlined
 
 _MULTIPLIER, _INCREMENT = 6364136223846793005, 1442695040888963407  # Knuth's, for MMIX
 
@@ -25,17 +25,3 @@ def uniform(state: Record) -> float:
 @inlined
 def below(state: Record, count: int) -> int:
     return int(uniform(state) * count)
-
-
-@inlined
-def quick_below(state: Record, count: int) -> Index:
-    """From the top 31 bits, in integers alone. `count` is under 2**32."""
-    signed = np.int64(state.random) * _MULTIPLIER + _INCREMENT
-    state.random = np.uint64(signed)
-    return ((signed >> 33) & 0x7FFFFFFF) * count >> 31
-
-
-@inlined
-def open_uniform(state: Record) -> float:
-    """On (0, 1), so that it has a logarithm."""
-    return (quick_below(state, 1 << 30) + 0.5) / (1 << 30)

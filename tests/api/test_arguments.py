@@ -12,6 +12,8 @@ from planner import registry
 from planner.core import options
 from planner.operations.examples import starter
 
+pytestmark = pytest.mark.slow
+
 WRONG_ANYWHERE = [object(), np.array([1j, 2j]).astype(object), {5: 5}, 10**400, "\0\ud800"]
 
 

@@ -16,6 +16,8 @@ from tests.commands import Commands
 from tests.graph.looking import catch, cypher, size
 from tests.graph.tables import SMALL, many
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def home(tmp_path_factory):

@@ -14,6 +14,8 @@ from tests.graph import looking
 from tests.graph.looking import cypher, size
 from tests.graph.tables import SMALL, many
 
+pytestmark = pytest.mark.slow
+
 SETTINGS = """
 server.memory.heap.max_size=0.75 GB
 db.transaction.timeout=3s

@@ -8,6 +8,8 @@ import pytest
 
 from tests.data import ROOT
 
+pytestmark = pytest.mark.slow
+
 CALLEE = """
 from typing import NamedTuple
 from planner.kit.kernel import inlined

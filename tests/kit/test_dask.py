@@ -16,6 +16,8 @@ from planner.examples import DEMO_DAY, parcels, roads, routes
 from planner.kit.parallel import spread
 from tests.data import ROOT
 
+pytestmark = pytest.mark.slow
+
 TABLES = {"parcels": parcels.demo, "routes": lambda: roads.demo() | routes.demo()}
 
 

@@ -25,7 +25,7 @@ def drained(rows):
 @numba.njit
 def drawn(states, count):
     state = states[0]
-    return [(random.below(state, 7), random.quick_below(state, 7)) for _ in range(count)]
+    return [random.below(state, 7) for _ in range(count)]
 
 
 def test_heaps_give_the_least_first():
@@ -40,8 +40,7 @@ def test_heaps_give_the_least_first():
 def test_random_numbers_are_even_and_repeat():
     first, second = (drawn(np.ones(1, [("random", np.uint64)]), 7_000) for _ in range(2))
     assert first == second
-    for column in np.array(first).T:
-        assert np.bincount(column) == pytest.approx([1_000] * 7, rel=0.1)
+    assert np.bincount(first) == pytest.approx([1_000] * 7, rel=0.1)
 
 
 def test_cooling_is_geometric():

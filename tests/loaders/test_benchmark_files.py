@@ -51,6 +51,7 @@ def priced(problem, courier, trips):
 
 
 @pytest.mark.parametrize("name", BEST)
+@pytest.mark.slow
 def test_the_best_known_routes_of_vrplib_cost_what_is_published(name):
     folder = data.public("vrplib")
     problem, said = problem_of(folder / f"{name}.vrp")

@@ -42,6 +42,7 @@ def test_the_matrix_must_be_there_and_hold_each_city():
     assert "row 2, column Departure city index: found '3'" in said
 
 
+@pytest.mark.slow
 def test_the_public_tables_load_as_they_are():
     tables = read(public("double11")).tables
     sizes = {name: len(table) for name, table in tables.items()}

@@ -5,6 +5,7 @@ from contextlib import suppress
 from datetime import datetime
 
 import pandas as pd
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -16,6 +17,8 @@ from planner.loaders.headers import matching, vocabulary
 from planner.loaders.read import sheet
 from tests.loaders.loading import DAY, ORDERS, load, read
 from tests.loaders.test_files import RECORDS, ROWS, workbook, zipped
+
+pytestmark = pytest.mark.slow
 
 quick = settings(max_examples=60, deadline=None, derandomize=True, database=None)
 many = settings(quick, max_examples=5 * quick.max_examples)

@@ -13,6 +13,8 @@ from tests.loaders import variants
 from tests.loaders.loading import load, refusal
 from tests.loaders.variants import SAVINGS, TYPINGS, columns, delimited, retyping
 
+pytestmark = pytest.mark.slow
+
 each_example = pytest.mark.parametrize("example", PACKAGES)
 as_csv = delimited()
 

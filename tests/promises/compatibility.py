@@ -80,6 +80,8 @@ def exported(then, now):
         later = now.get(name)
         if later is not None and rows and name.endswith(".csv"):
             later = [row[: len(rows[0])] for row in later]
+        if later is not None and name.endswith("skipped.csv"):  # its order is Neo4j's, which is undefined
+            rows, later = sorted(rows), sorted(later)
         yield from values(rows, later, name)
 
 

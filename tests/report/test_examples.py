@@ -10,6 +10,8 @@ from planner.loaders.spec import Cell
 from tests.loaders.variants import as_text, columns, retyping
 from tests.report.examples import DEMO_PLANS, demo, unplaced
 
+pytestmark = pytest.mark.slow
+
 HOSTILE = "=<img src=x onerror=alert(1)><a href='x'>%{x}</a></script>"
 each_demo = pytest.mark.parametrize("name", DEMO_PLANS)
 each_kind = pytest.mark.parametrize("kind", registry.kinds())

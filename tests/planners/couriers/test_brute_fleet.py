@@ -23,7 +23,7 @@ def test_each_rule_alone(seed, rule):
     assert_is_best(*plan(tables, **options), network)
 
 
-@pytest.mark.parametrize("seed", range(18))
+@pytest.mark.parametrize("seed", [*range(18), 47, 50])  # the last two need a departure after a jam
 def test_rules_together_and_then_a_replan_with_one_more_delivery(seed):
     network = fleets.NETWORKS[seed % 3]
     tables, options = fleets.day(seed, network, fleets.some_rules(seed))

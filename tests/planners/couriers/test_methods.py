@@ -45,7 +45,9 @@ def test_search_and_exact_find_the_optimum_and_no_bound_or_reason_is_false(seed,
 def test_exact_finds_the_optimum_with_no_help_from_the_search(network, monkeypatch):
     monkeypatch.setattr(exact.search, "plan", lambda day, *_: Outcome(day.first))
     built = problem(random_day(7, network), method="exact", links="one-way")
-    assert score(built, solve(built, 20_000)) == days.optimum(built)
+    found, best = score(built, solve(built, 20_000)), days.optimum(built)
+    # Brute force sets out at once. In traffic, setting out later so as not to wait may also miss a jam.
+    assert found[:2] == best[:2] and (found[2] <= best[2] if network == "roads" else found == best)
 
 
 @pytest.mark.parametrize("network", NETWORKS[:2])
@@ -84,6 +86,7 @@ def test_the_model_for_coarse_times_finds_the_optimum(seed, monkeypatch):
     assert result.optimal and score(built, result) == days.optimum(built)
 
 
+@pytest.mark.slow
 def test_recombining_tours_gives_a_sound_plan_that_repeats(monkeypatch):
     monkeypatch.setattr(schedule, "CYCLE", (1, 2_000))
     built = small_world(60, 5, periods=24, window=2, capacity=2)
@@ -91,6 +94,7 @@ def test_recombining_tours_gives_a_sound_plan_that_repeats(monkeypatch):
     assert first["stops"].equals(again["stops"]) and first.planned > solve(built, 0).planned
 
 
+@pytest.mark.slow
 def test_each_method_gains_on_the_one_before_in_the_papers_setting():
     built = small_world(150, 5, periods=24, window=3, capacity=2)
     flow, split, share = (by(built, method).planned for method in ("flow", "split", "share"))
@@ -115,6 +119,7 @@ def test_a_tour_may_be_long():
     assert solve(problem({"deliveries": rows}, couriers=1), 200).planned == 200
 
 
+@pytest.mark.slow
 def test_districts_plan_a_day_with_too_many_places_for_one_matrix(monkeypatch):
     built = problem(couriers.demo() | roads.demo())
     whole = solve(built, 5_000)
@@ -132,6 +137,7 @@ def test_the_hours_bound_what_one_courier_can_serve():
     assert result.planned == result.bound == 7
 
 
+@pytest.mark.slow
 def test_a_real_day_serves_more_than_vroom_does(monkeypatch):
     monkeypatch.setattr("benchmarks.couriers_days.DATA", data.public("grubhub").parent)
     assert solve(public("grubhub/day0", speed_kmh=19.2), 100_000).planned > 392

@@ -56,6 +56,7 @@ def test_a_begun_delivery_cannot_vanish():
 
 
 @pytest.mark.parametrize("network", ["lines", "links", "roads"])
+@pytest.mark.slow
 def test_a_day_replanned_again_and_again_keeps_its_past_and_loses_nothing(network):
     tables = random_day(3, network, 10, 3)
     built, result = plan(tables)

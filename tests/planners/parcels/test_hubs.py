@@ -136,6 +136,7 @@ def test_degree_takes_the_best_connected_city_and_its_cheapest_services():
     assert (list(result["opened"]["city"]), set(result["lanes"]["service"])) == (["A"], {"cheap", "ac"})
 
 
+@pytest.mark.slow
 def test_the_demo_beats_degree_and_repeats_on_any_number_of_workers():
     first, second = (plan(demo(), HUBS, Run(workers=count), max_hubs=4)[1] for count in (1, 2))
     assert first["legs"].equals(second["legs"])

@@ -130,6 +130,7 @@ def test_workers_and_a_cluster_give_the_same_plan():
             assert plan(demo(), run=run)[1]["legs"].equals(alone["legs"])
 
 
+@pytest.mark.slow
 def test_double_11_has_its_known_optimum():
     _, result = plan(memory.network([public("double11")]))
     assert (round(result.objective), round(result.totals["cost"])) == (123_113_300, 128_487_008)

@@ -85,6 +85,7 @@ def test_the_board_and_the_intervals_give_the_same_first_fit(shape):
 
 
 @pytest.mark.parametrize(("capsules", "stations"), [(300, 100), (1_000, 100), (1_000, 1_000)])
+@pytest.mark.slow
 def test_beats_two_waves_and_nears_the_bound(capsules, stations):
     source = generate("line", capsules, stations)
     _, result = plan(source, Run(iterations=300, workers=2))

@@ -92,6 +92,7 @@ def test_earliest_arrival(wait):
 
 @RULES
 @pytest.mark.parametrize("prefer", PAID)
+@pytest.mark.slow
 def test_a_journey_in_row_order(wait, prefer):
     compared = 0
     for seed in SEEDS:
@@ -107,6 +108,7 @@ def test_a_journey_in_row_order(wait, prefer):
 
 
 @RULES
+@pytest.mark.slow
 def test_any_order_keeps_most_and_then_leaves_latest(wait):
     sizes = set()
     for seed in range(3):

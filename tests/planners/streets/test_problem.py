@@ -92,6 +92,7 @@ def test_a_damaged_classic_file_is_refused(tmp_path, old, new, message):
         memory.network([written(tmp_path, VALENCIA.replace(old, new))])
 
 
+@pytest.mark.slow
 def test_a_garbled_classic_file_loads_or_is_refused(tmp_path):
     random, refused = np.random.default_rng(0), 0
     for text in [VALENCIA, MIXED] * 30:
@@ -116,6 +117,7 @@ def test_small_benchmarks_reach_their_optimum(name, best):
 
 @pytest.mark.filterwarnings("ignore:.*osm.pbf")
 @pytest.mark.parametrize("name", ["monaco", "helsinki"])
+@pytest.mark.slow
 def test_a_real_town_skips_only_what_cannot_be_reached_and_left(name):
     options = {"demand_per_km": 100, "capacity_kg": 1000, "depot_cost": 50}
     result = solved(public("osm") / f"{name}.osm.pbf", iterations=1000, **options)

@@ -95,6 +95,7 @@ def test_small_cases_reach_the_optimum(seed):
 
 @pytest.mark.parametrize("method", ["search", "ants"])
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_larger_cases_pass_the_checker(seed, method):
     tables, options = random_case(seed, junctions=25, extra=30, streets=40)
     _, result = plan(tables, iterations=3000 if method == "search" else 25, method=method, **options)

@@ -110,7 +110,8 @@ class Alone:
                 if stops[0] == pickup_of(delivery)
                 else sets_out
             )
-            ride = (timed.starts[-1] if stops[-1] == dropoff_of(delivery) else timed.finishes) - begins
+            over = timed.starts[-1] if stops[-1] == dropoff_of(delivery) else timed.finishes
+            ride = over - begins if math.isfinite(over) else math.inf
             hours, driven = timed.finishes - sets_out, sum(timed.driving)
             keeps = self._keeps(delivery, courier, timed, (ride, metres, hours, driven))
             if any(

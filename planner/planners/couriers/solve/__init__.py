@@ -23,14 +23,15 @@ _MOST_RETRIED = 200
 
 def warm() -> None:
     trips = {"from": ["a", "b", "a"], "to": ["b", "a", "b"]}
-    network = warmup.network(
-        (*road_store.NETWORK, *store.NETWORK),
-        places={"place": ["a", "b"]},
-        travel_times={"pair": ["1", "2", "3"], **trips, "seconds": 60},
-        deliveries={"delivery": ["1", "2", "3"], **trips, "latest": np.datetime64(warmup.DAY) + 1},
-        couriers={"courier": ["1", "2"], "at": "a"},
-    )
-    solve(build(network, Options(), {}), warmup.run(iterations=2))
+    for links in ({}, {"travel_times": {"pair": ["1", "2", "3"], **trips, "seconds": 60}}):
+        network = warmup.network(
+            (*road_store.NETWORK, *store.NETWORK),
+            places={"place": ["a", "b"], "x": [0.0, 100.0], "y": 0.0},
+            deliveries={"delivery": ["1", "2", "3"], **trips, "latest": np.datetime64(warmup.DAY) + 1},
+            couriers={"courier": ["1", "2"], "at": "a"},
+            **links,
+        )
+        solve(build(network, Options(), {}), warmup.run(iterations=2))
 
 
 def solve(problem: Problem, run: Run) -> Result:
