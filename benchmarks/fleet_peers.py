@@ -13,6 +13,7 @@ from planner.planners.couriers.solve import travel
 from planner.planners.couriers.solve.data import Tours
 
 _ROUNDING = {"CVRP": "round", "VRPTW": "dimacs", "PCVRPTW": "dimacs", "MTVRPTWR": "dimacs"}
+_FORBIDDEN = 10**8  # with PyVRP's own length for a forbidden drive, its first local search never ends
 _CENTS = 100  # VROOM's costs are whole numbers
 
 
@@ -22,6 +23,10 @@ def _pyvrp(path: Path, seconds: float, seed: int) -> float:
 
     warnings.simplefilter("ignore")
     data = pyvrp.read(path, _ROUNDING.get(path.parent.name, "exact"))
+    data = data.replace(
+        distance_matrices=[each.clip(max=_FORBIDDEN) for each in data.distance_matrices()],
+        duration_matrices=[each.clip(max=_FORBIDDEN) for each in data.duration_matrices()],
+    )
     return float(pyvrp.solve(data, MaxRuntime(seconds), seed, collect_stats=False).cost())
 
 
