@@ -9,6 +9,7 @@ from planner.planners.couriers.solve.search.route import assign, put, touch, use
 
 _CROSSED = 0.5  # the share of exchanges that join head to head, on a day with no windows
 _RELOADING = 0.05  # the share of moves that add a reload at the cut
+_TRIP_TRIES = 8
 _MOST_BLIND = 3
 
 
@@ -69,6 +70,41 @@ def _swap_tails(search: Search, one: int, cut: int, other: int, other_cut: int, 
     return _adopt(search, one, 0, middle) and _adopt(search, other, middle, count)
 
 
+@outlined
+def _between_trips(search: Search, row: int) -> tuple[Index, Index, Index]:
+    """A route's start, end or a reload, at random; when the courier is there, and must leave by."""
+    tour, route = search.draft.visits[row], search.draft.routes[row]
+    at, left = 0, below(search.counters[0], route.reloads + 1 + used(route))
+    while left and at <= route.count:
+        at += 1
+        left -= tour[at].stop < 0
+    arrives = tour[at - 1].leaves + tour[at].leg if at else route.starts
+    return at, arrives, tour[at + 1].latest - tour[at + 1].leg if at < route.count else route.ends
+
+
+@outlined
+def _swap_trips(search: Search, one: int) -> Index:
+    """Two couriers swap the trips that they have left. It seldom saves anything, but it moves their spare time."""
+    routes = search.draft.routes
+    for _ in range(_TRIP_TRIES):
+        other = below(search.counters[0], len(routes))
+        if other == one or routes[one].busy or routes[other].busy or routes[one].site != routes[other].site:
+            continue
+        cut, arrives, leaves = _between_trips(search, one)
+        other_cut, other_arrives, other_leaves = _between_trips(search, other)
+        end, other_end = routes[one].count + 1, routes[other].count + 1
+        changes = (cut > 0 or other_cut > 0) and (cut < end - 1 or other_cut < other_end - 1)
+        if changes and arrives <= other_leaves and other_arrives <= leaves:
+            touch(search, other)
+            head = _append(search, 0, one, 1, cut, 1)
+            middle = _append(search, head + 1, other, other_cut + 1, other_end, 1)
+            other_head = _append(search, middle, other, 1, other_cut, 1)
+            count = _append(search, other_head + 1, one, cut + 1, end, 1)
+            search.order[head] = search.order[other_head] = RELOAD
+            return 1 if _adopt(search, one, 0, middle) and _adopt(search, other, middle, count) else -1
+    return 0
+
+
 @inlined
 def _reverse(search: Search, row: int, cut: int, seed: int) -> bool:
     """Turn round the stretch between the cut and another delivery near it."""
@@ -88,7 +124,7 @@ def _reverse(search: Search, row: int, cut: int, seed: int) -> bool:
 
 @inlined
 def reshape(search: Search, seed: int) -> Index:
-    """Now and then swap two routes' tails or couriers, reverse a stretch, or add a reload.
+    """Now and then swap two routes' tails, trips or couriers, reverse a stretch, or add a reload.
 
     Gives 1 if it did, 0 if not, and -1 if the move has to be given up.
     """
@@ -108,6 +144,8 @@ def reshape(search: Search, seed: int) -> Index:
     ):
         put(search, one, cut - 1, RELOAD)
         return 1
+    if routes[one].max_reloads and uniform(counters) < params.trips:
+        return _swap_trips(search, one)
     if draw < params.reverse:
         return 1 if _reverse(search, one, cut, seed) else -1
     if draw > params.reverse + params.exchange + params.vehicle:

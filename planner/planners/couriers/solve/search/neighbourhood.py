@@ -14,7 +14,7 @@ from planner.planners.couriers.solve.search.records import Records
 NEIGHBOURS = 64
 FOLLOWERS = 32
 TIME_WEIGHT = 1.0
-SINGLE_TIME_WEIGHT = 0.1  # on a day of single stops, where they are matters most
+SINGLE_TIME_WEIGHT = 0.25  # on a day of single stops, where they are matters most
 RIDE_WEIGHT = 1.0
 
 

@@ -11,6 +11,7 @@ from planner.planners.couriers.solve.search.windows import NEVER
 
 _COURIER_COST = 1e6  # of one more courier, where the fewest are wanted, in deliveries' worth
 _SMALL_BLINK = 0.15  # on a small day, any order of stops should come up
+_SQUEEZING = 0.7  # the share of a phase after which short routes are left in peace
 _GUIDE = 0.02  # the share of the search's value that steers it where costs tie
 
 
@@ -32,8 +33,10 @@ class Phase(NamedTuple):
     skip: int = 30  # a move passes over up to this many in a hundred of the neighbours
     nearby: int = 0  # a delivery is offered to the routes of this many neighbours first; 0 for all routes
     split: float = 0.25  # the share of strings that spare their middle
+    squeeze: float = 0.0  # how much of `Weights.per_root` counts at first
     large: float = 0.0  # the share of moves that take longer strings, and more of the absent
     exchange: float = 0.0  # the shares of moves that swap two routes' tails,
+    trips: float = 0.2  # that swap two routes' later trips, where couriers reload,
     vehicle: float = 0.0  # that swap two routes' couriers,
     reverse: float = 0.0  # that reverse a stretch,
     opening: float = 0.0  # and that give a delivery to an idle courier
@@ -66,15 +69,15 @@ PAIRS = Phases(
     Phase(0.03, 0.003, prize=1000.0, exchange=0.05, vehicle=0.02),
 )
 _SINGLE = Phase(
-    1.0,
-    0.06,
+    1.6,
+    0.08,
     prize=10.0,
-    tours=4,
-    string=10,
+    tours=3,
+    string=8,
     followers=0,
     nearby=24,
     large=0.05,
-    exchange=0.1,
+    exchange=0.15,
     vehicle=0.05,
     reverse=0.05,
     opening=0.04,
@@ -82,7 +85,7 @@ _SINGLE = Phase(
 SINGLES = Phases(
     _SINGLE._replace(growth=0.01, memory=0.9, focus=0.3, unassigned=4, followers=2),
     _SINGLE._replace(start=0.3, end=0.3, growth=0.05, focus=0.5),
-    _SINGLE._replace(growth=0.05, memory=0.7, focus=0.2, unassigned=4),
+    _SINGLE._replace(growth=0.05, memory=0.7, focus=0.2, unassigned=4, squeeze=4.0),
     _SINGLE._replace(start=0.02, end=0.003, prize=1e6),
 )
 
@@ -98,6 +101,8 @@ class Weights(NamedTuple):
     target: int = 0  # a day that is longer than this has an excess
     cap: int = NEVER  # and none may be longer than this
     timed: bool = False  # whether the length of each day is worked out
+    # A fixed cost is saved only with a route's last stop. Paying by the root of its stops shows the way there.
+    per_root: float = 0.0
 
 
 def weights(model: Model, solution: Solution | None, ties: bool = False) -> Weights:
@@ -111,15 +116,16 @@ def weights(model: Model, solution: Solution | None, ties: bool = False) -> Weig
         or routes["per_second"].any()
         or (routes["max_seconds"] < NEVER).any()
     )
-    driving = model.typical_drive
+    driving, per_root = model.typical_drive, 0.0
     if solution is not None and (stops := solution.routes["count"].sum()):
         driving = max(1.0, solution.routes["driving"].sum() / stops * 2) if flags["pairs"] else driving
-        rates = rates[in_use(solution)]
+        rates, used = rates[in_use(solution)], solution.routes[in_use(solution)]
+        if not model.requests["optional"].any():  # else it would outweigh their prizes
+            per_root = float(used["fixed"].mean() / np.sqrt(stops / len(used)))
     if rate := float(rates.mean()):
         free = not (routes["per_drive"] + routes["per_metre"]).all()
-        return Weights(
-            rate * driving, 1.0, _GUIDE * rate * free, 1e-4 * rate * ties, timed=bool(timed or ties)
-        )
+        value = Weights(rate * driving, 1.0, _GUIDE * rate * free, 1e-4 * rate * ties)
+        return value._replace(timed=bool(timed or ties), per_root=per_root)
     # Driving is free, so all that is left to seek is the shortest days.
     prices = np.append(routes["fixed"], model.requests["prize"])
     rate = _GUIDE * prices[prices > 0].min(initial=1.0) / driving
@@ -143,13 +149,14 @@ def params(model: Model, phase: Phase, value: Weights, done: float = 0.0) -> Rec
             found[name] = each
     found["temperature"] = value.scale * cooling.temperature(phase.start, phase.end, done)
     found["growth"], found["tolerance"] = phase.growth * value.scale, 1e-7 * value.scale
+    found["squeeze"] *= value.per_root * max(0.0, 1 - done / _SQUEEZING)
     found["hold"] = phase.hold * (value.cost_weight * _rates(model).mean() + value.per_drive)
     found["size"] = max(1e-12, 0.1 * np.abs(model.stops["size"]).max())
     found["vehicle"] *= flags["mixed"]
     found["reverse"] *= not flags["pairs"] and (not flags["windowed"] or flags["small"])
     if flags["small"]:
         found["blink"], found["opening"], found["nearby"] = _SMALL_BLINK, _SMALL_BLINK, 0
-        found["temperature"] *= 3
+        found["temperature"], found["squeeze"] = 3 * found["temperature"], 0
     return found
 
 

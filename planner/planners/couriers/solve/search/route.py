@@ -199,6 +199,7 @@ def update(search: Search, row: int) -> Index:
     route.cost += route.per_second * route.duration
     route.value = params.cost_weight * route.cost + params.per_drive * route.driving
     route.value += params.per_second * route.duration + excess_cost(params, route.duration)
+    route.value += params.squeeze * np.sqrt(route.count)
     within = route.metres <= route.max_metres and route.driving <= route.max_driving
     within &= (
         route.duration <= min(route.max_seconds, params.cap)

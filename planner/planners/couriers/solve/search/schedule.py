@@ -87,7 +87,9 @@ class Schedule:
         annealer, model, stop = self.annealer, self.model, self.stop
         budget = stop.seconds / CYCLE[0] if stop.iterations is None else stop.iterations / CYCLE[1]
         cycles = int(min(_MOST_CYCLES, budget * (until - self.spent)))
-        if cycles < 2 or len(model.deliveries) > RECOMBINED or model.data.busy.any() or reached():
+        # With single stops, annealing makes better use of the time that the linear programmes take.
+        suited = model.flags["pairs"] and len(model.deliveries) <= RECOMBINED and not model.data.busy.any()
+        if cycles < 2 or not suited or reached():
             self.anneal(phase, self.weights, [annealer.best], until, reached)
             return
         worth = model.by_last_stop(
