@@ -11,13 +11,14 @@ from planner.planners.couriers.problem.rules import Floats
 from planner.planners.couriers.solve.data import Tours
 from planner.planners.couriers.solve.search import anneal, workspace
 from planner.planners.couriers.solve.search.decompose import Decomposer, Part, joined
-from planner.planners.couriers.solve.search.model import Model, Score, in_use, widened
+from planner.planners.couriers.solve.search.model import Model, Score, in_use, resized, widened
 from planner.planners.couriers.solve.search.records import Records, Search, Solution
 from planner.planners.couriers.solve.search.route_pool import RoutePool, new_pool
 
 EFFORT = 2_000_000  # of a part in a round: about as many positions tried, in some hundredths of a second
 LARGEST_PART = 100  # couriers
 SMALLEST_PART = (8, 150)  # couriers and deliveries
+_MOST_CELLS = 500_000  # of all routes' rows, while they are filled
 _IDLE = 3  # couriers of a kind that a part may take on in a round
 
 
@@ -74,7 +75,9 @@ class ParallelAnnealer:
 
     def fill(self, count: int, order: Floats, reach: int, effort: int, hope: float = 1.0) -> None:
         """Add to the best plan what fits, by `order`, in `count` parts, for up to `hope` times any prize."""
-        prize, idle, solution = self.model.prizes(0, hope), max(300, len(order) // 8), widened(self.best)
+        prize, idle = self.model.prizes(0, hope), max(300, len(order) // 8)
+        # A route whose row is full is passed over, and what would have joined it goes far out of its way.
+        solution = resized(self.best, min(2 * len(order), _MOST_CELLS // len(self.best.routes)))
         while True:
             parts = self.decomposer.cut(solution, count, len(solution.routes), idle)
             parts = [
@@ -85,7 +88,7 @@ class ParallelAnnealer:
             filled = joined(solution, parts, [search.best for search in searches])
             opened, solution = in_use(filled).sum() - in_use(solution).sum(), widened(filled)
             if solution is filled and opened < idle:
-                self.adopt(solution)
+                self.adopt(resized(solution, 0))
                 return
 
     def step(self, params: Records, moves: int, effort: int) -> None:

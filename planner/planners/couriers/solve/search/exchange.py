@@ -84,7 +84,7 @@ def _between_trips(search: Search, row: int) -> tuple[Index, Index, Index]:
 
 @outlined
 def _swap_trips(search: Search, one: int) -> Index:
-    """Two couriers swap the trips that they have left. It seldom saves anything, but it moves their spare time."""
+    """Two couriers swap their later trips. It seldom saves anything, but it moves their spare time."""
     routes = search.draft.routes
     for _ in range(_TRIP_TRIES):
         other = below(search.counters[0], len(routes))

@@ -170,6 +170,13 @@ def in_use(solution: Solution) -> NDArray[np.bool_]:
     return (solution.routes["count"] > 0) | solution.routes["busy"]
 
 
+def resized(solution: Solution, longest: int) -> Solution:
+    """With rows for routes of this many stops, or of as many as any has."""
+    width = max(longest, solution.routes["count"].max()) + _SPARE_WIDTH
+    stops = solution.stops[:, :width]
+    return solution._replace(stops=np.pad(stops, ((0, 0), (0, width - stops.shape[1]))))
+
+
 def widened(solution: Solution) -> Solution:
     """The same solution, or a wider copy if some route has nearly filled its row."""
     width, longest = solution.stops.shape[1], solution.routes["count"].max()

@@ -101,7 +101,7 @@ class Weights(NamedTuple):
     target: int = 0  # a day that is longer than this has an excess
     cap: int = NEVER  # and none may be longer than this
     timed: bool = False  # whether the length of each day is worked out
-    # A fixed cost is saved only with a route's last stop. Paying by the root of its stops shows the way there.
+    # A fixed cost is saved only with a route's last stop. Paying by the root of its stops leads there.
     per_root: float = 0.0
 
 

@@ -71,8 +71,8 @@ FLAGS = _record(
 )
 # How a round of moves behaves: see `phases.Phase`.
 PARAMS = _record(
-    float64="temperature large split growth hold focus exchange trips squeeze reverse vehicle opening blink cost_weight "
-    "per_second per_drive courier_cost excess_weight tolerance scale size",
+    float64="temperature large split growth hold focus exchange trips squeeze reverse vehicle opening "
+    "blink cost_weight per_second per_drive courier_cost excess_weight tolerance scale size",
     int64="tours string unassigned followers skip nearby target cap",
     bool_="timed",
 )
