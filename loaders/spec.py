@@ -135,6 +135,10 @@ class Hints:
     encoding: str | None = None
     timezone: str | None = None  # the wall clock for times with an offset: +08:00 or Asia/Shanghai
     columns: tuple[str, ...] = ()  # each OURS=THEIRS, where OURS may be TABLE.COLUMN
+    profile: str | None = None  # this and the rest describe the vehicle for which OpenStreetMap is read
+    height_m: float | None = None
+    weight_t: float | None = None
+    speed_factor: float | None = None
 
 
 class Stored(NamedTuple):

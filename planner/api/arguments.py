@@ -86,6 +86,10 @@ def hints(
     encoding: str | None,
     timezone: str | None,
     columns: Mapping[str, str] | None,
+    profile: str | None = None,
+    height_m: float | None = None,
+    weight_t: float | None = None,
+    speed_factor: float | None = None,
 ) -> Hints:
     if not isinstance(columns, Mapping | None):
         raise InputError(f'columns must map our names to yours, as {{"to": "Ziel"}}, not {_type(columns)}.')
@@ -96,6 +100,10 @@ def hints(
         optional_text("encoding", encoding),
         optional_text("timezone", timezone),
         tuple(f"{ours}={theirs}" for ours, theirs in (columns or {}).items()),
+        optional_text("profile", profile),
+        height_m,
+        weight_t,
+        speed_factor,
     )
 
 

@@ -24,6 +24,10 @@ def solve(
     encoding: str | None = None,
     timezone: str | None = None,
     columns: Mapping[str, str] | None = None,
+    profile: str | None = None,
+    height_m: float | None = None,
+    weight_t: float | None = None,
+    speed_factor: float | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
@@ -34,7 +38,7 @@ def solve(
     """Plan and check in memory. `options` are the planner's flags; one that names a plan takes a Plan."""
     planner = registry.kind(arguments.text("kind", kind))
     run = arguments.run(time_limit, iterations, seed, workers, scheduler)
-    hints = arguments.hints(day, dates, decimal, encoding, timezone, columns)
+    hints = arguments.hints(day, dates, decimal, encoding, timezone, columns, profile, height_m, weight_t, speed_factor)
     links = option_rules.links(planner.options)
     given = {key: link for key, link in links.items() if options.get(key) is not None}
     earlier = {key: _earlier(key, link, options[key]) for key, link in given.items()}

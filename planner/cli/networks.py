@@ -27,6 +27,10 @@ def load(
     column: Annotated[
         list[str] | None, Option(metavar="OURS=THEIRS", help="A header that we do not know. May be repeated.")
     ] = None,
+    profile: Annotated[str | None, Option(metavar="car|truck|bike", help="The vehicle, on OpenStreetMap.")] = None,
+    height_m: Annotated[float | None, Option(help="Its height. Default: a car's 2, a truck's 4.")] = None,
+    weight_t: Annotated[float | None, Option(help="Its weight. Default: a car's 2, a truck's 18.")] = None,
+    speed_factor: Annotated[float | None, Option(help="Multiplies its speeds. Default: 1.")] = None,
     as_json: Json = False,
 ) -> None:
     """Load tables into a network, whole or not at all."""
@@ -34,7 +38,8 @@ def load(
     from planner.loaders.spec import Hints
     from planner.operations.load import load
 
-    hints = Hints(read_day(day), dates, decimal, encoding, timezone, tuple(column or ()))
+    vehicle = profile, height_m, weight_t, speed_factor
+    hints = Hints(read_day(day), dates, decimal, encoding, timezone, tuple(column or ()), *vehicle)
     with connected() as graph:
         done = load(graph, paths, network, hints, add=add, replace=replace)
         if done["dropped_plans"]:

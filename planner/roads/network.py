@@ -4,35 +4,35 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
-from typing import NamedTuple
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from planner.core import frames
 from planner.core.errors import InputError
+from planner.core.network import Network
 from planner.core.times import DAY
-from planner.roads import geometry
+from planner.roads import geometry, store, turns
+from planner.roads import graph as graphs
+from planner.roads.graph import Graph, Ints
 from planner.roads.traffic import LONGEST
 
-Ints = NDArray[np.int32]
+MOST_NODES = 1 << 24  # a search packs a node and its time into one integer
+U_TURN_MINUTES = "u_turn_minutes"  # a network's default
+FERRY = "ferry"  # a road's class
 
-MOST_JUNCTIONS = 1 << 24  # a search packs a junction and its time into one integer
 
+class Options(Protocol):
+    """Those that every planner on roads has."""
 
-class Graph(NamedTuple):
-    """What a kernel needs. The periods of arc a are `first_period[a]:first_period[a + 1]`."""
-
-    tail: Ints
-    head: Ints
-    first_out: Ints  # the arcs that leave j are arcs_out[first_out[j]:first_out[j + 1]]
-    arcs_out: Ints
-    first_in: Ints
-    arcs_in: Ints
-    first_period: Ints
-    starts: Ints  # an arc's first period starts at 0, and its last ends at midnight
-    seconds: Ints
-    later: Ints  # the earliest arrival by waiting for a later period, from this period's midnight
+    @property
+    def speed_kmh(self) -> float | None: ...
+    @property
+    def max_speed_kmh(self) -> float | None: ...
+    @property
+    def u_turn_minutes(self) -> float | None: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +45,8 @@ class Roads:
     timed: NDArray[np.bool_]  # an arc that is not has no time, and takes 0 s in `graph`
     points: geometry.Points  # NaN for a junction with no position
     geographic: bool
+    turns: pd.DataFrame
+    u_turn_seconds: int
 
     @cached_property
     def ids(self) -> pd.Index:
@@ -78,25 +80,56 @@ class Roads:
     @cached_property
     def parts(self) -> Ints:
         """Two junctions have the same number if each can be reached from the other. 0 is the largest part."""
-        from scipy.sparse import csr_array
-        from scipy.sparse.csgraph import connected_components
+        return graphs.strong_parts(self.graph.tail, self.graph.head, len(self.junctions))
 
-        count = len(self.junctions)
-        links = csr_array((np.ones(len(self.arcs), bool), (self.graph.tail, self.graph.head)), (count, count))
-        found = connected_components(links, connection="strong")[1]
-        return np.argsort(np.argsort(-np.bincount(found), kind="stable")).astype(np.int32)[found]
+    def flag(self, column: str) -> NDArray[np.bool_]:
+        """By arc."""
+        return _flag(self.arcs, column)
 
-    def line(self, arcs: Sequence[int] | NDArray[np.integer]) -> list[tuple[float, float]]:
-        """The points of a drive along these arcs, bends included. Empty if a junction has no position."""
+    @cached_property
+    def twin(self) -> NDArray[np.int64]:
+        """The other direction of each arc's road, or -1."""
+        codes, tail, head = pd.factorize(self.arcs["road"])[0], self.graph.tail, self.graph.head
+        order, twin = np.argsort(codes, kind="stable"), np.full(len(codes), -1)
+        one, other = order[:-1], order[1:]
+        paired = (codes[one] == codes[other]) & (tail[one] == head[other]) & (head[one] == tail[other])
+        twin[one[paired]], twin[other[paired]] = other[paired], one[paired]
+        return twin
+
+    @cached_property
+    def has_turns(self) -> bool:
+        """Whether the way on from a junction can depend on more than the junction."""
+        ruled = len(self.turns) or self.u_turn_seconds or not self.may_turn_round.all()
+        return bool(ruled or self.flag("closed").any() or self.flag("destination_only").any())
+
+    @cached_property
+    def may_turn_round(self) -> NDArray[np.bool_]:
+        """By junction."""
+        return _flag(self.junctions, "u_turn", True)
+
+    @cached_property
+    def states(self) -> turns.States:
+        return turns.states(self)
+
+    def line(self, arcs: Sequence[int] | np.ndarray, parts: np.ndarray | None = None) -> geometry.Line:
+        """The points of a drive along these arcs, bends included. Empty if a junction has no position.
+
+        `parts` has the shares of each arc at which its drive begins and ends.
+        """
         if not len(arcs):
             return []
-        ends = self.points[[self.graph.tail[arcs[0]], *self.graph.head[arcs]]]
-        if np.isnan(ends).any():
+        tails, heads = self.points[self.graph.tail[arcs]], self.points[self.graph.head[arcs]]
+        if np.isnan(tails + heads).any():
             return []
-        numbers = ends[0].tolist()
-        for bends, end in zip(self.arcs["bends"].to_numpy()[arcs], ends[1:].tolist(), strict=True):
-            numbers += [*bends[: len(bends) // 2 * 2], *end] if bends else end
-        return list(zip(numbers[::2], numbers[1::2], strict=True))
+        line: geometry.Line = []
+        shapes = zip(tails.tolist(), self.arcs["bends"].to_numpy()[arcs], heads.tolist(), strict=True)
+        for at, (tail, bends, head) in enumerate(shapes):
+            numbers = [*tail, *(bends[: len(bends) // 2 * 2] if bends else ()), *head]
+            points = list(zip(numbers[::2], numbers[1::2], strict=True))
+            if parts is not None and parts[at, 1] - parts[at, 0] < 1:
+                points = geometry.part(np.array(points), parts[at, 0], parts[at, 1], self.geographic)
+            line += points[bool(line) :]
+        return line
 
     def require_times(self) -> None:
         if not self.timed.all():
@@ -108,25 +141,45 @@ class Roads:
             raise InputError(f"Some roads have no time ({len(roads):,}, such as {roads[0]!r}). {cure}.")
 
 
-def build(tables: Mapping[str, pd.DataFrame], speed_kmh: float | None = None) -> Roads:
-    """From a network's `junctions` and `roads`. `speed_kmh` times the roads that have only a length."""
+def of(network: Network, options: Options) -> Roads:
+    """The roads as a plan with these options drives them."""
+    minutes = options.u_turn_minutes
+    minutes = float(network.defaults.get(U_TURN_MINUTES, 0)) if minutes is None else minutes
+    return build(network.tables, options.speed_kmh, options.max_speed_kmh, round(60 * minutes))
+
+
+def build(
+    tables: Mapping[str, pd.DataFrame],
+    speed_kmh: float | None = None,
+    max_speed_kmh: float | None = None,
+    u_turn_seconds: int = 0,
+) -> Roads:
+    """From `junctions`, `roads` and any `turns`. `speed_kmh` times the roads that have only a length."""
     junctions, arcs = tables["junctions"], tables["roads"]
-    if len(junctions) > MOST_JUNCTIONS:
-        raise InputError(f"A network may have {MOST_JUNCTIONS:,} junctions, and this has {len(junctions):,}.")
+    if len(junctions) > MOST_NODES:
+        raise InputError(f"A network may have {MOST_NODES:,} junctions, and this has {len(junctions):,}.")
     ids = pd.Index(junctions["junction"])
-    tail, head = (ids.get_indexer(arcs[end]).astype(np.int32) for end in ("from", "to"))
+    tail, head = (ids.get_indexer(arcs[end]) for end in ("from", "to"))
     owner, starts, seconds, timed = _given_periods(arcs, speed_kmh)
-    periods = _whole_days(owner, starts, seconds, len(arcs))
-    graph = Graph(tail, head, *_adjacency(tail, len(ids)), *_adjacency(head, len(ids)), *periods)
-    return Roads(junctions, arcs, graph, timed, *geometry.positions(junctions))
+    if max_speed_kmh:
+        seconds = np.maximum(seconds, _at_top_speed(arcs, max_speed_kmh)[owner])
+    graph = graphs.build(tail, head, len(ids), (owner, starts, seconds))
+    listed = tables["turns"] if "turns" in tables else frames.empty(store.TURNS)
+    timed = timed | _flag(arcs, "closed")
+    return Roads(junctions, arcs, graph, timed, *geometry.positions(junctions), listed, u_turn_seconds)
 
 
-def _first(owner: NDArray[np.integer], count: int) -> Ints:
-    return np.append(0, np.bincount(owner, minlength=count).cumsum()).astype(np.int32)
+def _flag(table: pd.DataFrame, column: str, default: bool = False) -> NDArray[np.bool_]:
+    return table[column].to_numpy(bool, na_value=default) if column in table else np.full(len(table), default)
 
 
-def _adjacency(ends: Ints, count: int) -> tuple[Ints, Ints]:
-    return _first(ends, count), np.argsort(ends, kind="stable").astype(np.int32)
+def _at_top_speed(arcs: pd.DataFrame, kmh: float) -> NDArray[np.int64]:
+    """A ferry keeps its own time."""
+    metres = arcs["length_m"].mask(arcs["class"].eq(FERRY), 0)
+    if metres.hasnans:
+        road = arcs["road"][metres.isna()].iloc[0]
+        raise InputError(f"--max-speed-kmh needs every road's length, and the road {road!r} has none.")
+    return np.floor(metres.to_numpy() * 3.6 / kmh + 0.5).clip(max=LONGEST).astype(np.int64)
 
 
 def _given_periods(arcs: pd.DataFrame, speed_kmh: float | None) -> tuple[np.ndarray, ...]:
@@ -150,20 +203,3 @@ def _given_periods(arcs: pd.DataFrame, speed_kmh: float | None) -> tuple[np.ndar
     return owner, begins, times.astype(np.int64), timed
 
 
-def _whole_days(owner: np.ndarray, starts: np.ndarray, seconds: np.ndarray, count: int) -> list[Ints]:
-    """Periods in order from midnight to midnight, each with another time than the one before it."""
-    keys, kept = np.unique(owner * DAY + starts, return_index=True)
-    seconds, first = seconds[kept], _first(keys // DAY, count)
-    late = np.flatnonzero(keys[first[:-1]] % DAY)
-    keys = np.insert(keys, first[late], late * DAY)
-    seconds = np.insert(seconds, first[late], seconds[first[late + 1] - 1])
-    changes = (keys % DAY == 0) | (seconds != np.roll(seconds, 1))
-    (owner, starts), seconds = np.divmod(keys[changes], DAY), seconds[changes]
-    first = _first(owner, count)
-
-    # Lifting each arc above the one before it keeps one running minimum from crossing between arcs.
-    lift = owner * 2 * LONGEST
-    onward = np.minimum.accumulate((starts + seconds + lift)[::-1])[::-1] - lift
-    tomorrow = DAY + onward[first[owner]]
-    later = np.where(np.roll(starts, -1) > 0, np.minimum(np.roll(onward, -1), tomorrow), tomorrow)
-    return [each.astype(np.int32) for each in (first, starts, seconds, later)]

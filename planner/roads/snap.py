@@ -33,14 +33,21 @@ def nearest(
     return found, geometry.metres(points, roads.points[found], geographic)
 
 
-def far_warning(what: str, names: NDArray[np.object_], metres: NDArray[np.float64]) -> list[str]:
+def far_warning(what: str, names: NDArray[np.object_], metres: NDArray[np.float64], of: str = "junction") -> list[str]:
     """One line about all the positions that lie far from the roads, if any do."""
     count = int((metres > FAR_M).sum())
     if not count:
         return []
-    worst = metres.argmax()
+    worst = np.nanargmax(metres)
     others = f", and {count - 1:,} more are over {FAR_M} m from theirs" if count > 1 else ""
-    return [f"{what} {names[worst]} is {metres[worst] / 1000:,.1f} km from its nearest junction{others}."]
+    return [f"{what} {names[worst]} is {metres[worst] / 1000:,.1f} km from its nearest {of}{others}."]
+
+
+def position(roads: Roads, text: str) -> geometry.Points:
+    """The position that an option gives, or NaN where it names a junction."""
+    match = _POSITION.fullmatch(text)
+    named = not match or text in roads.ids or roads.junctions["name"].eq(text.strip()).any()
+    return np.array(match.groups() if match and not named else [np.nan] * 2, np.float64)
 
 
 def find(roads: Roads, text: str, flag: str) -> tuple[int, list[str]]:
@@ -55,15 +62,18 @@ def find(roads: Roads, text: str, flag: str) -> tuple[int, list[str]]:
             raise InputError(f"{flag}: {len(matches)} junctions are called {text!r}. Give an id: {ids}.")
         if len(matches):
             return int(matches[0]), []
-    if position := _POSITION.fullmatch(text):
-        return _at(roads, np.array([position.groups()], np.float64), flag)
+    if match := _POSITION.fullmatch(text):
+        return _at(roads, np.array([match.groups()], np.float64), flag)
     close = get_close_matches(text, roads.labels[:20_000].tolist(), 1)
     hint = f"Did you mean {close[0]!r}?" if close else f"Give an id, a name or a position as {_axes(roads)}."
     raise InputError(f"{flag}: there is no junction {text!r}. {hint}")
 
 
 def fill_junctions(load: Load, table: str, columns: dict[str, str]) -> None:
-    """In `prepare`: fill the empty cells of each column from the position with the prefix that it maps to."""
+    """In `prepare`: fill the empty cells of each column from the position with the prefix that it maps to.
+
+    The position is kept under `PREFIXat_`, and the junction also as `PREFIXnear`, which shows a later edit.
+    """
     rows, roads = load.tables[table], None
     for column, prefix in columns.items():
         points, geographic = geometry.positions(rows, prefix)
@@ -72,10 +82,11 @@ def fill_junctions(load: Load, table: str, columns: dict[str, str]) -> None:
         if not wanted.any():
             continue
         roads = roads or build({name: known(load, name) for name in ("junctions", "roads")})
-        found, metres = nearest(roads, points[wanted], geographic)
+        found = nearest(roads, points[wanted], geographic)[0]
         rows.loc[wanted, column] = roads.ids[found]
-        for line in far_warning(f"In {table}, the `{column}` of", rows.iloc[:, 0][wanted].to_numpy(), metres):
-            load.warn(line)
+        rows.loc[wanted, f"{prefix}near"] = roads.ids[found]
+        for axis, values in zip(("lon", "lat") if geographic else ("x", "y"), points[wanted].T, strict=True):
+            rows.loc[wanted, f"{prefix}at_{axis}"] = values
 
 
 def _axes(roads: Roads) -> str:

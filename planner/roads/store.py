@@ -3,7 +3,14 @@
 from planner.core.layout import POSITION, Edges, End, Layout, Nodes, Property, Value
 
 JUNCTIONS = Nodes(
-    "junctions", "Junction", "junction", (Property("name", Value.TEXT, optional=True), POSITION)
+    "junctions",
+    "Junction",
+    "junction",
+    (
+        Property("name", Value.TEXT, optional=True),
+        POSITION,
+        Property("u_turn", Value.FLAG, optional=True, since=1),
+    ),
 )
 
 # Both directions of a two-way road have its id and all its properties; only their times may differ.
@@ -25,8 +32,26 @@ ROADS = Edges(
         Property("service", Value.TEXT, optional=True),
         Property("service_seconds", Value.INTEGER, optional=True),
         Property("service_cost", Value.FLOAT, optional=True),
+        Property("class", Value.TEXT, optional=True, since=1),
+        Property("closed", Value.FLAG, optional=True, since=1),
+        Property("destination_only", Value.FLAG, optional=True, since=1),
+        Property("no_stopping", Value.FLAG, optional=True, since=1),
     ),
     key="road",
 )
 
-NETWORK: tuple[Layout, ...] = (JUNCTIONS, ROADS)
+TURNS = Nodes(
+    "turns",
+    "Turn",
+    "turn",
+    (
+        Property("from_road", Value.TEXT),
+        Property("to_road", Value.TEXT),
+        Property("seconds", Value.INTEGER, optional=True),
+        Property("banned", Value.FLAG, optional=True),
+        Property("after_roads", Value.TEXTS, optional=True),  # it holds only for who drove these just before
+    ),
+    {"VIA": End("via", "junctions")},
+)
+
+NETWORK: tuple[Layout, ...] = (JUNCTIONS, ROADS, TURNS)

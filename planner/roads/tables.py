@@ -6,10 +6,11 @@ import pandas as pd
 from planner.core import frames
 from planner.core.times import DAY
 from planner.loaders.spec import Cell, Column, Load, Rule, Table
-from planner.roads import geometry, store
+from planner.roads import geometry, store, turns
 from planner.roads.traffic import LONGEST, add_traffic, driving_seconds
 
 SERVICES = ("once", "zigzag", "sides", "choose")
+SNAP = "snap"  # a network's default. One that an earlier release stored lacks it, and snaps to junctions
 
 _FROM = ("source", "start", "origin", "from junction", "from node", "u")
 _TO = ("target", "end", "destination", "to junction", "to node", "v")
@@ -22,7 +23,7 @@ TABLES = (
     Table(
         "junctions",
         Column("junction", Cell.ID, required=True, synonyms=("node", "intersection")),
-        (Column("name", Cell.TEXT),),
+        (Column("name", Cell.TEXT), Column("u_turn", Cell.FLAG, since=1)),
         aliases=("nodes", "intersections"),
         positions=("",),
         implied=True,
@@ -44,6 +45,11 @@ TABLES = (
             Column("service", Cell.TEXT, choices=SERVICES),
             Column("service_seconds", Cell.SECONDS, maximum=LONGEST),
             Column("service_cost", Cell.NUMBER),
+            Column("reverse_seconds", Cell.SECONDS, maximum=LONGEST, since=1),
+            Column("class", Cell.TEXT, synonyms=("road class",), since=1),
+            Column("closed", Cell.FLAG, since=1),
+            Column("destination_only", Cell.FLAG, since=1),
+            Column("no_stopping", Cell.FLAG, since=1),
         ),
         aliases=("streets", "edges", "links"),
         rules=(
@@ -84,6 +90,21 @@ TABLES = (
             ),
         ),
     ),
+    Table(
+        "turns",
+        Column("turn", Cell.ID),
+        (
+            Column("from_road", Cell.ID, required=True, refers="roads", synonyms=("from edge", "from link")),
+            Column("via", Cell.ID, required=True, refers="junctions", synonyms=("junction", "via node")),
+            Column("to_road", Cell.ID, required=True, refers="roads", synonyms=("to edge", "to link")),
+            Column("seconds", Cell.SECONDS, maximum=DAY),
+            Column("banned", Cell.FLAG, synonyms=("forbidden", "prohibited")),
+            Column("after_roads", Cell.TEXTS),
+        ),
+        aliases=("turn restrictions",),
+        rules=(Rule("banned", "yes or no, or else minutes", lambda rows: rows["banned"].isna() & rows["seconds"].isna()),),
+        since=1,
+    ),
 )
 
 
@@ -92,10 +113,15 @@ def prepare(load: Load) -> None:
     if "junctions" in load.tables:
         _refuse_mixed_positions(load)
     if "roads" in load.tables:
+        if load.stored("roads").empty and not np.isnan(geometry.positions(known(load, "junctions"))[0]).all():
+            load.defaults[SNAP] = "roads"
         load.tables["roads"] = _directions(_measured(load))
     if "traffic" in load.tables:
         add_traffic(load)
         del load.tables["traffic"]
+    if "turns" in load.tables:
+        for column, (wrong, expected) in turns.faults(load.tables["turns"], known(load, "roads")).items():
+            load.fault("turns", pd.Series(wrong), column, expected)
 
 
 def known(load: Load, table: str) -> pd.DataFrame:
@@ -156,5 +182,8 @@ def _lengths(roads: pd.DataFrame, junctions: pd.DataFrame) -> np.ndarray:
 def _directions(roads: pd.DataFrame) -> pd.DataFrame:
     back = roads[~roads["oneway"].to_numpy(bool)].rename(columns={"from": "to", "to": "from"})
     back["bends"] = [bends and np.reshape(bends, (-1, 2))[::-1].ravel().tolist() for bends in back["bends"]]
+    if (own := back["reverse_seconds"].notna()).any():
+        back.loc[own, "seconds"] = back["reverse_seconds"][own].astype(object).map(lambda each: [int(each)])
+        back.loc[own, "starts"] = back["seconds"][own].map(lambda _: [0])
     both = pd.concat([roads.assign(forward=True), back.assign(forward=False)])
-    return both.drop(columns="oneway").sort_index(kind="stable").reset_index(drop=True)
+    return both.drop(columns=["oneway", "reverse_seconds"]).sort_index(kind="stable").reset_index(drop=True)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from planner.core.times import DAY
 from planner.kit.heap import ITEM, ITEM_BITS, pop, push
 from planner.kit.kernel import kernel
-from planner.roads.network import Graph, Ints
+from planner.roads.graph import Graph, Ints
 
 NEVER = 1 << 38
 

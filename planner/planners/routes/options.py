@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from planner.core.options import option
+from planner.roads import options as road_options
 
 
 @dataclass(frozen=True)
@@ -21,3 +22,6 @@ class Options:
     not_before: str | None = option(None, "Nobody leaves before this.", metavar="TIME")
     any_order: bool = option(False, "Visit a journey's appointments in the best order.")
     speed_kmh: float | None = option(None, "The speed on roads that have no time.", minimum=0.001)
+    max_speed_kmh: float | None = road_options.max_speed_kmh()
+    u_turn_minutes: float | None = road_options.u_turn_minutes()
+    snap_m: float = road_options.snap_m()

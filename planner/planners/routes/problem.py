@@ -18,9 +18,13 @@ from planner.core.times import to_moments, to_seconds
 from planner.loaders.cells import stamps
 from planner.loaders.tables import clock
 from planner.planners.routes.options import Options
+from planner.roads import geometry, snap
 from planner.roads import network as road_network
-from planner.roads import snap
+from planner.roads.moves import Moves, Terminals
 from planner.roads.network import Roads
+from planner.roads.places import Places, locate
+from planner.roads.tables import SNAP
+from planner.roads.terminals import Wanted, connect
 
 Ints = NDArray[np.int64]
 
@@ -31,8 +35,8 @@ TRIP = "trip"  # the id of the trip that --from and --to ask for
 class Stops(NamedTuple):
     """A row for each appointment."""
 
-    origin: Ints  # where its journey starts
-    junction: Ints
+    origin: Ints  # the place where its journey starts
+    place: Ints
     due: Ints
     ready: Ints  # the driver does not set out for it before this
     stay: Ints
@@ -49,6 +53,27 @@ class Problem:
     stops: Stops
     not_before: int
     warnings: tuple[str, ...]
+    places: Places
+    snap_m: NDArray[np.float64]  # by appointment: from its origin's position to the road, and from its own
+
+    @cached_property
+    def too_far(self) -> NDArray[np.bool_]:
+        return (self.snap_m > self.options.snap_m).any(axis=1)
+
+    @cached_property
+    def _connected(self) -> tuple[Moves, Terminals]:
+        stops = self.stops
+        passed = stops.place[np.bincount(stops.journey)[stops.journey] > 1]
+        groups = pd.DataFrame({"place": np.append(stops.origin, stops.place), "group": np.tile(stops.journey, 2)})
+        return connect(self.places, Wanted(np.append(stops.origin, passed), stops.place, passed, groups))
+
+    @property
+    def moves(self) -> Moves:
+        return self._connected[0]
+
+    @property
+    def terminals(self) -> Terminals:
+        return self._connected[1]
 
     @property
     def anywhere(self) -> bool:
@@ -70,7 +95,7 @@ class Problem:
 
 
 def build(network: Network, options: Options, earlier: Mapping[str, Earlier]) -> Problem:
-    roads = road_network.build(network.tables, options.speed_kmh)
+    roads = road_network.of(network, options)
     roads.require_times()
     rows, warnings = network["appointments"], list[str]()
     if {options.origin, options.destination, options.arrive_by, options.depart_at} != {None}:
@@ -84,9 +109,17 @@ def build(network: Network, options: Options, earlier: Mapping[str, Earlier]) ->
         raise InputError(f"The appointment {unclear.iloc[0]!r} needs arrive_by or depart_at, and not both.")
     journey, journeys = pd.factorize(_journey_ids(rows))
     first_rows = np.unique(journey, return_index=True)[1]
+    on_roads = SNAP in network.defaults
+    junctions = roads.ids.get_indexer(pd.concat([rows["from"].iloc[first_rows], rows["to"]]))
+    points = np.vstack([_positions(rows, "from")[first_rows], _positions(rows, "to")])
+    places, place, apart = locate(roads, junctions, points if on_roads else points * np.nan)
+    snap_m = np.column_stack([apart[journey], apart[len(journeys) :]])
+    if on_roads:
+        served = np.where(snap_m > options.snap_m, 0, np.nan_to_num(snap_m)).max(axis=1)
+        warnings = snap.far_warning("A position of", rows["appointment"].to_numpy(object), served, "road")
     stops = Stops(
-        roads.ids.get_indexer(rows["from"])[first_rows][journey],
-        roads.ids.get_indexer(rows["to"]),
+        place[journey],
+        place[len(journeys) :],
         to_seconds(rows["arrive_by"], network.day, FAR),
         to_seconds(rows["depart_at"], network.day, -FAR),
         rows["stay_seconds"].to_numpy(np.int64),
@@ -96,7 +129,12 @@ def build(network: Network, options: Options, earlier: Mapping[str, Earlier]) ->
         -FAR if options.not_before is None else _time(options.not_before, "--not-before", network.day)
     )
     ids = pd.Index(rows["appointment"])
-    return Problem(network.day, options, roads, ids, journeys, stops, not_before, tuple(warnings))
+    return Problem(network.day, options, roads, ids, journeys, stops, not_before, tuple(warnings), places, snap_m)
+
+
+def _positions(rows: pd.DataFrame, end: str) -> geometry.Points:
+    unedited = rows[end].eq(rows[f"{end}_near"]).to_numpy(bool, na_value=False)
+    return np.where(unedited[:, None], geometry.positions(rows, f"{end}_at_")[0], np.nan)
 
 
 def _journey_ids(rows: pd.DataFrame) -> pd.Series:
@@ -119,6 +157,10 @@ def _trip(roads: Roads, options: Options, day: date) -> tuple[pd.DataFrame, list
     )
     row = {"appointment": TRIP, "from": roads.ids[origin], "to": roads.ids[destination], "journey": TRIP}
     rows = pd.DataFrame([row | {"stay_seconds": 0}])
+    for end, place in (("from", options.origin), ("to", options.destination)):
+        rows[f"{end}_near"] = rows[end]
+        for axis, value in zip(("lon", "lat") if roads.geographic else ("x", "y"), snap.position(roads, place), strict=True):
+            rows[f"{end}_at_{axis}"] = value
     for column, text in (("arrive_by", options.arrive_by), ("depart_at", options.depart_at)):
         flag = "--" + column.replace("_", "-")
         rows[column] = np.datetime64("NaT", "s") if text is None else to_moments(_time(text, flag, day), day)

@@ -12,6 +12,11 @@ NETWORK: tuple[Layout, ...] = (
             Property("depart_at", Value.MOMENT, optional=True),
             Property("journey", Value.TEXT, optional=True),
             Property("stay_seconds", Value.DURATION, "stay", default=0),
+            # A position counts while its link leads to the junction that was found for it.
+            Property("from_at_", Value.POINT, "from_position", optional=True, minimum=None, since=1),
+            Property("from_near", Value.TEXT, optional=True, since=1),
+            Property("to_at_", Value.POINT, "to_position", optional=True, minimum=None, since=1),
+            Property("to_near", Value.TEXT, optional=True, since=1),
         ),
         {"FROM": End("from", "junctions"), "TO": End("to", "junctions")},
     ),
@@ -54,6 +59,9 @@ PLAN: tuple[Layout, ...] = (
             Property("from", Value.TEXT),
             Property("road", Value.TEXT),
             *_TIMES,
+            Property("begins", Value.FLOAT, optional=True),  # the shares of a road that is driven in part
+            Property("ends", Value.FLOAT, optional=True),
+            Property("forward", Value.FLAG, optional=True),  # tells the two ways round a loop apart
         ),
     ),
 )

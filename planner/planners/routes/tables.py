@@ -31,7 +31,7 @@ TABLES = (
 
 
 def prepare(load: Load) -> None:
-    """Positions become junctions. A journey's later rows need no `from`: it is the stop before."""
+    """A position gets its nearest junction. A journey's later rows need no `from`: it is the stop before."""
     rows = load.tables.get("appointments")
     if rows is None:
         return

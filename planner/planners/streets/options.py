@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from planner.core.options import option
+from planner.roads import options as road_options
 
 _MOST = 1e12
 
@@ -35,3 +36,5 @@ class Options:
     speed_kmh: float = option(30.0, "The speed on roads that have no time of their own.", minimum=0.01)
     zigzag_factor: float = option(1.5, "How many times as long a zigzag takes.", minimum=1, maximum=100)
     method: Literal["search", "ants"] = option("search", "Our search, or an ant colony as a baseline.")
+    max_speed_kmh: float | None = road_options.max_speed_kmh()
+    u_turn_minutes: float | None = road_options.u_turn_minutes()

@@ -79,15 +79,18 @@ def explain(problem: Problem, result: Result, item: str) -> list[Block]:
 
 def _kept(problem: Problem, stored: StoredJourney) -> list[Block]:
     driver, kept, routes = stored
-    labels, when = problem.roads.labels, problem.when
+    labels, when = problem.places.labels, problem.when
     arrivals = [
-        f"{labels[visit.junction]} at {when(route.arrives)}"
+        f"{labels[visit.place]} at {when(route.arrives)}"
         + (f" (due {when(visit.due)})" if visit.due < FAR else "")
         for visit, route in zip(kept, routes, strict=True)
     ]
     opening = (
         f"Leave {labels[driver.origin]} at {when(routes[0].departs)}, and reach {', then '.join(arrivals)}."
     )
+    rows = [visit.row for visit in kept]
+    if (apart := np.nan_to_num(problem.snap_m[rows]).max()) >= 1:
+        opening += f" Its positions are up to {apart:,.0f} m from the road."
     latest = driver.drive(kept)
     if latest and driver.timed_back(kept):
         return [
@@ -101,14 +104,18 @@ def _kept(problem: Problem, stored: StoredJourney) -> list[Block]:
 
 def _no_later(problem: Problem, driver: Driver, kept: list[Visit], departs: int) -> str:
     misses = driver._replace(floor=departs + 1).onward(kept)[1]
+    if misses[0].arrives == FAR:
+        return f"Whoever leaves after {problem.when(departs)} finds no way on to the later stops."
     late = spell(misses[0].arrives - problem.stops.due[misses[0].row])
-    place = problem.roads.labels[problem.stops.junction[misses[0].row]]
+    place = problem.places.labels[problem.stops.place[misses[0].row]]
     return f"Whoever leaves after {problem.when(departs)} reaches {place} at least {late} late."
 
 
 def _remedy(problem: Problem, stored: StoredJourney, visit: Visit) -> str:
     """The least change that would admit a skipped appointment."""
     driver, kept, _ = stored
+    if problem.too_far[visit.row]:
+        return f"Mend the position, or give --snap-m {np.ceil(np.nanmax(problem.snap_m[visit.row])):.0f}."
     before = [each for each in kept if problem.options.any_order or each.row < visit.row]
     places = range(len(before) + 1) if problem.options.any_order else [len(before)]
     orders = [[*before[:at], visit, *before[at:]] for at in places]
@@ -131,13 +138,18 @@ def _remedy(problem: Problem, stored: StoredJourney, visit: Visit) -> str:
 
 def _way_through(problem: Problem, miss: Miss) -> str:
     """The fewest one-way roads that stand in the way."""
-    roads, target = problem.roads, int(problem.stops.junction[miss.row])
+    roads, (origin, target) = problem.roads, problem.places.junction[[miss.origin, problem.stops.place[miss.row]]]
     tails, heads, size = roads.graph.tail, roads.graph.head, (len(roads.junctions),) * 2
     legal = csr_array((np.ones(len(tails), bool), (tails, heads)), size)
     weights = (legal + legal.T).astype(float) - legal * (1 - 1 / (2 * size[0]))
-    costs, previous = dijkstra(weights, indices=miss.origin, return_predecessors=True)
+    costs, previous = dijkstra(weights, indices=origin, return_predecessors=True)
     if np.isinf(costs[target]):
         return "No road joins the two parts of the network, in either direction: one must be added."
+    if costs[target] < 1:
+        return (
+            "Roads lead there, but each way takes a closed road or a forbidden turn. "
+            "`planner query turns` lists the turns."
+        )
     wrong: list[str] = []
     while previous[target] >= 0:
         if not legal[previous[target], target]:

@@ -8,12 +8,13 @@ import pandas as pd
 from planner.core.run import Run
 from planner.core.times import spell
 from planner.core.views import Block, Listing
-from planner.planners.routes.explain.restore import StoredJourney
+from planner.planners.routes.explain.restore import Leg, StoredJourney, as_legs
 from planner.planners.routes.problem import Ints, Problem
 from planner.planners.routes.solve import objectives
 from planner.planners.routes.solve.driver import Order
 from planner.planners.routes.solve.paths.legs import DRIVEN
-from planner.planners.routes.solve.paths.router import Route, TooLarge
+from planner.planners.routes.solve.paths.router import TooLarge
+from planner.roads.replay import replay
 
 _SECONDS = 5  # for each alternative to the plan
 _SHOWN = 6  # junctions in a route's outline
@@ -22,24 +23,24 @@ _SHOWN = 6  # junctions in a route's outline
 def compared(problem: Problem, stored: StoredJourney) -> list[Block]:
     """The latest, the fastest and the cheapest way to keep a journey's appointments, in its order."""
     (driver, kept, routes), notes = stored, list[Block]()
-    choices = {"latest": driver.drive(kept) or routes}
+    choices = {"latest": as_legs(problem, driver.drive(kept) or []) or routes}
     for name, search in (("fastest", objectives.fastest), ("cheapest", objectives.cheapest)):
         if name == problem.options.prefer:
             choices[name] = routes
             continue
         try:
-            first, finished = search(driver, kept[: driver.timed_back(kept)], Run(_SECONDS).stop())
+            first, finished = search(*driver.timed_part(kept), Run(_SECONDS).stop())
         except TooLarge as error:
             notes.append(f"The {name} route is not shown. {error}")
             continue
-        choices[name] = driver.onward(kept, first)[0]
+        choices[name] = as_legs(problem, driver.onward(kept, first)[0])
         if not finished:
             notes.append(f"The {name} shown is the best found in {_SECONDS} s. --prefer {name} is exact.")
     choices[problem.options.prefer] = routes
     return [_side_by_side(problem, choices), *notes, *turns(problem, kept, choices)]
 
 
-def turns(problem: Problem, order: Order, choices: Mapping[str, list[Route]]) -> list[Block]:
+def turns(problem: Problem, order: Order, choices: Mapping[str, list[Leg]]) -> list[Block]:
     """Choices that are the same drive share a table."""
     alike: dict[bytes, list[str]] = {}
     for name, routes in choices.items():
@@ -51,47 +52,52 @@ def turns(problem: Problem, order: Order, choices: Mapping[str, list[Route]]) ->
     ]
 
 
-def _side_by_side(problem: Problem, choices: Mapping[str, list[Route]]) -> Listing:
+def _side_by_side(problem: Problem, choices: Mapping[str, list[Leg]]) -> Listing:
     columns = {" ": ["leave", "arrive", "on the way", "length", "toll", "route"]}
     for name, routes in choices.items():
         departs, arrives = routes[0].departs, routes[-1].arrives
         arcs = np.concatenate([route.drives[:, DRIVEN] for route in routes])
+        shares = np.concatenate([np.diff(route.parts)[:, 0] for route in routes])
         times = [problem.when(departs), problem.when(arrives), spell(arrives - departs)]
-        columns[name] = [*times, _length(problem, arcs), _toll(problem, arcs), _outline(problem, arcs)]
+        columns[name] = [*times, _length(problem, arcs, shares), _toll(problem, arcs, shares), _outline(problem, arcs)]
     table = pd.DataFrame(columns)
     return Listing("Side by side", table[table.iloc[:, 1:].ne("").any(axis=1)].reset_index(drop=True))
 
 
-def _turn_by_turn(problem: Problem, title: str, order: Order, routes: list[Route]) -> Listing:
+def _turn_by_turn(problem: Problem, title: str, order: Order, routes: list[Leg]) -> Listing:
     """A row for each stretch that keeps to one named road without a stop."""
     roads, rows = problem.roads, []
     for visit, route in zip(order, routes, strict=True):
         arcs, enters, leaves = route.drives.T
         named = roads.arcs.iloc[arcs]
         names = named["name"].fillna(named["road"]).to_numpy(object)
-        waits = np.append(enters[1:] - leaves[:-1], 0)
-        turns = np.flatnonzero((names[1:] != names[:-1]) | (waits[:-1] > 0)) + 1
+        shares, later = np.diff(route.parts)[:, 0], np.arange(len(arcs)) > 0
+        turning = replay(roads, arcs, later, np.zeros(len(arcs))).seconds
+        waits = np.append(enters[1:] - leaves[:-1] - turning[1:], 0)
+        back = np.append(roads.twin[arcs[:-1]] == arcs[1:], False)
+        turns = np.flatnonzero((names[1:] != names[:-1]) | (waits[:-1] > 0) | back[:-1]) + 1
         for part in np.split(np.arange(len(arcs)), turns) if len(arcs) else []:
             first, last = part[0], part[-1]
             ends = roads.labels[[roads.graph.tail[arcs[first]], roads.graph.head[arcs[last]]]]
-            then = f"wait {spell(waits[last])}" if waits[last] else ""
+            ends[[route.parts[first, 0] > 0, route.parts[last, 1] < 1]] = f"a point on {names[first]}"
+            then = f"wait {spell(waits[last])}" if waits[last] else "turn round" * int(back[last])
             if last == len(arcs) - 1 and len(order) > 1:
                 then = f"keep {problem.appointments[visit.row]}"
             times = problem.when(enters[first]), problem.when(leaves[last])
             rows.append(
-                (times[0], ends[0], names[first], ends[1], times[1], _length(problem, arcs[part]), then)
+                (times[0], ends[0], names[first], ends[1], times[1], _length(problem, arcs[part], shares[part]), then)
             )
     table = pd.DataFrame(rows, columns=["leave", "from", "road", "to", "arrive", "length", "then"])
     return Listing(title, table.loc[:, table.ne("").any()])
 
 
-def _length(problem: Problem, arcs: Ints) -> str:
-    metres = problem.roads.arcs["length_m"].to_numpy()[arcs].sum()
+def _length(problem: Problem, arcs: Ints, shares: np.ndarray) -> str:
+    metres = problem.roads.arcs["length_m"].to_numpy()[arcs] @ shares
     return "" if np.isnan(metres) else f"{metres:.0f} m" if metres < 1000 else f"{metres / 1000:,.1f} km"
 
 
-def _toll(problem: Problem, arcs: Ints) -> str:
-    return f"{problem.roads.arcs['toll'].to_numpy()[arcs].sum():,.6f}".rstrip("0").rstrip(".")
+def _toll(problem: Problem, arcs: Ints, shares: np.ndarray) -> str:
+    return f"{problem.roads.arcs['toll'].to_numpy()[arcs] @ shares:,.6f}".rstrip("0").rstrip(".")
 
 
 def _outline(problem: Problem, arcs: Ints) -> str:

@@ -12,6 +12,8 @@ from planner.planners.routes.problem import FAR, Ints, Problem
 from planner.planners.routes.solve.paths.legs import ARRIVES, DRIVEN
 from planner.report import drawing
 from planner.report.drawing import BLUE, GREY, INK, ORANGE, RED, texts
+from planner.roads.moves import part_seconds
+from planner.roads.replay import replay
 
 _AROUND = 7200  # the least seconds shown on each side of a departure
 
@@ -43,15 +45,17 @@ def _profiles(problem: Problem, result: Result) -> list[go.Figure]:
     around = max(_AROUND, route.arrives - route.departs)
     samples = int(np.clip(8_000_000 // len(problem.roads.junctions), 24, 480))
     leaves = route.departs + np.union1d(np.linspace(-around, around, samples).astype(np.int64), [0, 1])
-    origins, targets, never = (np.full(len(leaves), each) for each in (origin, visit.junction, FAR))
+    origins, targets, never = (np.full(len(leaves), each) for each in (origin, visit.place, FAR))
     best, same = driver.router.many(origins, targets, never, leaves, False)[0][:, ARRIVES], leaves.copy()
-    for arc in route.drives[:, DRIVEN]:
-        same += problem.roads.seconds_at(np.full(len(same), arc), same)
+    arcs = route.drives[:, DRIVEN]
+    turning = replay(problem.roads, arcs, np.arange(len(arcs)) > 0, np.zeros(len(arcs))).seconds
+    for arc, turn, (begins, until) in zip(arcs, turning, route.parts, strict=True):
+        same += turn + part_seconds(problem.roads.seconds_at(np.full(len(same), arc), same + turn), begins, until)
 
     def moments(seconds: Ints) -> list[str]:
         return to_moments(seconds, problem.day).astype(str).tolist()
 
-    ends = " to ".join(problem.roads.labels[[origin, visit.junction]])
+    ends = " to ".join(problem.places.labels[[origin, visit.place]])
     arrival = drawing.figure(f"Arrival against departure: {ends}", "Ready to leave", "Arrives")
     duration = drawing.figure(f"Time to get there: {ends}", "Ready to leave", "Minutes", 360)
     planned = np.array([route.departs]), np.array([route.arrives])

@@ -27,10 +27,10 @@ def route_map(problem: Problem, result: Result) -> go.Figure:
     shown = dict(paths[at] for at in drawing.sample(len(paths), MOST_JOURNEYS))
     some = f" of {len(shown)} of the {len(paths):,} journeys" * (len(shown) < len(paths))
     drawn = drawing.map_figure("The route" + "s" * (len(paths) > 1) + some, where)
-    passed = np.concatenate([problem.stops.origin[:1], *(graph.head[arcs] for arcs in shown.values())])
+    passed = np.concatenate([problem.places.junction[problem.stops.origin[:1]], *(graph.head[arcs] for arcs, _ in shown.values())])
     drawn.add_trace(_streets(roads, where, passed))
-    for nth, (journey, arcs) in enumerate(shown.items()):
-        course = _line(roads, where, arcs)
+    for nth, (journey, path) in enumerate(shown.items()):
+        course = _line(roads, where, *path)
         course = course[drawing.sample(len(course), _MOST_POINTS // len(shown))]
         # Each is thinner than the one before, so that all can be seen on a road that they share.
         width = 2 + (len(shown) - nth) * min(2, 7 / len(shown)) if len(shown) <= 12 else 2
@@ -40,8 +40,8 @@ def route_map(problem: Problem, result: Result) -> go.Figure:
     return drawn
 
 
-def _line(roads: Roads, where: Positions, arcs: Ints) -> NDArray[np.float64]:
-    if where.unit and (shaped := roads.line(arcs)):
+def _line(roads: Roads, where: Positions, arcs: Ints, parts: np.ndarray | None = None) -> NDArray[np.float64]:
+    if where.unit and (shaped := roads.line(arcs, parts)):
         return np.array(shaped)
     junctions = np.append(roads.graph.tail[arcs[:1]], roads.graph.head[arcs])
     return np.column_stack([where.x[junctions], where.y[junctions]])
@@ -63,13 +63,15 @@ def _streets(roads: Roads, where: Positions, passed: Ints) -> go.Scatter:
 
 
 def _mark(drawn: go.Figure, problem: Problem, result: Result, where: Positions, journeys: Ints) -> None:
-    stops, labels = problem.stops, problem.roads.labels
+    stops, labels = problem.stops, problem.places.labels
+    x, y = problem.places.points.T if where.unit else (each[problem.places.junction] for each in (where.x, where.y))
+    where = where._replace(x=x, y=y)
     rows = np.flatnonzero(np.isin(stops.journey, journeys))
     missed = problem.appointments.get_indexer(result.skipped["id"])
     places = {
         ("start", "circle", GREEN, 15): np.unique(stops.origin[rows]),
-        ("appointment", "square", INK, 9): np.unique(stops.junction[np.setdiff1d(rows, missed)])[:1000],
-        ("skipped", "x", RED, 13): np.unique(stops.junction[missed])[:1000],
+        ("appointment", "square", INK, 9): np.unique(stops.place[np.setdiff1d(rows, missed)])[:1000],
+        ("skipped", "x", RED, 13): np.unique(stops.place[missed])[:1000],
     }
     for (name, symbol, colour, size), at in places.items():
         marker = {"symbol": symbol, "color": colour, "size": size, "line": {"color": "white", "width": 1}}

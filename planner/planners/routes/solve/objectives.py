@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import cache
 from heapq import heappop, heappush
+from itertools import product
 
 import numpy as np
 
@@ -10,8 +11,10 @@ from planner.core.times import DAY
 from planner.planners.routes.problem import FAR
 from planner.planners.routes.solve.driver import Driver, Order
 from planner.planners.routes.solve.paths.router import Route
+from planner.roads.moves import Stand
 
 Stopped = Callable[[], bool]
+Way = tuple[int, list[Route]]  # its toll, and its legs
 
 
 def fastest(driver: Driver, order: Order, stop: Stopped) -> tuple[list[Route], bool]:
@@ -59,7 +62,7 @@ def _least_between(driver: Driver, order: Order) -> Callable[[int, int], int]:
     @cache
     def between(opens: int, closes: int) -> int:
         legs = (
-            driver.router.least(driver.before(order, at), [visit.junction], opens, closes)[0]
+            driver.router.least(driver.before(order, at), [visit.place], opens, closes)[0]
             for at, visit in enumerate(order)
         )
         return sum(map(int, legs)) + sum(visit.stay for visit in order[:-1])
@@ -69,23 +72,33 @@ def _least_between(driver: Driver, order: Order) -> Callable[[int, int], int]:
 
 def cheapest(driver: Driver, order: Order, stop: Stopped) -> tuple[list[Route], bool]:
     """From the last leg back, every way on that no other beats in both toll and departure."""
-    router, (soonest, _) = driver.router, driver.onward(order)
+    router = driver.router
     free = driver.floor == -FAR and all(visit.ready == -FAR for visit in order)
-    ways: list[tuple[int, list[Route]]] = [(0, [])]
+    ways: dict[Stand, list[Way]] = {stand: [(0, [])] for stand in driver.stands(order, len(order) - 1)}
     for at, visit in reversed(list(enumerate(order))):
-        found = []
-        for toll, onward in ways:
-            due = min(visit.due, onward[0].departs - visit.stay if onward else FAR)
-            floor = max(visit.ready, soonest[at - 1].arrives + order[at - 1].stay if at else driver.floor)
-            while route := router.latest(driver.before(order, at), visit.junction, due, floor, cheapest=True):
-                if stop():
-                    return driver.backward(order) or [], False
-                found.append((toll + router.toll(route), [route, *onward]))
-                floor = route.departs + 1
-                if free or not at:  # leaving later at a higher toll can help no leg before this
-                    break
-        ways = []
-        for way in sorted(found, key=lambda way: (way[0], -way[1][0].departs)):
-            if not ways or way[1][0].departs > ways[-1][1][0].departs:
-                ways.append(way)
-    return ways[0][1], True
+        floor = driver.floor
+        if at:
+            floor = driver._replace(last_stands=()).onward(order[:at])[0][-1].arrives + order[at - 1].stay
+        found: dict[Stand, list[Way]] = {start: [] for start in driver.stands(order, at - 1)}
+        for start, end in product(found, ways):
+            for toll, onward in ways[end]:
+                due = min(visit.due, onward[0].departs - visit.stay if onward else FAR)
+                soonest = max(visit.ready, floor)
+                while route := router.latest(start.leaves, end, due, soonest, cheapest=True):
+                    if stop():
+                        return driver.backward(order) or [], False
+                    found[start].append((toll + router.toll(route), [route, *onward]))
+                    soonest = route.departs + 1
+                    if free or not at:  # leaving later at a higher toll can help no leg before this
+                        break
+        ways = {start: _unbeaten(each) for start, each in found.items()}
+    (best,) = ways.values()
+    return best[0][1], True
+
+
+def _unbeaten(found: list[Way]) -> list[Way]:
+    ways: list[Way] = []
+    for way in sorted(found, key=lambda way: (way[0], -way[1][0].departs)):
+        if not ways or way[1][0].departs > ways[-1][1][0].departs:
+            ways.append(way)
+    return ways

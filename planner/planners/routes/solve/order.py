@@ -16,6 +16,7 @@ EXACT, SEARCHED, STOPPED = "exact", "local search", "stopped early"
 
 Ints = NDArray[np.int64]
 Stopped = Callable[[], bool]
+States = dict[tuple[int, int, int], tuple[int, list[Visit]]]  # by stops left, stop and node: time and order
 
 _FEW = 5  # stops whose exact order is quick to find from any start
 _NEVER = 1 << 40
@@ -58,7 +59,7 @@ def _annealed(
     hours = [routes[0].departs, routes[-1].arrives] if routes else given
     samples = np.clip(_SAMPLED // (len(order) * len(driver.router.graph.landmarks)), 2, 2 * len(order))
     times = np.linspace(min(hours), max(hours) + 1, min(samples, _MOST_SAMPLES))
-    places = [*(visit.junction for visit in order), driver.origin]
+    places = [*(visit.place for visit in order), driver.origin]
     seconds = np.empty((len(places), len(order), len(times)), np.float32)
     for stop_at, sample in np.ndindex(seconds.shape[1:]):
         if stop():
@@ -120,7 +121,7 @@ def _exact_order(driver: Driver, visits: Order, best: list[Visit], stop: Stopped
 
 def _bounds(driver: Driver, visits: Order, start: int, ends_by: int) -> tuple[list, list, Ints]:
     due = np.minimum([visit.due for visit in visits], ends_by)
-    places = [visit.junction for visit in visits]
+    places = [visit.place for visit in visits]
     rows = [driver.router.least(place, places, start, int(due.max())) for place in (*places, driver.origin)]
     least = np.minimum(rows, _NEVER)
     needed, leaves = np.empty((1 << len(visits), len(visits)), np.int64), np.empty(1 << len(visits), np.int64)
@@ -148,21 +149,20 @@ def held_karp(least: Ints, due: Ints, stay: Ints, needed: Ints, leaves: Ints) ->
 def _some_order(
     driver: Driver, visits: Order, chosen: int, start: int, least: list, needed: list, stop: Stopped
 ) -> list[Visit]:
-    """Of all the ways to have kept the same stops and be at the same one, only the earliest matters."""
-    states: dict[tuple[int, int], tuple[int, list[Visit]]] = {(chosen, len(visits)): (start, [])}
+    """Of all the ways to have kept the same stops and stand alike at the same one, only the earliest matters."""
+    states: States = {(chosen, len(visits), driver.source): (start, [])}
     for _ in range(chosen.bit_count()):
-        reached: dict[tuple[int, int], tuple[int, list[Visit]]] = {}
-        for (left, here), (now, order) in sorted(states.items(), key=lambda state: state[1][0]):
+        reached: States = {}
+        for (left, here, node), (now, order) in sorted(states.items(), key=lambda state: state[1][0]):
             if stop():
                 return []
             for there, visit in enumerate(visits):
-                if not left >> there & 1:
-                    continue
-                ready, key = max(now, visit.ready), (left ^ 1 << there, there)
-                last = min(needed[left][there], reached[key][0] - visit.stay - 1 if key in reached else FAR)
-                if ready + least[here][there] <= last:
-                    route = driver.router.earliest(driver.before(order, len(order)), visit.junction, ready)
-                    if route and route.arrives <= last:
-                        reached[key] = (route.arrives + visit.stay, [*order, visit])
+                for stand in driver.ways_to_stop(visit.place) if left >> there & 1 else ():
+                    ready, key = max(now, visit.ready), (left ^ 1 << there, there, stand.leaves)
+                    last = min(needed[left][there], reached[key][0] - visit.stay - 1 if key in reached else FAR)
+                    if ready + least[here][there] <= last:
+                        route = driver.router.earliest(node, stand, ready)
+                        if route and route.arrives <= last:
+                            reached[key] = (route.arrives + visit.stay, [*order, visit])
         states = reached
     return min(states.values(), key=lambda state: state[0] - state[1][-1].stay, default=(0, []))[1]

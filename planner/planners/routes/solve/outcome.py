@@ -11,18 +11,18 @@ from planner.planners.routes.problem import FAR, Ints, Problem
 from planner.planners.routes.solve.driver import LONG_AGO, Miss
 from planner.planners.routes.solve.order import EXACT
 from planner.planners.routes.solve.pieces import Planned
+from planner.roads.places import too_far
 
 
 def outcome(problem: Problem, planned: Planned) -> Result:
     roads, stops, day = problem.roads, problem.stops, problem.day
-    counts, departs, arrives = planned.legs.T
-    arcs, enters, leaves = planned.drives.T
+    (counts, departs, arrives), (arcs, enters, leaves), parts = on_roads(problem, planned.legs, planned.drives)
     owner = stops.journey[planned.rows]
     opens = np.diff(owner, prepend=-1) != 0
     first, last, nth = np.flatnonzero(opens), np.flatnonzero(np.roll(opens, -1)), opens.cumsum() - 1
     ids, driver = problem.journeys[owner[first]].array, np.repeat(nth, counts)
     lengths, tolls = (
-        np.bincount(driver, roads.arcs[column].to_numpy(np.float64)[arcs], len(first))
+        np.bincount(driver, roads.arcs[column].to_numpy(np.float64)[arcs] * np.diff(parts)[:, 0], len(first))
         for column in ("length_m", "toll")
     )
     methods = pd.Series(planned.methods, dtype="str").reindex(owner[first]).fillna(EXACT).array
@@ -45,11 +45,14 @@ def outcome(problem: Problem, planned: Planned) -> Result:
         journey=ids.take(nth),
         seq=_numbered(nth),
         appointment=problem.appointments.array.take(planned.rows),
-        to=roads.ids.array.take(stops.junction[planned.rows]),
+        to=roads.ids.array.take(problem.places.junction[stops.place[planned.rows]]),
         drives=counts,
     )
     ends = {column: roads.arcs[column].array.take(arcs) for column in ("road", "from", "to")}
     drives = table(enters, leaves, journey=ids.take(driver), seq=_numbered(driver), **ends)
+    drives[["begins", "ends"]] = np.where(np.diff(parts) < 1, parts, np.nan)
+    loops = roads.graph.tail[arcs] == roads.graph.head[arcs]
+    drives["forward"] = pd.arrays.BooleanArray(roads.flag("forward")[arcs], ~loops)
 
     starts_at = problem.starts_at[owner[first]]
     due = np.where(stops.due[planned.rows] < FAR, stops.due[planned.rows], arrives)
@@ -74,6 +77,17 @@ def outcome(problem: Problem, planned: Planned) -> Result:
     )
 
 
+def on_roads(problem: Problem, legs: Ints, links: Ints) -> tuple[Ints, Ints, np.ndarray]:
+    """The columns of legs and of drives, and the drives' parts, with arcs in place of the search's links."""
+    moves, (counts, departs, arrives) = problem.moves, legs.T
+    driven = moves.arc[links[:, 0]] >= 0
+    counts = np.bincount(np.repeat(np.arange(len(legs)), counts)[driven], minlength=len(legs))
+    link, enters, leaves = links[driven].T
+    enters, departs = enters + moves.delay[link], departs.copy()
+    departs[counts > 0] = enters[(counts.cumsum() - counts)[counts > 0]]
+    return np.array([counts, departs, arrives]), np.array([moves.arc[link], enters, leaves]), moves.parts[link]
+
+
 def _numbered(owner: Ints) -> Ints:
     """From 1 within each owner. The owners are in order."""
     counts = np.bincount(owner)
@@ -83,11 +97,15 @@ def _numbered(owner: Ints) -> Ints:
 def _reasons(problem: Problem, planned: Planned) -> dict[int, str]:
     rows = np.setdiff1d(np.arange(len(problem.appointments)), planned.rows).tolist()
     reasons = dict.fromkeys(rows, "stopped: the time limit or Ctrl-C came before its turn")
+    for row in np.flatnonzero(problem.too_far).tolist():
+        start, own = problem.snap_m[row]
+        what, metres = ("it", own) if own > problem.options.snap_m else ("its start", start)
+        reasons[row] = too_far(what, metres, problem.options.snap_m)
     return reasons | {miss.row: _reason(problem, miss) for miss in planned.misses}
 
 
 def _reason(problem: Problem, miss: Miss) -> str:
-    origin, target = problem.roads.labels[[miss.origin, problem.stops.junction[miss.row]]]
+    origin, target = problem.places.labels[[miss.origin, problem.stops.place[miss.row]]]
     if miss.arrives == FAR:
         return f"no route: no roads lead from {origin} to {target}"
     assert miss.ready > LONG_AGO

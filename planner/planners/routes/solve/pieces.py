@@ -13,11 +13,14 @@ from planner.planners.routes.solve.order import EXACT, STOPPED, best_order
 from planner.planners.routes.solve.paths.graph import SearchGraph
 from planner.planners.routes.solve.paths.legs import ARRIVES, DRIVES, Rows
 from planner.planners.routes.solve.paths.router import Route, Router
+from planner.roads.moves import Terminals
 
 
 class Shared(NamedTuple):
     graph: SearchGraph
+    terminals: Terminals
     stops: Stops
+    first_rows: Rows  # by journey
     options: Options
     not_before: int
     seed: int = 0
@@ -39,7 +42,7 @@ class Planned(NamedTuple):
 
 
 def plan(shared: Shared, piece: Piece) -> Planned:
-    router = Router(shared.graph, shared.options.wait == "anywhere")
+    router = Router(shared.graph, shared.terminals, shared.options.wait == "anywhere")
     if piece.plain:
         return _plain(shared, router, piece.rows)
     journeys = np.split(piece.rows, np.flatnonzero(np.diff(shared.stops.journey[piece.rows])) + 1)
@@ -63,13 +66,13 @@ def driver_of(router: Router, stops: Stops, not_before: int, first_row: int) -> 
 
 
 def visits_of(stops: Stops, rows: Rows) -> list[Visit]:
-    columns = (rows, stops.junction[rows], stops.due[rows], stops.ready[rows], stops.stay[rows])
+    columns = (rows, stops.place[rows], stops.due[rows], stops.ready[rows], stops.stay[rows])
     return [Visit(*visit) for visit in np.column_stack(columns).tolist()]
 
 
 def _plain(shared: Shared, router: Router, rows: Rows) -> Planned:
     stops = shared.stops
-    origins, targets, due = stops.origin[rows], stops.junction[rows], stops.due[rows]
+    origins, targets, due = stops.origin[rows], stops.place[rows], stops.due[rows]
     ready = np.maximum(stops.ready[rows], shared.not_before)
     legs, drives = router.many(origins, targets, due, ready, shared.options.prefer == "cheapest")
     failed = legs[:, DRIVES] < 0
@@ -84,16 +87,16 @@ def _plain(shared: Shared, router: Router, rows: Rows) -> Planned:
 def _journey(shared: Shared, router: Router, rows: Rows) -> Planned:
     stop, method = shared.stop or (lambda: False), EXACT
     driver, visits = (
-        driver_of(router, shared.stops, shared.not_before, rows[0]),
+        driver_of(router, shared.stops, shared.not_before, shared.first_rows[shared.stops.journey[rows[0]]]),
         visits_of(shared.stops, rows),
     )
     if shared.options.any_order and len(visits) > 1:
         visits, method = best_order(driver, visits, shared.seed, shared.iterations, stop)
     kept, misses = driver.admit(visits)
     routes: list[Route] = driver.drive(kept) or []
-    if shared.options.prefer != "latest" and (count := driver.timed_back(kept)):
+    if shared.options.prefer != "latest" and driver.timed_back(kept):
         search = objectives.fastest if shared.options.prefer == "fastest" else objectives.cheapest
-        first, finished = search(driver, kept[:count], stop)
+        first, finished = search(*driver.timed_part(kept), stop)
         routes, method = driver.onward(kept, first)[0], method if finished else STOPPED
     return Planned(
         np.array([visit.row for visit in kept], np.int64),

@@ -10,6 +10,7 @@ from planner.core.result import Result, Violation, violations
 from planner.core.times import to_seconds
 from planner.planners.streets.check.skips import needless_skips
 from planner.planners.streets.problem import Problem
+from planner.roads.replay import replay
 
 Found = Iterator[list[Violation]]
 
@@ -29,9 +30,17 @@ def check(problem: Problem, result: Result) -> list[Violation]:
         enters=to_seconds(drives["departs"], problem.day),
         leaves=to_seconds(drives["arrives"], problem.day),
     )
+    turns = replay(problem.roads, drives["arc"].to_numpy(), drives["trip"].duplicated().to_numpy(), _legs(drives))
+    drives["turn"] = turns.seconds
     rules = (_walks, _service, _loads, _times, _fleet, _costs)
     broken = [each for rule in rules for found in rule(problem, result, drives) for each in found]
-    return broken + needless_skips(problem, result)
+    return broken + turns.violations(drives["trip"]) + needless_skips(problem, result)
+
+
+def _legs(drives: pd.DataFrame) -> np.ndarray:
+    """A street that is served is a stop: it is a leg by itself."""
+    served = drives["share"] > 0
+    return (served | served.shift(fill_value=False) | ~drives["trip"].duplicated()).cumsum().to_numpy()
 
 
 def _differ(one: ArrayLike, other: ArrayLike) -> np.ndarray:
@@ -114,6 +123,8 @@ def _times(problem: Problem, result: Result, drives: pd.DataFrame) -> Found:
     yield violations("time", drives["trip"][wrong].unique(), "misstates how long a road takes")
     early = drives["enters"] < drives.groupby("trip")["leaves"].shift()
     yield violations("time", drives["trip"][early].unique(), "enters a road before it has left the last")
+    hurried = drives["enters"] < drives.groupby("trip")["leaves"].shift() + drives["turn"]
+    yield violations("turn", drives["trip"][hurried & ~early].unique(), "leaves no time for a turn")
     spans = drives.groupby("trip").agg(enters=("enters", "min"), leaves=("leaves", "max"))
     spans = spans.join(result["trips"].set_index("trip")["vehicle"]).sort_values(["enters", "leaves"])
     overlap = spans["enters"] < spans.groupby("vehicle")["leaves"].shift()
@@ -142,7 +153,7 @@ def _costs(problem: Problem, result: Result, drives: pd.DataFrame) -> Found:
     cost = np.where((drives["share"] > 0) & given.notna(), given, km * problem.cost_per_km)
     cost += km * drives["load_kg"].to_numpy() * problem.options.cost_per_kg_km
     cost += (_goods(problem, drives) * problem.prices[drives["site"]]).sum(axis=1)
-    parts = {"kg": drives["served_kg"], "length_m": km * 1000, "seconds": drives["leaves"] - drives["enters"]}
+    parts = {"kg": drives["served_kg"], "length_m": km * 1000, "seconds": drives["leaves"] - drives["enters"] + drives["turn"]}
     sums = pd.DataFrame(parts | {"cost": cost}).groupby(drives["trip"]).sum()
     sums["cost"] += problem.trip_cost
     trips = result["trips"].set_index("trip").reindex(sums.index)

@@ -22,21 +22,20 @@ def needless_skips(problem: Problem, result: Result) -> list[Violation]:
         able = (roads.parts[homes] == roads.parts[ends[0]]) & (roads.parts[homes] == roads.parts[ends[1]])
         able &= (spare >= passes) & (endless | (problem.needs[street.Index] == 0)).all(axis=1)
         if street.kg / passes <= problem.capacity and able.any():
-            suspects.append((street, set(homes[able].tolist())))
-    if suspects and np.isfinite(problem.shift):
-        slowest = np.maximum.reduceat(roads.graph.seconds, roads.graph.first_period[:-1]).tolist()
-        graph = nx.MultiDiGraph()
-        graph.add_weighted_edges_from(
-            zip(roads.graph.tail.tolist(), roads.graph.head.tolist(), slowest, strict=True)
-        )
+            suspects.append((street, np.flatnonzero(able)))
+    if suspects and (np.isfinite(problem.shift) or roads.has_turns):
+        (moves, enters, exits, sets_out, returns), graph = problem.access, nx.MultiDiGraph()
+        slowest = np.maximum.reduceat(roads.graph.seconds, roads.graph.first_period[:-1])
+        graph.add_nodes_from(range(len(moves.graph.first_out) - 1))
+        links = moves.graph.tail, moves.graph.head, moves.of_links(slowest) + moves.delay
+        graph.add_weighted_edges_from(zip(*(each.tolist() for each in links), strict=True))
 
-        def in_time(arc: int, seconds: float, sites: set[int]) -> bool:
+        def in_time(arc: int, seconds: float, sites: np.ndarray) -> bool:
             left = problem.shift - seconds - 0.5
-            out = nx.single_source_dijkstra_path_length(
-                graph.reverse(copy=False), roads.graph.tail[arc], left
-            )
-            back = nx.single_source_dijkstra_path_length(graph, roads.graph.head[arc], left)
-            return any(out[site] + back[site] <= left for site in sites & out.keys() & back.keys())
+            out = nx.single_source_dijkstra_path_length(graph.reverse(copy=False), enters[arc], left)
+            back = nx.single_source_dijkstra_path_length(graph, exits[arc], left)
+            ends = zip(sets_out[sites].tolist(), returns[sites].tolist(), strict=True)
+            return any(out[start] + back[end] <= left for start, end in ends if start in out and end in back)
 
         timely = []
         for street, sites in suspects[:_SEARCHES]:

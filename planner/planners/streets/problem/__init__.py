@@ -15,7 +15,7 @@ from planner.core.network import Network
 from planner.core.result import Earlier
 from planner.loaders.cells import values
 from planner.planners.streets.options import Options
-from planner.planners.streets.problem import demand, depots
+from planner.planners.streets.problem import access, demand, depots
 from planner.roads import network as road_network
 from planner.roads.network import Roads
 
@@ -46,6 +46,10 @@ class Problem:
     def lengths(self) -> Floats:
         return self.roads.arcs["length_m"].to_numpy(np.float64)
 
+    @cached_property
+    def access(self) -> access.Access:
+        return access.build(self.roads, self.streets, self.depots["at"].to_numpy())
+
     def arcs_of(self, drives: pd.DataFrame) -> NDArray[np.intp]:
         """The arc of each drive, or -1."""
         keys = ["road", "from", "to", "forward"]
@@ -60,7 +64,7 @@ def build(network: Network, options: Options, earlier: Mapping[str, Earlier]) ->
             f"Some roads have no length ({len(unmeasured):,}, such as {unmeasured[0]!r}). "
             "Give them length_m, or give their junctions positions."
         )
-    roads = road_network.build(network.tables, options.speed_kmh)
+    roads = road_network.of(network, options)
     streets = demand.streets(network, options.demand_per_km)
     candidates = depots.candidates(network, roads, options)
     goods, needs = demand.goods(network, streets)

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 
 from planner.core.errors import InputError
 from planner.core.network import Network
+from planner.roads.network import FERRY
 from planner.roads.tables import SERVICES
 
 
@@ -15,7 +16,7 @@ def streets(network: Network, per_km: float | None) -> pd.DataFrame:
     _refuse(demands["road"][~demands["road"].isin(roads.index)], "has a demand, but is not in the network")
     kg = demands.groupby("road")["kg"].sum().reindex(roads.index).fillna(roads["demand_kg"])
     if per_km is not None:
-        kg = kg.fillna(roads["length_m"] * per_km / 1000)
+        kg = kg.fillna(roads["length_m"].mask(roads["class"].eq(FERRY)) * per_km / 1000)
     roads = roads.assign(kg=kg.fillna(0.0), service=roads["service"].fillna("once"))
     # A benchmark file can require a street that weighs nothing, and marks it by its cost of service.
     roads = roads[(roads["kg"] > 0) | roads["service_cost"].notna()].reset_index()
@@ -48,7 +49,7 @@ def _whole_roads(arcs: pd.DataFrame) -> pd.DataFrame:
     """A row for each road. Where an edit has given its directions different figures, the greater holds."""
     by_road = arcs.assign(arc=np.arange(len(arcs))).groupby("road", sort=False)
     figures = by_road[["length_m", "demand_kg", "service_seconds", "service_cost"]].max()
-    roads = by_road[["name", "service", "arc"]].first().join(figures)
+    roads = by_road[["name", "class", "service", "arc"]].first().join(figures)
     last, counts = by_road["arc"].last().to_numpy(), by_road.size().to_numpy()
     first, tails, heads = roads["arc"].to_numpy(), arcs["from"].to_numpy(), arcs["to"].to_numpy()
     opposite = (tails[first] == heads[last]) & (heads[first] == tails[last])

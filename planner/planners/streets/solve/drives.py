@@ -28,7 +28,8 @@ def tables(problem: Problem, legs: Legs, tasks: pd.DataFrame, trips: list[Trip])
         kg[::-1].groupby(trip).cumsum(),
     )
     load = before if problem.options.collect else onward[::-1]
-    departs, arrives = _times(problem, arcs, served, vehicles[trip])
+    turns = rows["turn"].to_numpy()
+    departs, arrives = _times(problem, arcs, turns, served, vehicles[trip])
 
     cost = served["service_cost"].fillna(pd.Series(metres * problem.cost_per_km / 1000))
     cost += metres * load * problem.options.cost_per_kg_km / 1000
@@ -36,7 +37,7 @@ def tables(problem: Problem, legs: Legs, tasks: pd.DataFrame, trips: list[Trip])
         problem.needs[served["street"].fillna(0).astype(np.int64)] * served[["share"]].fillna(0).to_numpy()
     )
     cost += (needs * problem.prices[sites[trip]]).sum(axis=1)
-    sums = pd.DataFrame({"kg": kg, "length_m": metres, "seconds": arrives - departs, "cost": cost})
+    sums = pd.DataFrame({"kg": kg, "length_m": metres, "seconds": arrives - departs + turns, "cost": cost})
     sums = sums.groupby(trip).sum().reset_index(drop=True)
     sums = sums.assign(
         trip=(sums.index + 1).astype(str), vehicle=vehicles, cost=sums["cost"] + problem.trip_cost
@@ -59,24 +60,25 @@ def tables(problem: Problem, legs: Legs, tasks: pd.DataFrame, trips: list[Trip])
 
 
 def _arcs(problem: Problem, legs: Legs, tasks: pd.DataFrame, trips: list[Trip]) -> pd.DataFrame:
-    """Each drive's trip, arc, and the task that it serves or -1."""
-    graph, passes = problem.roads.graph, task_table.pass_arcs(tasks)
-    finders, homes = [PathFinder(ways) for ways in legs.paces], problem.depots["at"].to_numpy()
-    rows = []
+    """Each drive's trip, arc, the task that it serves or -1, and the seconds of the turn before it."""
+    (moves, enters, exits, sets_out, returns), passes = problem.access, task_table.pass_arcs(tasks)
+    finders, rows = [PathFinder(ways) for ways in legs.paces], []
     for number, trip in enumerate(trips):
-        here, finder = homes[trip.site], finders[trip.pace]
-        for task, direction in trip.passes:
-            arc = passes[task, direction]
-            rows += [(number, each, -1) for each in finder.path(here, graph.tail[arc])] + [
-                (number, arc, task)
-            ]
-            here = graph.head[arc]
-        rows += [(number, each, -1) for each in finder.path(here, homes[trip.site])]
-    return pd.DataFrame(rows, columns=["trip", "arc", "task"], dtype=np.int64)
+        here, finder = sets_out[trip.site], finders[trip.pace]
+        for task, arc in [*((task, passes[task, direction]) for task, direction in trip.passes), (-1, -1)]:
+            turn = 0
+            for link in finder.path(here, enters[arc] if task >= 0 else returns[trip.site]):
+                if moves.arc[link] >= 0:
+                    rows.append((number, moves.arc[link], -1, moves.delay[link]))
+                else:
+                    turn += moves.delay[link]
+            rows += [(number, arc, task, turn)] * (task >= 0)
+            here = exits[arc]
+    return pd.DataFrame(rows, columns=["trip", "arc", "task", "turn"], dtype=np.int64)
 
 
 def _times(
-    problem: Problem, arcs: np.ndarray, served: pd.DataFrame, vehicles: np.ndarray
+    problem: Problem, arcs: np.ndarray, turns: np.ndarray, served: pd.DataFrame, vehicles: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each vehicle drives on without a pause, at the speed of the traffic that it meets."""
     stops, factors = served["service_seconds"].fillna(0).to_numpy(), served["factor"].fillna(1).to_numpy()
@@ -84,7 +86,7 @@ def _times(
     # Each round settles every vehicle's times up to at least one more change in the traffic.
     while True:
         seconds = np.floor((problem.roads.seconds_at(arcs, departs) + stops) * factors + 0.5).astype(np.int64)
-        arrives = problem.start + pd.Series(seconds).groupby(vehicles).cumsum().to_numpy()
+        arrives = problem.start + pd.Series(seconds + turns).groupby(vehicles).cumsum().to_numpy()
         if (arrives - seconds == departs).all():
             return departs, arrives
         departs = arrives - seconds

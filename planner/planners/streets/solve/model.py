@@ -64,7 +64,7 @@ def build(problem: Problem, legs: Legs, reach: Reach) -> Model:
     sites["build"] = problem.depots["build_cost"] / problem.options.repeats
     sites["vehicle"] = problem.depots["vehicle_cost"] / problem.options.repeats
 
-    near, gaps = _neighbours(legs.metres[0], passes)
+    near, gaps = _neighbours(legs.metres[0], passes, problem.roads.has_turns)
     near_sites, far = reach.near_sites[reach.usable], reach.far[reach.usable]
     needs = problem.needs[tasks["street"]] * tasks[["share"]].to_numpy()
     rules = _rules(problem, passes, tasks["kg"].to_numpy(), sites, gaps, far, needs)
@@ -89,16 +89,20 @@ def _streets(tasks: np.ndarray, sided: NDArray[np.bool_], far: Floats) -> np.nda
     return streets
 
 
-def _neighbours(metres: NDArray[np.float32], passes: np.ndarray) -> tuple[NDArray[np.int32], Floats]:
+def _neighbours(metres: NDArray[np.float32], passes: np.ndarray, directed: bool) -> tuple[NDArray[np.int32], Floats]:
     """Each task's neighbours, and the drive to the first of them."""
     count = len(passes)
     near, gaps = np.empty((count, min(count, NEAR)), np.int32), np.zeros(count)
     starts, ends = passes["start"].T.astype(np.intp), passes["end"].T.astype(np.intp)
+    if directed:  # a node is then a whole pass, and the other end is that of the other direction
+        ends = ends[::-1]
     halves = passes["metres"][:, 0].astype(np.float32) / 2
     for first in range(0, count, _ROWS):
         rows = np.arange(first, min(first + _ROWS, count))
         # From either end, so that a one-way street knows those that lead into it.
         onward = np.minimum(metres[ends[0, rows]], metres[starts[0, rows]])
+        if directed:
+            onward = np.minimum(onward, metres[:, starts[0, rows]].T)
         apart = np.minimum(onward.take(starts[0], axis=1), onward.take(ends[0], axis=1)) + halves
         apart[rows - first, rows] = -1
         closest = np.argpartition(apart, near.shape[1] - 1)[:, : near.shape[1]]

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from planner.kit import threads
 from planner.kit.heap import ITEM, ITEM_BITS, pop, push
 from planner.kit.kernel import kernel
-from planner.roads.network import Graph, Ints
+from planner.roads.graph import Graph, Ints
 
 FAR = 1e30  # the metres between junctions that no path joins
 LATE = 1 << 29  # and their seconds, longer than any shift
@@ -43,11 +43,11 @@ def paces(graph: Graph, metres: NDArray[np.float64], seconds: NDArray[np.int64])
     return Ways(*shared, by_length, by_time), Ways(*shared, by_time, by_length)
 
 
-def measure(ways: Ways, nodes: Ints, metres: np.ndarray, seconds: np.ndarray, workers: int) -> None:
-    """Fill both matrices, between all `nodes`. An empty `seconds` is left alone."""
+def measure(ways: Ways, sources: Ints, targets: Ints, metres: np.ndarray, seconds: np.ndarray, workers: int) -> None:
+    """Fill both matrices, from all `sources` to all `targets`. An empty `seconds` is left alone."""
 
     def share(worker: int) -> None:
-        _rows(ways, *_buffers(ways), nodes, worker, workers, metres, seconds)
+        _rows(ways, *_buffers(ways), sources, targets, worker, workers, metres, seconds)
 
     threads.each(share, range(workers))
 
@@ -105,16 +105,17 @@ def _rows(
     ways: Ways,
     labels: np.ndarray,
     heap: NDArray[np.int64],
-    nodes: Ints,
+    sources: Ints,
+    targets: Ints,
     first: int,
     step: int,
     metres: np.ndarray,
     seconds: np.ndarray,
 ) -> None:
-    for row in range(first, len(nodes), step):
-        _search(ways, labels, heap, np.int64(nodes[row]), np.int64(-1))
-        for column in range(len(nodes)):
-            label = labels[nodes[column]]
+    for row in range(first, len(sources), step):
+        _search(ways, labels, heap, np.int64(sources[row]), np.int64(-1))
+        for column in range(len(targets)):
+            label = labels[targets[column]]
             metres[row, column] = label.metres if label.first < 0 else FAR
             if len(seconds):
                 seconds[row, column] = min(label.seconds, LATE) if label.first < 0 else LATE

@@ -32,10 +32,10 @@ class Reach:
 
 
 def build(problem: Problem, legs: Legs) -> Reach:
-    tasks, graph = task_table.build(problem), problem.roads.graph
+    tasks = task_table.build(problem)
     arcs = task_table.pass_arcs(tasks)
-    starts, ends = legs.node[graph.tail[arcs]], legs.node[graph.head[arcs]]
-    sites = legs.node[problem.depots["at"]]
+    starts, ends = legs.starts[arcs], legs.ends[arcs]
+    sites = legs.sites
     serving = task_table.pass_seconds(tasks, legs.driving)
     needs = problem.needs[tasks["street"]] * tasks[["share"]].to_numpy()
     light = (tasks["kg"] <= problem.capacity * (1 + 1e-10)).to_numpy()

@@ -30,18 +30,27 @@ class Reasons:
     def _reason(self, street: int) -> str:
         """Of the street's ways to be served, the one that breaks the fewest rules."""
         tasks, reach, metres = self._tasks[street], self._reach, self._legs.metres[0]
-        there = metres[reach.sites, reach.starts[tasks[0], 0]] < FAR / 2
-        back = metres[reach.ends[tasks[0], 0], reach.sites] < FAR / 2
-        if not (there & back).any():
+        roads = self._problem.roads
+        if roads.flag("closed")[self._problem.streets["arc"].iloc[street]]:
+            return "closed: no vehicle may drive it. Open the road, or take away its demand"
+        # By task, direction and site. Turns may shut one direction of a street, and leave the other.
+        there = metres[reach.sites, reach.starts[tasks][..., None]] < FAR / 2
+        back = metres[reach.ends[tasks][..., None], reach.sites] < FAR / 2
+        joined = (there & back).any(axis=1)
+        ways = [np.arange(1), np.arange(1, 3)] if len(tasks) == 3 else [np.arange(len(tasks))]
+        ways = [way for way in ways if joined[way].any(axis=1).all()]
+        if not ways:
+            stuck = joined.any(axis=1).argmin()
+            there, back = there[stuck], back[stuck]
             fault = (
                 "no way leads back from it to a depot" if there.any() else "no way leads to it from a depot"
             )
             if there.any() and back.any():
                 fault = "no depot has both a way to it and a way back"
-            return f"cannot be reached and left: {fault}. Add a road, or make a one-way road two-way"
-        ways = [tasks[:1], tasks[1:]] if len(tasks) == 3 else [tasks]
-        faults = min((self._faults(street, way, there & back) for way in ways), key=len)
-        return ". Also ".join(faults or [self._crowded(street, ways)])
+            cure = "Add a road, " + "allow a turn, " * roads.has_turns + "or make a one-way road two-way"
+            return f"cannot be reached and left: {fault}. {cure}"
+        faults = min((self._faults(street, tasks[way], joined[way].any(axis=0)) for way in ways), key=len)
+        return ". Also ".join(faults or [self._crowded(street, [tasks[way] for way in ways])])
 
     def _faults(self, street: int, tasks: np.ndarray, joined: Flags) -> list[str]:
         """The rules that the street breaks even if no other is served."""

@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 
 from planner.core.times import DAY
 from planner.kit.kernel import kernel
-from planner.roads.network import Graph, Roads
+from planner.roads.graph import Graph
+from planner.roads.moves import Moves
+from planner.roads.network import Roads
 from planner.roads.travel import arrival, period
 
 FORWARD, BACKWARD = 0, 1
@@ -28,15 +30,15 @@ class SearchGraph(NamedTuple):
     landmarks: NDArray[np.int32]  # by junction: the least seconds from each landmark, and minus those to it
 
 
-def search_graph(network: Roads) -> SearchGraph:
-    """With no landmarks."""
-    roads, tolls = network.graph, network.arcs["toll"].to_numpy(np.float64)
+def search_graph(network: Roads, moves: Moves) -> SearchGraph:
+    """With no landmarks. To the searches, the nodes and links of `moves` are junctions and arcs."""
+    roads, tolls = moves.graph, moves.of_links(network.arcs["toll"].to_numpy(np.float64))
     links = np.empty((2, len(roads.tail), 4), np.int32)
     _link(roads, roads.arcs_out, roads.head, links[FORWARD])
     _link(roads, roads.arcs_in, roads.tail, links[BACKWARD])
     # All tolls together must fit beside a junction in a heap's integer.
     unit = 10.0 ** np.ceil(np.log10(max(tolls.sum() / 2**37, 1e-6)))
-    landmarks = np.empty((len(network.junctions), 0), np.int32)
+    landmarks = np.empty((len(roads.first_out) - 1, 0), np.int32)
     first = np.stack([roads.first_out, roads.first_in])
     return SearchGraph(roads, first, links, np.rint(tolls / unit).astype(np.int64), landmarks)
 

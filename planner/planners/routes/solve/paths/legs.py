@@ -17,7 +17,7 @@ from planner.planners.routes.solve.paths.astar import CLOCK, NOWHERE, TOLLS, Que
 from planner.planners.routes.solve.paths.graph import FORWARD, SearchGraph
 from planner.planners.routes.solve.paths.intervals import FULL, IntervalQuery, search
 from planner.planners.routes.solve.paths.labels import LOW, NONE, PARENT, SPENT, VIA, Labels
-from planner.roads.network import Graph
+from planner.roads.graph import Graph
 from planner.roads.travel import entry, period
 
 DRIVEN, ENTERS, LEAVES = range(3)  # a drive: its arc and its seconds

@@ -62,6 +62,7 @@ def _supply(
         apart = apart.min(axis=1, keepdims=True)
     nodes = (reach.ends if collect else reach.starts)[rows]
     carried = np.minimum(apart[nodes[:, 0]], apart[nodes[:, 1]]).astype(np.float64) * (1 - 1e-6)
+    carried *= not problem.roads.u_turn_seconds  # the metres that stand for U-turns are not driven
     prices = problem.prices if small else problem.prices.min(axis=0, keepdims=True)
     costs = repeats * (per_kg_m * kg * (carried + lengths * (not collect)) + needs @ prices.T)
     if small:

@@ -1,6 +1,5 @@
 """Replays a plan on the roads. It shows that every journey can be driven as written, and is on time."""
 
-from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -9,9 +8,10 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from planner.core.result import Result, Violation, violations
 from planner.core.times import to_seconds
+from planner.planners.routes.check.drives import Found, check_drives, named_arcs
 from planner.planners.routes.problem import FAR, Problem
-
-Found = Iterator[list[Violation]]
+from planner.roads.graph import strong_parts
+from planner.roads.places import TOO_FAR
 
 
 def check(problem: Problem, result: Result) -> list[Violation]:
@@ -25,12 +25,14 @@ def check(problem: Problem, result: Result) -> list[Violation]:
         return broken
     visits["row"] = problem.appointments.get_indexer(visits["appointment"])
     origins = problem.stops.origin[visits["row"]]
-    visits["tail"] = np.where(visits["seq"] == 1, origins, np.roll(visits["head"], 1))
+    visits["place"] = problem.stops.place[visits["row"]]
+    visits["start"] = np.where(visits["seq"] == 1, origins, np.roll(visits["place"], 1))
+    drives = drives.fillna({"begins": 0.0, "ends": 1.0})
     drives["tail"] = problem.roads.ids.get_indexer(drives["from"])
-    drives["arc"] = _arcs(problem, drives)
+    drives["arc"] = named_arcs(problem, drives)
     rules = (
         _visits(problem, visits),
-        _drives(problem, visits, drives),
+        check_drives(problem, visits, drives),
         _totals(problem, result, journeys, visits, drives),
         _skips(problem, result.skipped),
     )
@@ -73,20 +75,6 @@ def _numbering(journeys: pd.DataFrame, visits: pd.DataFrame, drives: pd.DataFram
     yield violations("sequence", journeys.index[wrong], "its visits do not account for its drives")
 
 
-def _arcs(problem: Problem, drives: pd.DataFrame) -> np.ndarray:
-    """The arc that each drive names, or -1. A two-way ring is two arcs of one name: take one that fits."""
-    roads = problem.roads
-    codes, names = pd.factorize(roads.arcs["road"])
-    arcs = pd.DataFrame({"code": codes, "tail": roads.graph.tail, "head": roads.graph.head})
-    asked = drives[["tail", "head", "departs", "arrives"]].assign(code=names.get_indexer(drives["road"]))
-    pairs = asked.reset_index(names="drive").merge(arcs.reset_index(names="arc"), on=list(arcs))
-    fitting = pairs[roads.seconds_at(pairs["arc"], pairs["departs"]) == pairs["arrives"] - pairs["departs"]]
-    found = np.full(len(drives), -1)
-    for each in (pairs, fitting):
-        found[each["drive"]] = each["arc"]
-    return found
-
-
 def _visits(problem: Problem, visits: pd.DataFrame) -> Found:
     stops, row, later = problem.stops, visits["row"].to_numpy(), visits["seq"] > 1
     floor = np.maximum(
@@ -94,10 +82,11 @@ def _visits(problem: Problem, visits: pd.DataFrame) -> Found:
     )
     free = np.roll(visits["arrives"] + stops.stay[row], 1)
     shuffled = later & (row < np.roll(row, 1)) & (not problem.options.any_order)
-    moved = (visits["tail"] != visits["head"]) | (visits["departs"] != visits["arrives"])
+    moved = (visits["start"] != visits["place"]) | (visits["departs"] != visits["arrives"])
     for rule, wrong, detail in (
         ("journey", visits["journey"] != problem.journeys[stops.journey[row]], "it is on another's journey"),
-        ("place", visits["head"] != stops.junction[row], "its visit is at another junction"),
+        ("place", visits["head"] != problem.places.junction[stops.place[row]], "its visit is at another junction"),
+        ("place", problem.too_far[row], "it is farther from a road than --snap-m allows"),
         ("late", visits["arrives"] > stops.due[row], "the driver arrives after its deadline"),
         ("early", visits["departs"] < floor, "the driver leaves before depart_at or --not-before"),
         ("stay", later & (visits["departs"] < free), "the driver leaves before the stay before it is over"),
@@ -105,34 +94,6 @@ def _visits(problem: Problem, visits: pd.DataFrame) -> Found:
         ("gap", moved & (visits["drives"] == 0), "no drive leads to it"),
     ):
         yield violations(rule, visits["appointment"][wrong], detail)
-
-
-def _drives(problem: Problem, visits: pd.DataFrame, drives: pd.DataFrame) -> Found:
-    leg = np.repeat(np.arange(len(visits)), visits["drives"])
-    opens, closes = np.diff(leg, prepend=-1) != 0, np.diff(leg, append=-1) != 0
-
-    def of_leg(column: str) -> np.ndarray:
-        return visits[column].to_numpy()[leg]
-
-    known, waits = drives["arc"] >= 0, drives["departs"] - np.roll(drives["arrives"], 1)
-    takes = problem.roads.seconds_at(drives["arc"].clip(lower=0), drives["departs"])
-    apart = drives["tail"] != np.where(opens, of_leg("tail"), np.roll(drives["head"], 1))
-    mistimed = (opens & (drives["departs"] != of_leg("departs"))) | (
-        closes & (drives["arrives"] != of_leg("arrives"))
-    )
-    for rule, wrong, detail in (
-        ("road", ~known, "it drives a road that does not join those junctions that way"),
-        (
-            "time",
-            known & (drives["arrives"] - drives["departs"] != takes),
-            "a drive's time is not its road's",
-        ),
-        ("gap", apart | (closes & (drives["head"] != of_leg("head"))), "its drives do not join up"),
-        ("time", mistimed, "a visit's times are not those of its drives"),
-        ("time", ~opens & (waits < 0), "it leaves a junction before it arrives there"),
-        ("wait", ~opens & (waits > 0) & (not problem.anywhere), "it stops on the way, under --wait origin"),
-    ):
-        yield violations(rule, drives["journey"][wrong].unique(), detail)
 
 
 def _totals(
@@ -145,7 +106,7 @@ def _totals(
         wrong = to_seconds(journeys[column], problem.day) != seconds
         yield violations("total", journeys.index[wrong], f"its `{column}` is not that of its legs")
     for column in ("length_m", "toll"):
-        each = problem.roads.arcs[column].to_numpy(float)[drives["arc"]]
+        each = problem.roads.arcs[column].to_numpy(float)[drives["arc"]] * (drives["ends"] - drives["begins"])
         true[column] = np.bincount(drives["owner"], each, len(journeys))
         wrong = ~np.isclose(journeys[column], true[column], 1e-9, 1e-3 if column != "toll" else 1e-6, True)
         yield violations("total", journeys.index[wrong], f"its `{column}` is not the sum of its roads'")
@@ -161,16 +122,17 @@ def _totals(
 
 def _skips(problem: Problem, skipped: pd.DataFrame) -> Found:
     """A lone appointment has a route if any roads lead to it, since its driver can leave early enough."""
-    stops, roads, rows = problem.stops, problem.roads, problem.appointments.get_indexer(skipped["id"])
+    stops, graph, rows = problem.stops, problem.moves.graph, problem.appointments.get_indexer(skipped["id"])
     cause = skipped["reason"].str.replace(r"(?s):.*", "", regex=True).to_numpy(object)
     alone = np.bincount(stops.journey)[stops.journey[rows]] == 1
-    wrong = ~np.isin(cause, ("no route", "too late", "stopped"))
+    wrong = np.where(problem.too_far[rows], cause != TOO_FAR, ~np.isin(cause, ("no route", "too late", "stopped")))
     wrong |= (cause == "too late") & alone & ((problem.not_before == -FAR) | (stops.due[rows] == FAR))
     lost = np.flatnonzero((cause == "no route") & alone)
     if len(lost):
-        size = (len(roads.junctions),) * 2
-        links = csr_array((np.ones(len(roads.arcs)), (roads.graph.tail, roads.graph.head)), size)
-        for group in pd.Series(lost).groupby(roads.parts[stops.origin[rows[lost]]]).agg(list):
-            reached = breadth_first_order(links, stops.origin[rows[group[0]]], return_predecessors=False)
-            wrong[group] = np.isin(stops.junction[rows[group]], reached)
+        nodes, (source, sink, _) = len(graph.first_out) - 1, problem.terminals
+        links = csr_array((np.ones(len(graph.tail)), (graph.tail, graph.head)), (nodes, nodes))
+        starts = source[stops.origin[rows]]
+        for group in pd.Series(lost).groupby(strong_parts(graph.tail, graph.head, nodes)[starts[lost]]).agg(list):
+            reached = breadth_first_order(links, starts[group[0]], return_predecessors=False)
+            wrong[group] = np.isin(sink[stops.place[rows[group]]], reached)
     yield violations("skipped", skipped["id"][wrong], "the reason given is not true")
