@@ -3,6 +3,7 @@
 `accepts` is asked about every file, so it is quick and imports nothing heavy. A file from a zip is given
 as a real file under its own name. `read` raises InputError for a file that it cannot read. A module that
 sets `NAMES_NETWORK` gives a network its file's name, whatever the suffix.
+One whose files overlap or join also offers `read_together(paths, hints)`, which gets all of a load's.
 """
 
 from importlib import import_module
@@ -12,6 +13,7 @@ from types import ModuleType
 FORMATS: tuple[str, ...] = (
     # The name of a module in this package, on each line.
     "osm",
+    "gis",
     "carp",
     "solomon",
     "vrplib",

@@ -8,11 +8,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from difflib import get_close_matches
 from pathlib import Path
+from types import ModuleType
 from typing import NamedTuple
 
 from planner.core.progress import Progress
 from planner.loaders import formats, limits
 from planner.loaders.faults import Unreadable, listed, plain
+from planner.loaders.formats import gis
 from planner.loaders.read import delimited, records, workbooks
 from planner.loaders.read.sheet import Sheet
 from planner.loaders.spec import Converted
@@ -69,7 +71,7 @@ def _walk(folder: Path, prefix: str, passed: list[str]) -> Iterator[File]:
             yield File(each, place, False)
         elif not tables and each in seen and each.is_dir() and not each.is_symlink():
             yield from _walk(each, place + "/", passed)
-        else:
+        elif not (each.suffix.lower() in gis.SIDECARS and each.with_suffix(".shp") in tables):
             passed.append(place + "/" * each.is_dir())
 
 
@@ -112,6 +114,14 @@ def _extract(archive: zipfile.ZipFile, member: zipfile.ZipInfo, folder: Path) ->
     target.parent.mkdir(parents=True, exist_ok=True)
     with archive.open(member) as source, target.open("wb") as copy:
         shutil.copyfileobj(source, copy)
+
+
+def joint_format(file: File) -> ModuleType | None:
+    """Its format, if it is read together with the others of that format. `read` reports a file's faults."""
+    with suppress(OSError):
+        if file.path.is_file() and file.path.stat().st_size <= limits.FILE_BYTES:
+            return special if hasattr(special := formats.reader(file.path), "read_together") else None
+    return None
 
 
 def read(file: File, code_page: str | None) -> list[Sheet] | Converted:

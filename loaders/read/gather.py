@@ -3,13 +3,14 @@
 import tempfile
 from collections.abc import Callable, Sequence, Set
 from pathlib import Path
+from types import ModuleType
 
 from planner.core.errors import InputError
 from planner.core.progress import Progress
 from planner.loaders.cells import parts
 from planner.loaders.cells.parts import Part
 from planner.loaders.faults import Faults, Unreadable, plain, quoted
-from planner.loaders.formats import double11, square
+from planner.loaders.formats import double11, osm, road_tables, square
 from planner.loaders.headers import matching, recognise
 from planner.loaders.headers.matching import Glossary
 from planner.loaders.headers.vocabulary import key
@@ -46,9 +47,19 @@ class SourceReader:
             real = [each.path.resolve() if isinstance(each, File) else id(each) for each in found]
             once = dict(zip(real, found, strict=True)).values()  # a folder, and a file of it named again
             with self.progress.task("Reading", len(once)) as advance:
+                joint: dict[ModuleType, list[File]] = {}
                 for each in once:
-                    self._read_file(each) if isinstance(each, File) else self._take_all([each], True)
+                    if not isinstance(each, File):
+                        self._take_all([each], True)
+                    elif special := files.joint_format(each):
+                        joint.setdefault(special, []).append(each)
+                    else:
+                        self._read_file(each)
                     advance(1)
+                for special, group in joint.items():
+                    self._read_together(special, group)
+        if osm not in joint and (flags := osm.profiles.given(self.hints)):
+            self.progress.warn(f"There is no OpenStreetMap file in this load, so {flags} changes nothing.")
         if self._of_squares:
             for pairs in square.joined(self.squares, self.faults):
                 self.progress.note(f"Read {pairs.place} as a matrix, in which a row is where one leaves.")
@@ -92,6 +103,19 @@ class SourceReader:
                 self._pass_over(file.place, "it is empty.", file.named or bool(tables))
                 self.broken |= tables
 
+    def _read_together(self, special: ModuleType, group: list[File]) -> None:
+        place = ", ".join(each.place for each in group)
+        try:
+            converted = special.read_together([each.path for each in group], self.hints)
+        except (InputError, OSError) as error:
+            file = next((each for each in group if _why(error).startswith(f"{each.path}: ")), group[0])
+            self.faults.add(file.place, _why(error).removeprefix(f"{file.path}: "))
+            self.broken |= {"junctions", "roads"}
+            return
+        self._take_converted(converted, place)
+        layers = [records.from_frame(frame, f"{place}, {plain(name)}", name) for name, frame in converted.layers]
+        self._take_all(layers, all(each.named for each in group))
+
     def _take_converted(self, converted: Converted, place: str) -> None:
         for warning in converted.warnings:
             self.progress.warn(warning)
@@ -118,7 +142,7 @@ class SourceReader:
                     self.progress.note(f"Read {sheet.place} as {found.glossary.table.name}, by its header.")
                     if why := recognise.lacking(sheet, self.glossaries):
                         self.progress.warn(f"{sheet.place}: {why}")
-                self._take(found.glossary, found.sheet, self.hints)
+                self._take(found.glossary, road_tables.adapted(found.glossary, found.sheet), self.hints)
             elif matrix := double11.as_matrix(sheet):
                 self.matrices.append(matrix)
             else:

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from planner.api import graphs
 from planner.core.errors import InputError
 from planner.core.options import read_flag
 from planner.core.run import Run, cores
@@ -70,6 +71,8 @@ def _source(part: object) -> Source:
         if not path("tables", part).exists():
             raise InputError(f"There is no file or folder {os.fspath(part)}.")
         return Path(part)
+    if graphs.is_graph(part):
+        return graphs.as_tables(part)
     if not isinstance(part, Mapping):
         raise InputError(f'Give a path, or tables by name as {{"orders": frame}}, not {_type(part)}.')
     for name, table in part.items():

@@ -7,7 +7,7 @@ from typing import Any, Self
 import pandas as pd
 
 from planner import registry
-from planner.api import arguments
+from planner.api import arguments, graphs
 from planner.api.plan import Plan
 from planner.core import options as option_rules
 from planner.core.errors import InputError, PlannerError
@@ -128,6 +128,10 @@ class Database:
 
     def networks(self) -> list[dict[str, Any]]:
         return networks.listed(self._graph)
+
+    def networkx(self, network: str, table: str = "roads") -> Any:
+        """The services, roads or pipes as a `MultiDiGraph`, with their properties and keyed by their ids."""
+        return graphs.stored(self._graph, arguments.text("network", network), arguments.text("table", table))
 
     def plans(self) -> list[dict[str, Any]]:
         return [entry.described() for entry in stored.listed(self._graph)]

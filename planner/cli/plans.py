@@ -15,7 +15,7 @@ from planner.core.protocol import Kind
 app = group("List, show, compare and delete plans.")
 Name = Annotated[str, Argument(metavar="PLAN")]
 Newest = Annotated[str | None, Argument(metavar="[PLAN]", help="Default: the newest.")]
-Format = StrEnum("Format", ["csv", "xlsx", "json", "geojson"])
+Format = StrEnum("Format", ["csv", "xlsx", "json", "geojson", "gpx"])
 
 
 def show_figures(kind: Kind, figures: dict[str, Any]) -> None:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from planner.core.result import Result
 
 _TABLE_WRITERS = {"csv": "delimited", "xlsx": "workbook", "json": "records"}
-FORMATS = (*_TABLE_WRITERS, "geojson")
+FORMATS = (*_TABLE_WRITERS, "geojson", "gpx")
 
 
 def write(
@@ -34,10 +34,8 @@ def write(
     progress = progress or Progress()
     skipped = {"skipped": result.skipped[["id", "reason"]]}
     with staged(folder) as stage:
-        if format == "geojson":
-            from planner.exports import geojson
-
-            geojson.write(kind.export.features(problem, result), stage.folder, progress)
+        if format not in _TABLE_WRITERS:
+            import_module(f"planner.exports.{format}").write(kind.export.features(problem, result), stage.folder, progress)
         else:
             _write(kind.export.tables(problem, result) | skipped, stage.folder, format, progress)
         if format != "csv":

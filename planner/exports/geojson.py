@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, time, timedelta
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -58,10 +59,27 @@ def _write_layer(features: Iterable[Feature], path: Path, tally: _Tally) -> None
             tally.metres |= feature.metres or abs(points[0][0]) > 180 or abs(points[0][1]) > 90
             shape, coordinates = ("LineString", points) if len(points) > 1 else ("Point", points[0])
             geometry = {"type": shape, "coordinates": coordinates}
+            if not feature.metres and len(pieces := _cut_at_dateline(points)) > 1:
+                geometry = {"type": "MultiLineString", "coordinates": pieces}
+            elif len(points) > 1 and not feature.metres:
+                geometry["coordinates"] = pieces[0]
             properties = {key: _plain(value) for key, value in feature.properties.items()}
             file.write(before + _encode({"type": "Feature", "geometry": geometry, "properties": properties}))
             before = ",\n"
         file.write("\n]}\n")
+
+
+def _cut_at_dateline(points: list[tuple[float, float]]) -> list[list[tuple[float, float]]]:
+    """A step of over 180° goes the short way round, and a map would draw it across the world."""
+    pieces = [points[:1]]
+    for (x0, y0), (x1, y1) in pairwise(points):
+        if 180 < abs(x1 - x0) <= 360:
+            edge, span = math.copysign(180, x0), 360 - abs(x1 - x0)
+            y = y0 + (y1 - y0) * (abs(edge - x0) / span if span else 0)
+            pieces[-1] += [(edge, y)] * (x0 != edge)
+            pieces.append([(-edge, y)] * (x1 != -edge or y1 != y))
+        pieces[-1].append((x1, y1))
+    return [piece for piece in pieces if len(piece) > 1] or [points]
 
 
 def _plain(value: Any) -> Any:

@@ -45,7 +45,7 @@ TABLES = (
             Column("service", Cell.TEXT, choices=SERVICES),
             Column("service_seconds", Cell.SECONDS, maximum=LONGEST),
             Column("service_cost", Cell.NUMBER),
-            Column("reverse_seconds", Cell.SECONDS, maximum=LONGEST, since=1),
+            Column("return_seconds", Cell.SECONDS, maximum=LONGEST, since=1),
             Column("class", Cell.TEXT, synonyms=("road class",), since=1),
             Column("closed", Cell.FLAG, since=1),
             Column("destination_only", Cell.FLAG, since=1),
@@ -182,8 +182,8 @@ def _lengths(roads: pd.DataFrame, junctions: pd.DataFrame) -> np.ndarray:
 def _directions(roads: pd.DataFrame) -> pd.DataFrame:
     back = roads[~roads["oneway"].to_numpy(bool)].rename(columns={"from": "to", "to": "from"})
     back["bends"] = [bends and np.reshape(bends, (-1, 2))[::-1].ravel().tolist() for bends in back["bends"]]
-    if (own := back["reverse_seconds"].notna()).any():
-        back.loc[own, "seconds"] = back["reverse_seconds"][own].astype(object).map(lambda each: [int(each)])
+    if (own := back["return_seconds"].notna()).any():
+        back.loc[own, "seconds"] = back["return_seconds"][own].astype(object).map(lambda each: [int(each)])
         back.loc[own, "starts"] = back["seconds"][own].map(lambda _: [0])
     both = pd.concat([roads.assign(forward=True), back.assign(forward=False)])
-    return both.drop(columns=["oneway", "reverse_seconds"]).sort_index(kind="stable").reset_index(drop=True)
+    return both.drop(columns=["oneway", "return_seconds"]).sort_index(kind="stable").reset_index(drop=True)

@@ -88,7 +88,7 @@ def _roads(chains: dict[str, Chain], extract: extracts.Extract, profile: profile
                 "class": street.kind,
                 "length_m": round(metres, 2),
                 "seconds": round(seconds[0]),
-                "reverse_seconds": round(seconds[1]) if seconds[1] != seconds[0] else None,
+                "return_seconds": round(seconds[1]) if seconds[1] != seconds[0] else None,
                 "oneway": street.oneway,
                 "toll": max(0.001, round(metres / 1000, 3)) * street.toll,  # OSM has no prices
                 "destination_only": street.destination_only or None,

@@ -36,3 +36,9 @@ def chosen(hints: Hints) -> Profile:
                 raise InputError(f"--{name.replace('_', '-')} must be from 0.01 to 1000, not {value!r}.")
             profile = profile._replace(**{name: value})
     return profile
+
+
+def given(hints: Hints) -> str:
+    """The flags of a vehicle that the user gave."""
+    names = ("profile", "height_m", "weight_t", "speed_factor")
+    return ", ".join(f"--{name.replace('_', '-')}" for name in names if getattr(hints, name) is not None)
