@@ -120,7 +120,9 @@ class Converted(NamedTuple):
     tables: Mapping[str, pd.DataFrame]
     defaults: Mapping[str, float | str]
     warnings: tuple[str, ...] = ()
-    layers: tuple[tuple[str, pd.DataFrame], ...] = ()  # the user's own tables, told by their names and headers
+    layers: tuple[
+        tuple[str, pd.DataFrame], ...
+    ] = ()  # the user's own tables, told by their names and headers
 
 
 Source = Path | Mapping[str, pd.DataFrame]

@@ -13,7 +13,15 @@ from planner.loaders.read.sheet import Sheet
 
 SHARE, PIECE = "_share", "_piece"  # of a line that was cut where others meet it
 
-_SHARED_OUT = ("length_m", "seconds", "return_seconds", "toll", "demand_kg", "service_seconds", "service_cost")
+_SHARED_OUT = (
+    "length_m",
+    "seconds",
+    "return_seconds",
+    "toll",
+    "demand_kg",
+    "service_seconds",
+    "service_cost",
+)
 _AGAINST = ("-1", "-1.0", "reverse", "reversed")
 _YES = ("yes", "true", "1", "1.0", "y", "t")
 _UNITS = {1: "seconds", 60: "minutes", 3600: "hours"}
@@ -65,7 +73,12 @@ class _Table:
 
     def put(self, name: str, text: pd.Series, like: str = "") -> None:
         """Its numbers are written as those of the column `like`, or else as its own were."""
-        header, columns, at, model = self.header, list(self.sheet.columns), self._at(name), self._at(like or name)
+        header, columns, at, model = (
+            self.header,
+            list(self.sheet.columns),
+            self._at(name),
+            self._at(like or name),
+        )
         cells = sheets.from_values(text.tolist())
         if model is not None and columns[model].typed.any():
             cells = cells._replace(typed=np.ones(len(cells.text), bool))
@@ -77,7 +90,9 @@ class _Table:
         """To nothing, it drops the column."""
         pairs = zip(self.header, self.sheet.columns, strict=True)
         kept = [(new if each == name else each, cells) for each, cells in pairs if new or each != name]
-        self.sheet = replace(self.sheet, header=[each for each, _ in kept], columns=[each for _, each in kept])
+        self.sheet = replace(
+            self.sheet, header=[each for each, _ in kept], columns=[each for _, each in kept]
+        )
 
     def put_reverse(self, text: pd.Series) -> None:
         """In the unit of the forward time."""
@@ -92,7 +107,11 @@ def _numbers(text: pd.Series) -> pd.Series:
 def _osmnx_nodes(table: _Table) -> None:
     if table.has("osmid", "x", "y") and not table.ours("junction"):
         table.rename("osmid", "junction")
-        if not table.ours("lon") and _numbers(table["x"]).abs().max() <= 180 and _numbers(table["y"]).abs().max() <= 90:
+        if (
+            not table.ours("lon")
+            and _numbers(table["x"]).abs().max() <= 180
+            and _numbers(table["y"]).abs().max() <= 90
+        ):
             table.rename("x", "lon")
             table.rename("y", "lat")
 
@@ -111,10 +130,14 @@ def _osmnx(table: _Table) -> None:
         table.put("bends", inner.fillna("").str.replace(",", ";"))
     oneway = table[table.ours("oneway")]
     ways = table["osmid"].map(lambda ids: " ".join(sorted(re.findall(r"\w+", ids))))
-    rows = pd.DataFrame({"u": table["u"], "v": table["v"], "way": ways, "metres": _numbers(table[table.ours("length_m")])})
+    rows = pd.DataFrame(
+        {"u": table["u"], "v": table["v"], "way": ways, "metres": _numbers(table[table.ours("length_m")])}
+    )
     waiting: dict[tuple[str, str, str], list[int]] = {}
     twin = np.full(len(rows), -1)
-    rows = rows[(ways != "") & ~oneway.str.lower().isin([*_YES, *_AGAINST])].sort_values("metres", kind="stable")
+    rows = rows[(ways != "") & ~oneway.str.lower().isin([*_YES, *_AGAINST])].sort_values(
+        "metres", kind="stable"
+    )
     for row, u, v, way, _ in rows.itertuples():
         if others := waiting.get((v, u, way)):
             first, second = sorted((others.pop(0), row))
@@ -165,7 +188,10 @@ def _pgrouting(table: _Table) -> None:
 def _against(table: _Table) -> None:
     """A road that runs against the way it is written is turned round."""
     oneway = table.ours("oneway")
-    if not oneway or not table.sheet.columns[table.header.index(oneway)].matches(f"(?i)^({'|'.join(_AGAINST)})$").any():
+    if (
+        not oneway
+        or not table.sheet.columns[table.header.index(oneway)].matches(f"(?i)^({'|'.join(_AGAINST)})$").any()
+    ):
         return
     against = table[oneway].str.lower().isin(_AGAINST)
     tails, heads = table[table.ours("from")], table[table.ours("to")]
@@ -173,7 +199,9 @@ def _against(table: _Table) -> None:
     table.put(table.ours("to"), heads.mask(against, tails))
     table.put(oneway, table[oneway].mask(against, "yes"))
     if bends := table.ours("bends"):
-        table.put(bends, table[bends].mask(against, table[bends].map(lambda text: ";".join(text.split(";")[::-1]))))
+        table.put(
+            bends, table[bends].mask(against, table[bends].map(lambda text: ";".join(text.split(";")[::-1])))
+        )
 
 
 def _pieces(table: _Table) -> None:

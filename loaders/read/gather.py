@@ -113,7 +113,9 @@ class SourceReader:
             self.broken |= {"junctions", "roads"}
             return
         self._take_converted(converted, place)
-        layers = [records.from_frame(frame, f"{place}, {plain(name)}", name) for name, frame in converted.layers]
+        layers = [
+            records.from_frame(frame, f"{place}, {plain(name)}", name) for name, frame in converted.layers
+        ]
         self._take_all(layers, all(each.named for each in group))
 
     def _take_converted(self, converted: Converted, place: str) -> None:

@@ -80,7 +80,9 @@ class Database:
         speed_factor: float | None = None,
     ) -> dict[str, Any]:
         """As `planner load`, returning what its `--json` prints. `columns` maps our names to yours."""
-        hints = arguments.hints(day, dates, decimal, encoding, timezone, columns, profile, height_m, weight_t, speed_factor)
+        hints = arguments.hints(
+            day, dates, decimal, encoding, timezone, columns, profile, height_m, weight_t, speed_factor
+        )
         network = arguments.optional_text("network", network)
         add, replace = arguments.flag("add", add), arguments.flag("replace", replace)
         return load.load(self._graph, arguments.sources(tables), network, hints, add=add, replace=replace)

@@ -46,7 +46,10 @@ def as_tables(graph: Any) -> dict[str, pd.DataFrame]:
 def _bends(graph: Any, tail: object, line: Any) -> str | None:
     if not hasattr(line, "coords"):
         return None
-    points, start = [each[:2] for each in line.coords], (graph.nodes[tail].get("x"), graph.nodes[tail].get("y"))
+    points, start = (
+        [each[:2] for each in line.coords],
+        (graph.nodes[tail].get("x"), graph.nodes[tail].get("y")),
+    )
     backwards = not graph.is_directed() and points[-1] == start != points[0]
     return "; ".join(f"{x:.7f} {y:.7f}" for x, y in points[1:-1][:: -1 if backwards else 1])
 
@@ -56,7 +59,9 @@ def stored(graph: "Graph", network: str, table: str) -> Any:
 
     from planner.graph import jobs, networks
 
-    layouts = {name: each for name, each in registry.layouts().items() if isinstance(each, Edges) and each.key}
+    layouts = {
+        name: each for name, each in registry.layouts().items() if isinstance(each, Edges) and each.key
+    }
     if table not in layouts:
         raise InputError(f"table must be one of {', '.join(layouts)}, not {table!r}.")
     layout, found = layouts[table], nx.MultiDiGraph(name=network)
@@ -73,10 +78,16 @@ def stored(graph: "Graph", network: str, table: str) -> Any:
 
 
 def _plain(properties: dict[str, Any]) -> dict[str, Any]:
-    found = {name: _native(value) for name, value in properties.items() if name[0] != "_" and name != "network"}
+    found = {
+        name: _native(value) for name, value in properties.items() if name[0] != "_" and name != "network"
+    }
     if hasattr(position := properties.get("position"), "srid"):
         del found["position"]
-        found |= dict(zip(("lon", "lat") if hasattr(position, "longitude") else ("x", "y"), position or (), strict=False))
+        found |= dict(
+            zip(
+                ("lon", "lat") if hasattr(position, "longitude") else ("x", "y"), position or (), strict=False
+            )
+        )
     return found
 
 

@@ -38,7 +38,9 @@ def solve(
     """Plan and check in memory. `options` are the planner's flags; one that names a plan takes a Plan."""
     planner = registry.kind(arguments.text("kind", kind))
     run = arguments.run(time_limit, iterations, seed, workers, scheduler)
-    hints = arguments.hints(day, dates, decimal, encoding, timezone, columns, profile, height_m, weight_t, speed_factor)
+    hints = arguments.hints(
+        day, dates, decimal, encoding, timezone, columns, profile, height_m, weight_t, speed_factor
+    )
     links = option_rules.links(planner.options)
     given = {key: link for key, link in links.items() if options.get(key) is not None}
     earlier = {key: _earlier(key, link, options[key]) for key, link in given.items()}

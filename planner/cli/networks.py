@@ -27,7 +27,9 @@ def load(
     column: Annotated[
         list[str] | None, Option(metavar="OURS=THEIRS", help="A header that we do not know. May be repeated.")
     ] = None,
-    profile: Annotated[str | None, Option(metavar="car|truck|bike", help="The vehicle, on OpenStreetMap.")] = None,
+    profile: Annotated[
+        str | None, Option(metavar="car|truck|bike", help="The vehicle, on OpenStreetMap.")
+    ] = None,
     height_m: Annotated[float | None, Option(help="Its height. Default: a car's 2, a truck's 4.")] = None,
     weight_t: Annotated[float | None, Option(help="Its weight. Default: a car's 2, a truck's 18.")] = None,
     speed_factor: Annotated[float | None, Option(help="Multiplies its speeds. Default: 1.")] = None,

@@ -35,7 +35,9 @@ def write(
     skipped = {"skipped": result.skipped[["id", "reason"]]}
     with staged(folder) as stage:
         if format not in _TABLE_WRITERS:
-            import_module(f"planner.exports.{format}").write(kind.export.features(problem, result), stage.folder, progress)
+            import_module(f"planner.exports.{format}").write(
+                kind.export.features(problem, result), stage.folder, progress
+            )
         else:
             _write(kind.export.tables(problem, result) | skipped, stage.folder, format, progress)
         if format != "csv":

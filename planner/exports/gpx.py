@@ -26,7 +26,9 @@ def write(layers: Mapping[str, Iterable[Feature]], folder: Path, progress: Progr
     tracks: dict[object, list[Feature]] = {}
     for feature in filter(_is_placed, layers[layer]):
         tracks.setdefault(feature.properties[_TRACKS[layer]], []).append(feature)
-    stops = [(each, keys) for name, keys in _WAYPOINTS.items() for each in layers.get(name, ()) if _is_placed(each)]
+    stops = [
+        (each, keys) for name, keys in _WAYPOINTS.items() for each in layers.get(name, ()) if _is_placed(each)
+    ]
     if not tracks and not stops:
         raise InputError("Nothing in this plan has a position, so there is no track. Give --format csv.")
     with progress.task("Writing"), (folder / f"{layer}.gpx").open("w", encoding="utf-8", newline="") as file:
@@ -36,11 +38,15 @@ def write(layers: Mapping[str, Iterable[Feature]], folder: Path, progress: Progr
             known = {key: value for key, value in stop.properties.items() if pd.isna(value) is not True}
             name = " ".join(str(known[key]) for key in keys if key in known)
             about = ", ".join(f"{key}: {value}" for key, value in known.items())
-            file.write(f"<wpt {_at(*stop.points[0])}><name>{_text(name)}</name><desc>{_text(about)}</desc></wpt>\n")
+            file.write(
+                f"<wpt {_at(*stop.points[0])}><name>{_text(name)}</name><desc>{_text(about)}</desc></wpt>\n"
+            )
         for owner, segments in tracks.items():
             file.write(f"<trk><name>{_text(str(owner))}</name>\n")
             for segment in segments:
-                file.writelines(["<trkseg>\n", *(f"<trkpt {_at(*each)}/>\n" for each in segment.points), "</trkseg>\n"])
+                file.writelines(
+                    ["<trkseg>\n", *(f"<trkpt {_at(*each)}/>\n" for each in segment.points), "</trkseg>\n"]
+                )
             file.write("</trk>\n")
         file.write("</gpx>\n")
 

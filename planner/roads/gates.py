@@ -48,7 +48,10 @@ class Gates:
                 found.append(links)
             for link in graph.arcs_out[graph.first_out[node] : graph.first_out[node + 1]].tolist():
                 drives = names[link] is not None
-                if (not drives or (done < len(roads) and names[link] == roads[done])) and (link, done) not in seen:
+                if (not drives or (done < len(roads) and names[link] == roads[done])) and (
+                    link,
+                    done,
+                ) not in seen:
                     seen.add((link, done))
                     left.append((int(graph.head[link]), done + drives, (*links, link)))
         return found
@@ -81,7 +84,9 @@ def build(places: Places, used: np.ndarray, stops: np.ndarray) -> Gates:
     draft.add(
         shared.assign(tail=leaves[shared["place"]]),
         pd.DataFrame({"tail": at_junction["state"], "head": arrives[at_junction["place"]]}),
-        pd.DataFrame({"tail": leaves[np.union1d(stops, ends)], "head": arrives[np.union1d(stops, ends)]}).query("tail != head"),
+        pd.DataFrame(
+            {"tail": leaves[np.union1d(stops, ends)], "head": arrives[np.union1d(stops, ends)]}
+        ).query("tail != head"),
     )
     return Gates(places, draft.finish(), leaves, arrives)
 
@@ -104,5 +109,7 @@ def _ways_on(draft: Draft, stands: pd.DataFrame) -> pd.DataFrame:
 
 
 def _shared(ways: pd.DataFrame, stands: pd.DataFrame) -> pd.DataFrame:
-    found = ways.groupby(["place", *_WAY], as_index=False).agg(delay=("delay", "max"), stands=("stand", "nunique"))
+    found = ways.groupby(["place", *_WAY], as_index=False).agg(
+        delay=("delay", "max"), stands=("stand", "nunique")
+    )
     return found[found["stands"] == found["place"].map(stands["place"].value_counts())]

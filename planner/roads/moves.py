@@ -89,7 +89,9 @@ class Draft:
         links, leaving = self._without_short_cuts()
         nodes = max(self.nodes, int(leaving.max()) + 1)
         if nodes > MOST_NODES:
-            raise InputError(f"With its turns the network has {nodes:,} states, and the limit is {MOST_NODES:,}.")
+            raise InputError(
+                f"With its turns the network has {nodes:,} states, and the limit is {MOST_NODES:,}."
+            )
         links = links.sort_values("tail", kind="stable", ignore_index=True)
         links.loc[links["begins"] >= links["ends"], "arc"] = -1
         graph = graphs.build(links["tail"].to_numpy(), links["head"].to_numpy(), nodes, self._periods(links))

@@ -201,5 +201,3 @@ def _given_periods(arcs: pd.DataFrame, speed_kmh: float | None) -> tuple[np.ndar
         raise InputError(f"The road {road!r} must take from 0 seconds to {LONGEST // DAY} days.")
     begins = np.append(np.fromiter(chain.from_iterable(starts), np.int64), np.zeros_like(bare)) % DAY
     return owner, begins, times.astype(np.int64), timed
-
-

@@ -50,10 +50,14 @@ class Places:
     @cached_property
     def labels(self) -> NDArray[np.object_]:
         arcs = self.roads.arcs.iloc[self.arc]
-        return np.append(self.roads.labels, ("a point on " + arcs["name"].fillna(arcs["road"])).to_numpy(object))
+        return np.append(
+            self.roads.labels, ("a point on " + arcs["name"].fillna(arcs["road"])).to_numpy(object)
+        )
 
 
-def locate(roads: Roads, junctions: np.ndarray, points: geometry.Points) -> tuple[Places, NDArray[np.int64], Floats]:
+def locate(
+    roads: Roads, junctions: np.ndarray, points: geometry.Points
+) -> tuple[Places, NDArray[np.int64], Floats]:
     """Each row's place, and the metres to it. A row with no position is at its junction, and has NaN."""
     place, apart = junctions.astype(np.int64), np.full(len(points), np.nan)
     given = np.flatnonzero(~np.isnan(points).any(axis=1))
@@ -120,13 +124,18 @@ def _nearest(roads: Roads, points: geometry.Points) -> tuple[np.ndarray, Floats,
     sampled = np.repeat(np.arange(len(owner)), counts)
     shares = (np.arange(len(sampled)) - (counts.cumsum() - counts)[sampled] + 0.5) / counts[sampled]
     samples = geometry.between(starts[sampled], ends[sampled], shares, geographic)
-    tree, asked = KDTree(geometry.in_space(samples, geographic), balanced_tree=False), geometry.in_space(points, geographic)
+    tree, asked = (
+        KDTree(geometry.in_space(samples, geographic), balanced_tree=False),
+        geometry.in_space(points, geographic),
+    )
     near = tree.query_ball_point(asked, tree.query(asked)[0] + step / 2 + 1)
     row = np.repeat(np.arange(len(points)), [len(each) for each in near])
     piece = sampled[np.concatenate(near)]
 
     start, end = (geometry.in_space(each[piece], geographic) for each in (starts, ends))
-    share = (((asked[row] - start) * (end - start)).sum(axis=1) / ((end - start) ** 2).sum(axis=1).clip(1e-12)).clip(0, 1)
+    share = (
+        ((asked[row] - start) * (end - start)).sum(axis=1) / ((end - start) ** 2).sum(axis=1).clip(1e-12)
+    ).clip(0, 1)
     found = geometry.between(starts[piece], ends[piece], share, geographic)
     order = np.lexsort((geometry.metres(points[row], found, geographic), row))
     best = order[np.diff(row[order], prepend=-1) > 0]

@@ -33,7 +33,9 @@ def nearest(
     return found, geometry.metres(points, roads.points[found], geographic)
 
 
-def far_warning(what: str, names: NDArray[np.object_], metres: NDArray[np.float64], of: str = "junction") -> list[str]:
+def far_warning(
+    what: str, names: NDArray[np.object_], metres: NDArray[np.float64], of: str = "junction"
+) -> list[str]:
     """One line about all the positions that lie far from the roads, if any do."""
     count = int((metres > FAR_M).sum())
     if not count:

@@ -102,7 +102,13 @@ TABLES = (
             Column("after_roads", Cell.TEXTS),
         ),
         aliases=("turn restrictions",),
-        rules=(Rule("banned", "yes or no, or else minutes", lambda rows: rows["banned"].isna() & rows["seconds"].isna()),),
+        rules=(
+            Rule(
+                "banned",
+                "yes or no, or else minutes",
+                lambda rows: rows["banned"].isna() & rows["seconds"].isna(),
+            ),
+        ),
         since=1,
     ),
 )

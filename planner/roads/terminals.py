@@ -54,7 +54,9 @@ def _junctions(draft: Draft, source: np.ndarray, sink: np.ndarray, stops: np.nda
     if roads.has_turns:
         out = states.lands.drop_duplicates("arc")
         out = out.assign(tail=source[roads.graph.tail[out["arc"]]], head=out["state"], onto=out["state"])
-        into = pd.DataFrame({"tail": states.lands["state"], "head": sink[states.junction[states.lands["state"]]]})
+        into = pd.DataFrame(
+            {"tail": states.lands["state"], "head": sink[states.junction[states.lands["state"]]]}
+        )
         links = [out, into, pd.DataFrame({"tail": source, "head": sink})]
         draft.add(*(each[(each["tail"] >= 0) & (each["head"] >= 0)] for each in links))
     state = states.lands["state"].to_numpy()
@@ -63,10 +65,17 @@ def _junctions(draft: Draft, source: np.ndarray, sink: np.ndarray, stops: np.nda
 
 
 def _points(
-    draft: Draft, places: Places, source: np.ndarray, sink: np.ndarray, stops: np.ndarray, groups: pd.DataFrame | None
+    draft: Draft,
+    places: Places,
+    source: np.ndarray,
+    sink: np.ndarray,
+    stops: np.ndarray,
+    groups: pd.DataFrame | None,
 ) -> pd.DataFrame:
     roads, states = draft.roads, draft.roads.states
-    points = pd.DataFrame({"place": np.arange(places.first_point, len(places)), "arc": places.arc, "at": places.share})
+    points = pd.DataFrame(
+        {"place": np.arange(places.first_point, len(places)), "arc": places.arc, "at": places.share}
+    )
     back = points.assign(arc=roads.twin[places.arc], at=1 - places.share)
     ways = pd.concat([points, back]).merge(states.lands, on="arc")
     stands = ways[ways["place"].isin(stops)]
@@ -87,7 +96,9 @@ def _points(
         ]
     )[["place", "arc", "at", "state", "tail", *ahead]].rename(columns={"at": "begins", "state": "onto"})
     arrivals = pd.concat([ways.assign(head=sink[ways["place"]]), stands.assign(head=stands["arrives"])])
-    arrivals = arrivals[["place", "arc", "at", "state", "head"]].rename(columns={"at": "ends", "state": "onto"})
+    arrivals = arrivals[["place", "arc", "at", "state", "head"]].rename(
+        columns={"at": "ends", "state": "onto"}
+    )
     departures, arrivals = departures[departures["tail"] >= 0], arrivals[arrivals["head"] >= 0]
 
     entering = draft.links[["tail", "arc", "onto", "delay", "u_turn"]].merge(arrivals, on=["arc", "onto"])
@@ -97,6 +108,8 @@ def _points(
         members = groups.drop_duplicates()
         along = departures.merge(members).merge(arrivals.merge(members), on=["arc", "onto", "group"])
         along = along.drop_duplicates(["tail", "head", "arc"])
-    along = along[(along["begins"] < along["ends"]) | ((along["place_x"] == along["place_y"]) & ~along["turned"])]
+    along = along[
+        (along["begins"] < along["ends"]) | ((along["place_x"] == along["place_y"]) & ~along["turned"])
+    ]
     draft.add(departures.assign(head=departures["onto"]), entering, along)
     return stands[["place", "state", "arrives", "leaves"]]

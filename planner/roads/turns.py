@@ -36,15 +36,23 @@ class States(NamedTuple):
 def states(roads: Roads) -> States:
     graph, arcs = roads.graph, np.flatnonzero(~roads.flag("closed"))
     if not roads.has_turns:
-        links = pd.DataFrame({"tail": graph.tail, "head": graph.head, "arc": arcs, "delay": 0, "u_turn": False})
+        links = pd.DataFrame(
+            {"tail": graph.tail, "head": graph.head, "arc": arcs, "delay": 0, "u_turn": False}
+        )
         lands = pd.DataFrame({"arc": arcs, "state": graph.head})
-        return States(np.arange(len(roads.ids)), links, lands, roads.parts == 0, np.zeros(len(roads.ids), bool))
+        return States(
+            np.arange(len(roads.ids)), links, lands, roads.parts == 0, np.zeros(len(roads.ids), bool)
+        )
     for column, (wrong, expected) in faults(roads.turns, roads.arcs).items():
         if wrong.any():
-            raise InputError(f"The {column} of the turn {roads.turns['turn'][wrong].iloc[0]!r} must be {expected}.")
+            raise InputError(
+                f"The {column} of the turn {roads.turns['turn'][wrong].iloc[0]!r} must be {expected}."
+            )
     listed = _listed(roads)
     far_back = listed["after_roads"].map(bool).to_numpy(bool)
-    links, histories = _with_histories(_links(roads, arcs, listed[~far_back]), _paths(roads, listed[far_back]), len(graph.tail))
+    links, histories = _with_histories(
+        _links(roads, arcs, listed[~far_back]), _paths(roads, listed[far_back]), len(graph.tail)
+    )
     came_by = np.append(np.arange(len(graph.tail)), [path[-1] for path in histories]).astype(np.int64)
     lands = pd.DataFrame({"arc": came_by, "state": np.arange(len(came_by))})[~roads.flag("closed")[came_by]]
     tail, head = links["tail"].to_numpy(), links["head"].to_numpy()
@@ -67,7 +75,9 @@ def faults(turns: pd.DataFrame, arcs: pd.DataFrame) -> dict[str, tuple[Flags, st
         found[column] = met["found"].isna().to_numpy(), "a road that starts or ends at its via"
     chains = {
         at: [*after, road]
-        for at, (after, road) in enumerate(zip(turns["after_roads"].tolist(), turns["from_road"].tolist(), strict=True))
+        for at, (after, road) in enumerate(
+            zip(turns["after_roads"].tolist(), turns["from_road"].tolist(), strict=True)
+        )
         if isinstance(after, list) and after
     }
     named = ends[ends["road"].isin({road for chain in chains.values() for road in chain})]
@@ -101,7 +111,9 @@ def _links(roads: Roads, arcs: np.ndarray, listed: pd.DataFrame) -> pd.DataFrame
     given = listed["delay"].groupby(listed["tail"] * len(twin) + listed["arc"]).max()
     row = given.index.get_indexer(tail * len(twin) + arc)
     delay = np.where(row < 0, u_turn * roads.u_turn_seconds, np.append(given.to_numpy(np.int64), 0)[row])
-    allowed = (delay < _BANNED) & ~roads.flag("closed")[arc] & (~u_turn | roads.may_turn_round[graph.tail[arc]])
+    allowed = (
+        (delay < _BANNED) & ~roads.flag("closed")[arc] & (~u_turn | roads.may_turn_round[graph.tail[arc]])
+    )
     links = {"tail": tail, "head": arc, "arc": arc, "delay": delay, "u_turn": u_turn & (row < 0)}
     return pd.DataFrame({name: column[allowed] for name, column in links.items()})
 
@@ -122,7 +134,9 @@ def _paths(roads: Roads, listed: pd.DataFrame) -> dict[Path, int]:
     return rules
 
 
-def _with_histories(links: pd.DataFrame, rules: dict[Path, int], first: int) -> tuple[pd.DataFrame, list[Path]]:
+def _with_histories(
+    links: pd.DataFrame, rules: dict[Path, int], first: int
+) -> tuple[pd.DataFrame, list[Path]]:
     """A state for each beginning of such a run, numbered from `first`. The longest that fits is taken."""
     histories = sorted({path[:size] for path in rules for size in range(2, len(path))})
     if not histories:

@@ -1,12 +1,15 @@
 import gzip
 import warnings
+from collections import Counter
 
 import pytest
 
 from planner import memory
 from planner.core.errors import InputError
 from planner.loaders.formats import osm
-from planner.loaders.formats.osm_tags import street
+from planner.loaders.formats.osm.profiles import PROFILES
+from planner.loaders.formats.osm.tags import street
+from planner.loaders.formats.osm.times import CRUISE
 from planner.roads.network import build
 from tests.data import public
 
@@ -45,7 +48,7 @@ def test_plain_nodes_become_bends_even_across_ways(tmp_path):
     assert roads.ids.tolist() == ["1", "5"]
     assert roads.line([0]) == [(node / 1000, 0) for node in range(1, 6)]
     assert roads.arcs["length_m"][0] == pytest.approx(444.8, abs=0.1)
-    assert roads.least_seconds.tolist() == [53, 53]  # at 30 km/h
+    assert roads.least_seconds.tolist() == [67, 67]  # at 24 km/h, under a limit of 30
 
 
 @pytest.mark.parametrize(
@@ -87,8 +90,8 @@ def test_files_from_editors_and_query_servers(read):
         ({}, (30, False, 1)),
         ({"oneway": "-1"}, (30, True, -1)),
         ({"junction": "roundabout"}, (30, True, 1)),
-        ({"highway": "motorway"}, (100, True, 1)),
-        ({"highway": "motorway", "oneway": "no"}, (100, False, 1)),
+        ({"highway": "motorway"}, (110, True, 1)),
+        ({"highway": "motorway", "oneway": "no"}, (110, False, 1)),
         ({"maxspeed": "25 mph"}, (40.2336, False, 1)),
         ({"maxspeed": "60;40"}, (40, False, 1)),
         ({"maxspeed": "DE:zone20"}, (20, False, 1)),
@@ -104,8 +107,8 @@ def test_files_from_editors_and_query_servers(read):
     ],
 )
 def test_tags(tags, expected):
-    found = street({"highway": "residential"} | tags)
-    assert (found and (round(found[0].speed_kmh, 4), found[0].oneway, found[1])) == expected
+    found = street({"highway": "residential"} | tags, PROFILES["car"], Counter())
+    assert (found and (round(found[0].kmh / CRUISE, 4), found[0].oneway, found[1])) == expected
 
 
 @pytest.mark.parametrize(

@@ -45,7 +45,9 @@ def read_together(paths: Sequence[Path], hints: Hints) -> Converted:
         import pyproj  # noqa: F401
         import shapely
     except ImportError as error:
-        raise InputError(f"reading it needs {error.name}. Install planner with its extra: planner[gis].") from None
+        raise InputError(
+            f"reading it needs {error.name}. Install planner with its extra: planner[gis]."
+        ) from None
     said, drawn, tables = list[str](), list[Layer](), list[tuple[str, pd.DataFrame]]()
     for path in paths:
         for layer in _layers(path, said):
@@ -60,7 +62,11 @@ def read_together(paths: Sequence[Path], hints: Hints) -> Converted:
                 tables.append((layer.name, layer.rows))
                 continue
             if is_point.any():
-                rows = layer.rows if not is_line.any() else layer.rows.iloc[owner[is_point]].dropna(axis=1, how="all")
+                rows = (
+                    layer.rows
+                    if not is_line.any()
+                    else layer.rows.iloc[owner[is_point]].dropna(axis=1, how="all")
+                )
                 tables.append((layer.name, _placed(layer, rows, owner[is_point], parts[is_point])))
             if len(odd := np.setdiff1d(np.arange(len(layer.rows)), owner[is_line | is_point])):
                 said.append(
@@ -70,12 +76,19 @@ def read_together(paths: Sequence[Path], hints: Hints) -> Converted:
     beside = {each.stem.lower() for path in paths for each in path.parent.iterdir()}
     if any(name.lower() in _ROADS for name in (*beside, *(layer.name for layer in drawn))):
         others = [layer.name for layer in drawn if not any(name in layer.name.lower() for name in _ROADS)]
-        said += [f"Passed over the lines of {plain(name)}, as another table is named for the roads." for name in others]
+        said += [
+            f"Passed over the lines of {plain(name)}, as another table is named for the roads."
+            for name in others
+        ]
         drawn = [layer for layer in drawn if layer.name not in others]
     if len({layer.geographic for layer in drawn}) > 1:
         raise InputError("some of the lines have a coordinate system, and others have none.")
     listed = any(name.lower() in _JUNCTIONS for name in (*beside, *(name for name, _ in tables)))
-    network = lines.network([(each.rows, each.shapes) for each in drawn], drawn[0].geographic, listed) if drawn else {}
+    network = (
+        lines.network([(each.rows, each.shapes) for each in drawn], drawn[0].geographic, listed)
+        if drawn
+        else {}
+    )
     return Converted({}, {}, tuple(said), (*network.items(), *tables))
 
 
@@ -104,9 +117,14 @@ def _layers(path: Path, said: list[str]) -> Iterator[Layer]:
         for name in names:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # GDAL's, about geometries that we count ourselves
-                about, _, shapes, columns = pyogrio.raw.read(source, layer=name, force_2d=True, datetime_as_string=True)
+                about, _, shapes, columns = pyogrio.raw.read(
+                    source, layer=name, force_2d=True, datetime_as_string=True
+                )
                 shapes = None if shapes is None else shapely.from_wkb(shapes, on_invalid="ignore")
-            rows = pd.DataFrame(dict(zip(about["fields"], columns, strict=True)), None if shapes is None else range(len(shapes)))
+            rows = pd.DataFrame(
+                dict(zip(about["fields"], columns, strict=True)),
+                None if shapes is None else range(len(shapes)),
+            )
             shapes = np.full(len(rows), None) if shapes is None else shapes
             label = str(name) if path.suffix.lower() == ".gpkg" and len(names) > 1 else path.stem
             yield Layer(label, rows, *_in_degrees(path, shapes, about["crs"], said))
@@ -126,5 +144,7 @@ def _in_degrees(path: Path, shapes: np.ndarray, crs: Any, said: list[str]) -> tu
     degrees = not len(points) or (np.abs(points) <= (180, 90)).all(axis=1).mean() > 0.5
     if len(points) and not (system and degrees):
         unit = "lon and lat" if degrees else "metres"
-        said.append(f"{plain(path.name)}: it names no coordinate system that fits it, so it is read as {unit}.")
+        said.append(
+            f"{plain(path.name)}: it names no coordinate system that fits it, so it is read as {unit}."
+        )
     return shapes, bool(degrees)

@@ -12,7 +12,9 @@ _DEGREE_DIGITS, _METRE_DIGITS = 7, 2  # about a centimetre
 _DIRECTIONS = {"b": "no", "f": "yes", "ft": "yes", "t": "-1", "tf": "-1", "n": "no"}  # of Geofabrik and Esri
 
 
-def network(layers: list[tuple[pd.DataFrame, np.ndarray]], geographic: bool, listed: bool) -> dict[str, pd.DataFrame]:
+def network(
+    layers: list[tuple[pd.DataFrame, np.ndarray]], geographic: bool, listed: bool
+) -> dict[str, pd.DataFrame]:
     """A row's index is its feature, which may have several lines. `listed`: there is a table of junctions."""
     import shapely
 
@@ -43,20 +45,32 @@ def network(layers: list[tuple[pd.DataFrame, np.ndarray]], geographic: bool, lis
     if named:
         ids = pd.concat([roads[named[0]], roads[named[1]]]).to_numpy()
     else:
-        ids = pd.factorize(np.column_stack([vertex[first], vertex[last]]).ravel())[0].reshape(-1, 2).T.ravel() + 1
-        roads = roads.rename(columns={headers[end]: f"own_{end}" for ends in _ENDS for end in ends if end in headers})
+        ids = (
+            pd.factorize(np.column_stack([vertex[first], vertex[last]]).ravel())[0].reshape(-1, 2).T.ravel()
+            + 1
+        )
+        roads = roads.rename(
+            columns={headers[end]: f"own_{end}" for ends in _ENDS for end in ends if end in headers}
+        )
         roads["from"], roads["to"] = ids[: len(first)], ids[len(first) :]
         roads[SHARE], roads[PIECE] = _shares(points, first, last, feature[line[first]], geographic)
     if "key" not in headers:  # a bare `length` may be in any unit, and the line itself tells
         roads = roads.rename(columns={headers.get("length"): "own_length"})
-    if "oneway" in headers and (said := roads[headers["oneway"]].astype("str").str.lower()).isin(("b", "ft", "tf")).any():
+    if (
+        "oneway" in headers
+        and (said := roads[headers["oneway"]].astype("str").str.lower()).isin(("b", "ft", "tf")).any()
+    ):
         roads[headers["oneway"]] = said.replace(_DIRECTIONS)
-    junctions = pd.DataFrame(points[np.append(first, last)], columns=["lon", "lat"] if geographic else ["x", "y"])
+    junctions = pd.DataFrame(
+        points[np.append(first, last)], columns=["lon", "lat"] if geographic else ["x", "y"]
+    )
     junctions = junctions.assign(junction=ids).drop_duplicates("junction")
     return {"roads": roads} | ({} if named and listed else {"junctions": junctions})
 
 
-def _shares(points: np.ndarray, first: np.ndarray, last: np.ndarray, feature: np.ndarray, geographic: bool) -> tuple[pd.Series, pd.Series]:
+def _shares(
+    points: np.ndarray, first: np.ndarray, last: np.ndarray, feature: np.ndarray, geographic: bool
+) -> tuple[pd.Series, pd.Series]:
     """Each piece's share of its feature, and its number if there are several."""
     east, north = np.diff(points, axis=0).T
     if geographic:

@@ -69,9 +69,15 @@ def _junctions(chains: list[Chain], places: Places) -> pd.DataFrame:
 def _roads(chains: dict[str, Chain], extract: extracts.Extract, profile: profiles.Profile) -> pd.DataFrame:
     """A delay at a junction is shared by the road before it and the road after it."""
     degree = Counter(node for chain in chains.values() for node in (chain.nodes[0], chain.nodes[-1]))
-    lengths, delays, rows = _lengths([chain.nodes for chain in chains.values()], extract.places), extract.delays, []
+    lengths, delays, rows = (
+        _lengths([chain.nodes for chain in chains.values()], extract.places),
+        extract.delays,
+        [],
+    )
     by_way = pd.Series(lengths).groupby(np.array([chain.way for chain in chains.values()])).transform("sum")
-    for (road, (_, street, nodes, _)), metres, whole in zip(chains.items(), lengths.tolist(), by_way, strict=True):
+    for (road, (_, street, nodes, _)), metres, whole in zip(
+        chains.items(), lengths.tolist(), by_way, strict=True
+    ):
         slows = times.MINOR_JUNCTION * (street.kind not in times.MAIN)
         lost = sum(delays.get(node, 0) for node in nodes[1:-1])
         lost += sum(delays.get(end, 0) + slows * (degree[end] > 2) for end in (nodes[0], nodes[-1])) / 2
@@ -93,7 +99,8 @@ def _roads(chains: dict[str, Chain], extract: extracts.Extract, profile: profile
                 "toll": max(0.001, round(metres / 1000, 3)) * street.toll,  # OSM has no prices
                 "destination_only": street.destination_only or None,
                 "no_stopping": street.tunnel or None,
-                "bends": "; ".join("{:.7f} {:.7f}".format(*extract.places[node]) for node in nodes[1:-1]) or None,
+                "bends": "; ".join("{:.7f} {:.7f}".format(*extract.places[node]) for node in nodes[1:-1])
+                or None,
             }
         )
     return pd.DataFrame(rows)
@@ -102,7 +109,9 @@ def _roads(chains: dict[str, Chain], extract: extracts.Extract, profile: profile
 def _lengths(lines: list[list[int]], places: Places) -> np.ndarray:
     lon, lat = np.radians([places[node] for nodes in lines for node in nodes]).T
     owner = np.repeat(np.arange(len(lines)), [len(nodes) for nodes in lines])
-    haversine = np.sin(np.diff(lat) / 2) ** 2 + np.cos(lat[1:]) * np.cos(lat[:-1]) * np.sin(np.diff(lon) / 2) ** 2
+    haversine = (
+        np.sin(np.diff(lat) / 2) ** 2 + np.cos(lat[1:]) * np.cos(lat[:-1]) * np.sin(np.diff(lon) / 2) ** 2
+    )
     steps = 2 * _EARTH_M * np.arcsin(np.sqrt(haversine.clip(0, 1)))
     return np.bincount(owner[1:], steps * (np.diff(owner) == 0), len(lines))
 

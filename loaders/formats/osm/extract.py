@@ -10,7 +10,16 @@ from planner.core.errors import InputError
 from planner.loaders.formats.osm import tags, times
 from planner.loaders.formats.osm.profiles import Profile
 
-_NODE_KEYS = ("barrier", "highway", "crossing", "traffic_calming", "access", "maxheight", "maxweight", "motorcar")
+_NODE_KEYS = (
+    "barrier",
+    "highway",
+    "crossing",
+    "traffic_calming",
+    "access",
+    "maxheight",
+    "maxweight",
+    "motorcar",
+)
 
 
 class Way(NamedTuple):

@@ -8,14 +8,34 @@ from planner.loaders.formats.osm import times
 from planner.loaders.formats.osm.profiles import Profile
 from planner.loaders.formats.osm.times import Tags
 
-_BARRED = {"no", "private", "agricultural", "forestry", "emergency", "military", "psv", "bus", "taxi", "permit"}
+_BARRED = {
+    "no",
+    "private",
+    "agricultural",
+    "forestry",
+    "emergency",
+    "military",
+    "psv",
+    "bus",
+    "taxi",
+    "permit",
+}
 _BARRED |= {"use_sidepath", "dismount"}
 _LOCAL = {"destination", "delivery", "customers"}
 _DIRECTIONS = {"yes": 1, "true": 1, "1": 1, "-1": -1, "reverse": -1, "no": 0, "false": 0, "0": 0}
 _CYCLING, _CYCLING_IF_SIGNED = ("cycleway", "path", "track"), ("footway", "pedestrian", "bridleway")
 _OPEN = {"no", "gate", "lift_gate", "toll_booth", "border_control", "cattle_grid", "entrance", "sally_port"}
 _OPEN |= {"height_restrictor", "arch"}
-_OPEN_TO_BIKES = {"bollard", "block", "cycle_barrier", "kerb", "bus_trap", "sump_buster", "swing_gate", "planter"}
+_OPEN_TO_BIKES = {
+    "bollard",
+    "block",
+    "cycle_barrier",
+    "kerb",
+    "bus_trap",
+    "sump_buster",
+    "swing_gate",
+    "planter",
+}
 _MINOR_WORKS = ("no", "minor", "widening")
 _UNREAD = ("maxwidth", "maxlength", "maxaxleload")
 _FEET = re.compile(r"(\d+) *(?:'|ft) *(?:(\d+) *(?:\"|in)?)?", re.A)
@@ -115,7 +135,9 @@ def _sides(tags: Tags, profile: Profile, unread: Counter[str]) -> list[str]:
     if profile.bike and "oneway:bicycle" not in tags and any(lane.startswith("opposite") for lane in lanes):
         oneway = "no"
     implied = tags.get("highway") == "motorway" or tags.get("junction") in ("roundabout", "circular")
-    return {1: ["forward"], -1: ["backward"], 0: ["forward", "backward"]}[_DIRECTIONS.get(oneway, int(implied))]
+    return {1: ["forward"], -1: ["backward"], 0: ["forward", "backward"]}[
+        _DIRECTIONS.get(oneway, int(implied))
+    ]
 
 
 def _fits(tags: Tags, profile: Profile, unread: Counter[str]) -> bool:

@@ -13,7 +13,9 @@ LIMITS = {
     **{"motorway_link": 60, "trunk_link": 50, "primary_link": 40, "secondary_link": 40, "tertiary_link": 30},
     **{"unclassified": 35, "residential": 30, "road": 30, "service": 20, "living_street": 10},
 }
-MAIN = frozenset(kind for kind in LIMITS if kind.startswith(("motorway", "trunk", "primary", "secondary", "tertiary")))
+MAIN = frozenset(
+    kind for kind in LIMITS if kind.startswith(("motorway", "trunk", "primary", "secondary", "tertiary"))
+)
 CRUISE = 0.8  # of the limit: the rest goes to bends, parked cars and the vehicle ahead
 FERRY_KMH = 10
 
@@ -38,7 +40,14 @@ _ISO = re.compile(r"PT(?:(\d{1,3})H)?(?:(\d{1,4})M)?(?:(\d{1,5})S)?", re.A)
 
 def cruising_kmh(tags: Tags, side: str, profile: Profile) -> float:
     """`side` is forward or backward."""
-    keys = (f"maxspeed:{side}", "maxspeed", "maxspeed:type", "source:maxspeed", "zone:maxspeed", "zone:traffic")
+    keys = (
+        f"maxspeed:{side}",
+        "maxspeed",
+        "maxspeed:type",
+        "source:maxspeed",
+        "zone:maxspeed",
+        "zone:traffic",
+    )
     signed = next(filter(None, (limit(tags[key]) for key in keys if key in tags)), 0)
     kmh = signed or LIMITS.get(tags["highway"], LIMITS["service"])
     own = limit(tags.get(f"maxspeed:{profile.modes[0]}", "")) or kmh

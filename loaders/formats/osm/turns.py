@@ -51,7 +51,9 @@ def restrictions(extract: Extract, profile: Profile) -> dict[int, Restriction]:
             continue
         if value.startswith(("no_", "only_")):
             roles = (("w", "from"), ("n", "via"), ("w", "via"), ("w", "to"))
-            found[number] = Restriction(value.startswith("only_"), *(_members(relation, *each) for each in roles))
+            found[number] = Restriction(
+                value.startswith("only_"), *(_members(relation, *each) for each in roles)
+            )
         elif value or not any(key.startswith("restriction") for key in tags):
             found[number] = Restriction(False, [], [], [], [])
     return found
@@ -67,7 +69,9 @@ def fixed_nodes(extract: Extract, rules: dict[int, Restriction]) -> set[int]:
     return extract.barriers | ends | {node for rule in rules.values() for node in rule.nodes}
 
 
-def table(extract: Extract, chains: dict[str, Chain], rules: dict[int, Restriction], profile: Profile) -> tuple[pd.DataFrame, list[int]]:
+def table(
+    extract: Extract, chains: dict[str, Chain], rules: dict[int, Restriction], profile: Profile
+) -> tuple[pd.DataFrame, list[int]]:
     """And the ids of the relations that are broken."""
     ends: dict[int, list[End]] = defaultdict(list)
     for road, (_, street, nodes, ways) in chains.items():
@@ -91,7 +95,9 @@ def table(extract: Extract, chains: dict[str, Chain], rules: dict[int, Restricti
         (into, str(via), onto, takes, takes is None or None, ";".join(after) or None)
         for (into, via, onto, after), takes in seconds.items()
     ]
-    return pd.DataFrame(rows, columns=["from_road", "via", "to_road", "seconds", "banned", "after_roads"]), broken
+    return pd.DataFrame(
+        rows, columns=["from_road", "via", "to_road", "seconds", "banned", "after_roads"]
+    ), broken
 
 
 def _degrees(extract: Extract, into: End, node: int, onto: End) -> float:
@@ -138,10 +144,14 @@ def _banned(extract: Extract, ends: dict[int, list[End]], rule: Restriction) -> 
 
 
 def _meets(extract: Extract, ways: list[int], node: int) -> bool:
-    return any(node in (extract.ways[way].nodes if way in extract.ways else extract.undriven[way]) for way in ways)
+    return any(
+        node in (extract.ways[way].nodes if way in extract.ways else extract.undriven[way]) for way in ways
+    )
 
 
-def _through(ends: dict[int, list[End]], node: int, ways: list[int], done: tuple[End, ...] = ()) -> Iterator[tuple[End, ...]]:
+def _through(
+    ends: dict[int, list[End]], node: int, ways: list[int], done: tuple[End, ...] = ()
+) -> Iterator[tuple[End, ...]]:
     """The runs of roads from a node that take in all these ways, and no others."""
     if {end.way for end in done} == set(ways):
         yield done
@@ -150,7 +160,9 @@ def _through(ends: dict[int, list[End]], node: int, ways: list[int], done: tuple
             yield from _through(ends, end.far, ways, (*done, end))
 
 
-def _along(ends: dict[int, list[End]], entry: str, node: int, steps: list[End], exits: list[End], only: bool) -> Iterator[Turn]:
+def _along(
+    ends: dict[int, list[End]], entry: str, node: int, steps: list[End], exits: list[End], only: bool
+) -> Iterator[Turn]:
     driven = [entry]
     for step in [*steps, None]:
         named = [step] if step else exits

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from planner.core.options import option
+from planner.roads import options as road_options
 
 CAPACITY = 3.0
 SPEED_KMH = 20.0
@@ -37,3 +38,6 @@ class Options:
     after: str | None = option(
         None, "A delivery is ready when its order arrives in this plan.", metavar="PLAN", link="AFTER"
     )
+    max_speed_kmh: float | None = road_options.max_speed_kmh()
+    u_turn_minutes: float | None = road_options.u_turn_minutes()
+    snap_m: float = road_options.snap_m()

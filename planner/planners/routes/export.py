@@ -57,7 +57,9 @@ def arrivals(problem: Problem, result: Result) -> pd.Series:
 
 def features(problem: Problem, result: Result) -> dict[str, Iterable[Feature]]:
     roads, exported = problem.roads, tables(problem, result)
-    points = problem.places.points[problem.stops.place[problem.appointments.get_indexer(exported["visits"]["appointment"])]]
+    points = problem.places.points[
+        problem.stops.place[problem.appointments.get_indexer(exported["visits"]["appointment"])]
+    ]
     visits = zip(points.tolist(), exported["visits"].to_dict("records"), strict=True)
     journeys = zip(paths(problem, result), exported["journeys"].to_dict("records"), strict=True)
     metres = not roads.geographic

@@ -64,7 +64,9 @@ class Problem:
     def _connected(self) -> tuple[Moves, Terminals]:
         stops = self.stops
         passed = stops.place[np.bincount(stops.journey)[stops.journey] > 1]
-        groups = pd.DataFrame({"place": np.append(stops.origin, stops.place), "group": np.tile(stops.journey, 2)})
+        groups = pd.DataFrame(
+            {"place": np.append(stops.origin, stops.place), "group": np.tile(stops.journey, 2)}
+        )
         return connect(self.places, Wanted(np.append(stops.origin, passed), stops.place, passed, groups))
 
     @property
@@ -129,7 +131,9 @@ def build(network: Network, options: Options, earlier: Mapping[str, Earlier]) ->
         -FAR if options.not_before is None else _time(options.not_before, "--not-before", network.day)
     )
     ids = pd.Index(rows["appointment"])
-    return Problem(network.day, options, roads, ids, journeys, stops, not_before, tuple(warnings), places, snap_m)
+    return Problem(
+        network.day, options, roads, ids, journeys, stops, not_before, tuple(warnings), places, snap_m
+    )
 
 
 def _positions(rows: pd.DataFrame, end: str) -> geometry.Points:
@@ -159,7 +163,9 @@ def _trip(roads: Roads, options: Options, day: date) -> tuple[pd.DataFrame, list
     rows = pd.DataFrame([row | {"stay_seconds": 0}])
     for end, place in (("from", options.origin), ("to", options.destination)):
         rows[f"{end}_near"] = rows[end]
-        for axis, value in zip(("lon", "lat") if roads.geographic else ("x", "y"), snap.position(roads, place), strict=True):
+        for axis, value in zip(
+            ("lon", "lat") if roads.geographic else ("x", "y"), snap.position(roads, place), strict=True
+        ):
             rows[f"{end}_at_{axis}"] = value
     for column, text in (("arrive_by", options.arrive_by), ("depart_at", options.depart_at)):
         flag = "--" + column.replace("_", "-")

@@ -73,6 +73,7 @@ def _replayed(problem: Problem, result: Result, rows: pd.DataFrame) -> Found:
     yield from totals.of_plan(problem, result, sum(len(tour.deliveries) for tour in plan.values()))
     yield from tours.changes_to_the_past(problem, plan)
     yield from drives.too_quick(problem, clock, driven)
+    yield from drives.forbidden_turns(problem, driven)
     lengths = iter(ruler.measure([leg.drive for _, legs in driven for leg in legs]))
     for tour, legs in driven:
         ranges = list(islice(lengths, len(legs)))

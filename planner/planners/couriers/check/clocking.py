@@ -127,8 +127,9 @@ class _Roads(Clock):
     """A courier waits at a junction wherever that arrives sooner."""
 
     def __init__(self, network: TravelNetwork) -> None:
-        assert network.roads is not None and network.junction is not None
-        self.roads, self.junction, graph = network.roads, network.junction, network.roads.graph
+        assert network.gates is not None and network.spot is not None
+        self.gates, self.spot, graph = network.gates, network.spot, network.gates.moves.graph
+        self.leaves, self.arrives = self.gates.leaves[self.spot], self.gates.arrives[self.spot]
         self.head, self.first_out, self.out, self.first, self.starts, self.seconds = (
             each.tolist()
             for each in (
@@ -149,41 +150,43 @@ class _Roads(Clock):
         return time + min(at_once, *((starts[period] - clock) % DAY + seconds[period] for period in periods))
 
     def _needed(self, drives: list[Drive]) -> list[float]:
-        leaving = zip(self.roads.arcs["road"].tolist(), self.roads.graph.tail.tolist(), strict=True)
-        arcs, junction = {key: arc for arc, key in enumerate(leaving)}, self.junction.tolist()
-
-        def driven(drive: Drive, at: int, end: int) -> float:
+        def driven(drive: Drive, links: tuple[int, ...]) -> float:
             time, paused, pauses = drive.departs, 0, list(drive.pauses)
-            for road in drive.roads or ():
-                if (arc := arcs.get((road, at))) is None:
-                    return math.inf
-                at, time = self.head[arc], self._through(arc, time)
+            for link in links:
+                time = self._through(link, time)
                 while pauses and pauses[0][0] <= time - drive.departs - paused:
                     time, paused = time + pauses[0][1], paused + pauses.pop(0)[1]
-            return time - drive.departs - paused if at == end else math.inf
+            return time - drive.departs - paused
 
-        return [driven(drive, junction[drive.start], junction[drive.end]) for drive in drives]
+        runs = (
+            self.gates.follow(self.spot[each.start], self.spot[each.end], each.roads or ()) for each in drives
+        )
+        return [
+            min((driven(drive, links) for links in each), default=math.inf)
+            for drive, each in zip(drives, runs, strict=True)
+        ]
 
     @cached_property
     def _reversed(self) -> csr_array:
         """Each arc at its best. Of several between two junctions one stays, as scipy would add them up."""
-        graph, count = self.roads.graph, len(self.roads.ids)
-        seconds = np.minimum.reduceat(graph.seconds, graph.first_period[:-1]).astype(float)
+        graph, (arrives, leaves), count = self.gates.moves.graph, self.gates.through, len(self.first_out) - 1
+        seconds = np.append(
+            np.minimum.reduceat(graph.seconds, graph.first_period[:-1]), np.zeros(len(leaves))
+        )
+        tail, head = np.append(graph.tail, arrives), np.append(graph.head, leaves)
         order = np.argsort(seconds, kind="stable")
-        best = order[
-            np.unique((graph.tail.astype(np.int64) * count + graph.head)[order], return_index=True)[1]
-        ]
-        return csr_array((seconds[best], (graph.head[best], graph.tail[best])), (count, count))
+        best = order[np.unique((tail.astype(np.int64) * count + head)[order], return_index=True)[1]]
+        return csr_array((seconds[best], (head[best], tail[best])), (count, count))
 
     def _search_back(self, end: int) -> Floats:
-        return dijkstra(self._reversed, indices=self.junction[end])
+        return dijkstra(self._reversed, indices=self.arrives[end])
 
     def _least(self, starts: Ints, end: int) -> Floats:
-        return self._towards(end)[self.junction[starts]]
+        return self._towards(end)[self.leaves[starts]]
 
     def _quickest(self, start: int, end: int, departs: int) -> float:
         """A*, guided by the times with no traffic."""
-        ahead, source, target = self._towards(end), int(self.junction[start]), int(self.junction[end])
+        ahead, source, target = self._towards(end), int(self.leaves[start]), int(self.arrives[end])
         queue, reached = [(departs + ahead[source], departs, source)], {source: departs}
         while queue and math.isfinite(queue[0][0]):
             _, time, at = heapq.heappop(queue)

@@ -3,12 +3,16 @@
 import math
 from typing import Any, NamedTuple
 
+import numpy as np
+import pandas as pd
+
 from planner.core.result import Violation
 from planner.core.times import spell
 from planner.planners.couriers.check.clocking import Clock, Drive
 from planner.planners.couriers.check.tours import Found, Tour, end_of, place_of
 from planner.planners.couriers.problem import Problem
 from planner.planners.couriers.problem.numbering import BREAK, RELOAD
+from planner.roads.replay import replay
 
 Span = tuple[int, int]
 
@@ -96,3 +100,29 @@ def too_quick(problem: Problem, clock: Clock, tours: list[tuple[Tour, list[Leg]]
             yield Violation(
                 "travel", tour.name, f"{leg.name} takes {spell(seconds)}, and has {spell(leg.driving)}"
             )
+
+
+def forbidden_turns(problem: Problem, tours: list[tuple[Tour, list[Leg]]]) -> Found:
+    """Each tour as one drive, so that the turns at its stops count too."""
+    roads, gates, spot = problem.network.roads, problem.network.gates, problem.network.spot
+    if roads is None or gates is None or spot is None or not roads.has_turns:
+        return
+    rows = []
+    for tour, each in tours:
+        follows = False
+        for leg in each:
+            start, end, _, names, _ = leg.drive
+            runs = (
+                gates.follow(spot[start], spot[end], names or ())
+                if min(start, end) >= 0 and not leg.kept
+                else []
+            )
+            follows &= len(runs) == 1  # the ids do not tell which way a loop was driven
+            number = len(rows)
+            for link in (link for run in runs[:1] for link in run if gates.moves.arc[link] >= 0):
+                rows.append((tour.name, link, follows, number))
+                follows = len(runs) == 1
+    if rows:
+        couriers, links, follow, numbers = map(np.array, zip(*rows, strict=True))
+        replayed = replay(roads, gates.moves.arc[links], follow, numbers, gates.moves.parts[links, 0] > 0)
+        yield from replayed.violations(pd.Series(couriers))

@@ -27,19 +27,22 @@ class Ruler:
         if network.links is not None:
             found = iter(self._on_links(real))
         elif network.roads:
-            found = (
-                _exactly(sum(self._roads.get(road, math.nan) for road in each.roads or ())) for each in real
-            )
+            found = map(self._on_roads, real)
         else:
             metres = straight(network, [each.start for each in real], [each.end for each in real])
             found = map(_exactly, metres.tolist())
         return [next(found) if drive.start >= 0 and drive.end >= 0 else (0.0, 0.0) for drive in drives]
 
+    def _on_roads(self, drive: Drive) -> Range:
+        gates, spot = self.network.gates, self.network.spot
+        assert gates is not None and spot is not None
+        runs = gates.follow(spot[drive.start], spot[drive.end], drive.roads or ())
+        return _exactly(float(self._link_metres[list(runs[0])].sum())) if runs else UNKNOWN
+
     @cached_property
-    def _roads(self) -> dict[str, float]:
-        assert self.network.roads is not None
-        arcs = self.network.roads.arcs
-        return dict(zip(arcs["road"].tolist(), arcs["length_m"].tolist(), strict=True))
+    def _link_metres(self) -> np.ndarray:
+        assert self.network.roads is not None and self.network.gates is not None
+        return self.network.gates.moves.of_links(self.network.roads.arcs["length_m"].to_numpy())
 
     @cached_property
     def _links(self) -> tuple[np.ndarray, ...]:

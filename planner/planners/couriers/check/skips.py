@@ -40,7 +40,7 @@ def false_reasons(
         cause, courier, rule = reasons.parts(reason)
         named, optional = couriers.get(courier), not math.isnan(problem.rules.requests.prize[row])
         if row in problem.blocked or not couriers:
-            if cause != (reasons.NO_ORDER if row in problem.blocked else reasons.NO_COURIERS):
+            if cause != problem.blocked.get(row, reasons.NO_COURIERS).partition(":")[0]:
                 yield Violation("reason", name, f"is not skipped because of this: {cause}")
             continue
         if cause == reasons.IMPOSSIBLE:

@@ -45,7 +45,7 @@ def windows(problem: Problem, tour: Tour) -> Found:
         if row.stop == RELOAD:
             continue
         if delivery_of(row.stop) in problem.blocked and delivery_of(row.stop) not in tour.taken:
-            yield Violation("order", row.delivery, "its order never arrives")
+            yield Violation("order", row.delivery, problem.blocked[delivery_of(row.stop)])
         opens, closes = stops.opens[row.stop], stops.closes[row.stop]
         if row.starts < opens:
             yield Violation("window", row.delivery, f"its {row.action} is {spell(opens - row.starts)} early")

@@ -14,6 +14,7 @@ from planner.planners.couriers.solve import insertions, reach, relaxed, replan, 
 from planner.planners.couriers.solve.data import ProblemData, Tours
 from planner.planners.couriers.solve.insertions import Insertion
 from planner.planners.couriers.solve.schedules import TOLERANCE, Schedule
+from planner.roads.places import TOO_FAR
 
 _MOST_COURIERS = 40  # that are tried with a later window
 _MOST_RIVALS = 30
@@ -21,6 +22,8 @@ _MOST_RIVALS = 30
 
 def remedies(problem: Problem, rows: pd.DataFrame, delivery: int) -> list[str]:
     """`rows` are the plan's, as `visits.rows` gives them."""
+    if problem.blocked.get(delivery, "").startswith(TOO_FAR):
+        return ["Mend the position, or raise --snap-m."]
     if delivery in problem.blocked:
         return [f"It can be planned once {problem.options.after} carries its order, or without --after."]
     if problem.couriers.empty:

@@ -31,6 +31,8 @@ def tables(problem: Problem, result: Result) -> dict[str, pd.DataFrame]:
         + visits.load_columns(problem)[1:]
         + ["ends"] * bool(problem.rules.used)
     )
+    if (apart := problem.network.snap_m) is not None and not np.isnan(apart).all():
+        stops["snap_m"], more = np.append(apart, np.nan)[rows["site"]], [*more, "snap_m"]
     return {
         "stops": stops[_STOPS + more],
         "tours": tours if tours["back"].notna().any() else tours.drop(columns="back"),

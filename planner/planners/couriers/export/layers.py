@@ -50,26 +50,15 @@ def lines(
         problem.network,
         dict(zip(result["tours"]["courier"], result["tours"]["roads"], strict=True)),
     )
-    roads, junction = network.roads if on_roads else None, network.junction
-    arcs = (
-        {}
-        if roads is None
-        else {
-            key: arc
-            for arc, key in enumerate(zip(roads.arcs["road"], roads.graph.tail.tolist(), strict=True))
-        }
-    )
+    gates, spot = network.gates if on_roads else None, network.spot
 
-    def along(start: int, names: list[str] | None) -> Line:
-        if roads is None or junction is None or start < 0:
+    def along(start: int, end: int, names: list[str] | None) -> Line:
+        if gates is None or spot is None or start < 0:
             return []
-        driven, at = [], int(junction[start])
-        for name in names or ():
-            if (name, at) not in arcs:
-                return []
-            driven.append(arcs[name, at])
-            at = int(roads.graph.head[driven[-1]])
-        return roads.line(driven)
+        for run in gates.follow(spot[start], spot[end], names or ())[:1]:
+            links = [link for link in run if gates.moves.arc[link] >= 0]
+            return gates.places.roads.line(gates.moves.arc[links], gates.moves.parts[links])
+        return []
 
     for (owner, courier), tour in stops[stops["stop"] != BREAK].groupby(["owner", "courier"]):
         start = problem.shifts.at[owner]
@@ -79,7 +68,7 @@ def lines(
         )
         for end, names in [*ways, (problem.shifts.home[owner], homeward.get(courier))]:
             if end >= 0:
-                line += [*along(start, names), tuple(points[end])]
+                line += [*along(start, end, names), tuple(points[end])]
             start = end
         line = [(float(x), float(y)) for x, y in line if x == x]
         if len(line) > 1:

@@ -50,12 +50,13 @@ def _where(problem: Problem) -> Positions:
         return Positions(
             network.points[:, 0], network.points[:, 1], "degrees" if network.geographic else "metres"
         )
-    if network.roads is not None and network.junction is not None:
+    if network.roads is not None and network.gates is not None:
         graph = network.roads.graph
         x, y, _ = drawing.arranged(
             len(network.roads.ids), graph.tail, graph.head, network.roads.least_seconds
         )
-        return Positions(x[network.junction], y[network.junction], "")
+        near = network.gates.places.junction[network.spot]
+        return Positions(x[near], y[near], "")
     assert network.links is not None
     return drawing.arranged(
         len(network.places), *(network.links[each] for each in ("tail", "head", "seconds"))

@@ -37,7 +37,7 @@ class Problem:
     stops: Stops
     shifts: Shifts
     rules: Rules
-    blocked: Mapping[int, str]  # the deliveries whose orders never arrive, and why
+    blocked: Mapping[int, str]  # the deliveries whose orders never arrive or that no road is near, and why
     replan: Replan | None
     breaks: pd.DataFrame
     priced: bool  # whether the couriers have any cost column
@@ -71,7 +71,10 @@ def build(network: Network, options: Options, earlier: Mapping[str, Earlier]) ->
     rules = rules._replace(used=_used(rules, timed.stops, timed.shifts, couriers, options))
 
     visited = np.unique(np.concatenate([timed.stops.place, timed.shifts.at, timed.shifts.home]))
-    travel = travel_network.build(network, options, visited[visited >= 0])
+    passed = np.append(timed.stops.place, timed.shifts.at[rules.vehicles.reloads > 0])
+    travel = travel_network.build(network, options, visited[visited >= 0], passed[passed >= 0])
+    bases = np.append(timed.shifts.at, timed.shifts.home)
+    blocked = travel_network.too_far(travel, options.snap_m, timed.stops.place, bases) | dict(blocked)
     warnings = travel_network.check_lengths(
         travel, network["roads"], sorted(rules.used & {"cost_per_km", "max_km"})
     )

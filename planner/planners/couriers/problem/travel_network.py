@@ -10,9 +10,15 @@ from planner.core.errors import InputError
 from planner.core.network import Network
 from planner.loaders.cells.values import fold
 from planner.planners.couriers.options import SPEED_KMH, Options
+from planner.planners.couriers.problem.numbering import delivery_of
+from planner.roads import gates as road_gates
 from planner.roads import geometry, snap
 from planner.roads import network as road_network
+from planner.roads.gates import Gates
 from planner.roads.network import Roads
+from planner.roads.places import locate
+from planner.roads.places import too_far as far_reason
+from planner.roads.tables import SNAP
 
 Ints = NDArray[np.int64]
 
@@ -27,7 +33,9 @@ class TravelNetwork:
     speed_kmh: float
     links: pd.DataFrame | None = None  # tail, head, seconds and length_m (or NaN), one row for a pair, sorted
     roads: Roads | None = None
-    junction: Ints | None = None  # each place's, or -1
+    spot: Ints | None = None  # each place's among the places of `gates`, or -1
+    gates: Gates | None = None
+    snap_m: NDArray[np.float64] | None = None  # from each place to its road, where positions go to roads
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     step_m: float = 0  # a straight line's length is rounded to a multiple of this, and timed after that
@@ -42,8 +50,11 @@ class TravelNetwork:
         return self.places["name"].fillna(self.places["place"]).to_numpy(object)
 
 
-def build(network: Network, options: Options, used: Ints) -> TravelNetwork:
-    """`used` are the places that a delivery or a courier names: only those must be found."""
+def build(network: Network, options: Options, used: Ints, stops: Ints) -> TravelNetwork:
+    """`used` are the places that a delivery or a courier names: only those must be found.
+
+    `stops` are those from which a courier may go on.
+    """
     places = network["places"]
     points, geographic = geometry.positions(places)
     speed = options.speed_kmh or SPEED_KMH
@@ -58,7 +69,7 @@ def build(network: Network, options: Options, used: Ints) -> TravelNetwork:
     if places["lon"].iloc[used].notna().any() and places["x"].iloc[used].notna().any():
         raise InputError("Some places have lon and lat, and others x and y. Give all one kind of position.")
     if len(network["roads"]):
-        return _on_roads(places, road_network.build(network.tables, options.speed_kmh), used, speed)
+        return _on_roads(network, options, used, stops)
     lacking = used[np.isnan(points[used, 0])]
     if len(lacking):
         raise InputError(
@@ -114,8 +125,9 @@ def _strands(tail: NDArray[np.intp], head: NDArray[np.intp], count: int) -> bool
     return bool((part[tail] != part[head]).any())
 
 
-def _on_roads(places: pd.DataFrame, roads: Roads, used: Ints, speed: float) -> TravelNetwork:
-    """A place lies at the junction nearest its position; with none, at the junction that it names."""
+def _on_roads(network: Network, options: Options, used: Ints, stops: Ints) -> TravelNetwork:
+    """A place lies on the road nearest its position; with none, at the junction that it names."""
+    places, roads = network["places"], road_network.of(network, options)
     roads.require_times()
     points, geographic = geometry.positions(places)
     junction = roads.ids.get_indexer(places["place"]).astype(np.int64)
@@ -135,8 +147,33 @@ def _on_roads(places: pd.DataFrame, roads: Roads, used: Ints, speed: float) -> T
             junction[place] = (
                 snap.find(roads, text, "A place with no position")[0] if known is None else known
             )
-    points = np.where(np.isnan(points) & (junction >= 0)[:, None], roads.points[junction], points)
-    geographic = geographic or roads.geographic
+    on_roads = SNAP in network.defaults
+    asked = np.isin(np.arange(len(places)), located) & on_roads
+    spots, spot, apart = locate(roads, junction, np.where(asked[:, None], points, np.nan))
+    if on_roads:
+        served = np.where(apart <= options.snap_m, apart, 0)
+        warnings = snap.far_warning("The place", places["place"].to_numpy(object), served, "road")
     return TravelNetwork(
-        places, points, geographic, speed, roads=roads, junction=junction, warnings=tuple(warnings)
+        places,
+        np.where(np.isnan(points) & (junction >= 0)[:, None], roads.points[junction], points),
+        geographic or roads.geographic,
+        options.speed_kmh or SPEED_KMH,
+        roads=roads,
+        spot=spot,
+        gates=road_gates.build(spots, spot[used], spot[stops]),
+        snap_m=apart if on_roads else None,
+        warnings=tuple(warnings),
     )
+
+
+def too_far(travel: TravelNetwork, most: float, stops: Ints, bases: Ints) -> dict[int, str]:
+    """By delivery, the reasons of those whose `stops` are too far from a road. No courier's base may be."""
+    if travel.snap_m is None:
+        return {}
+    apart, ids = np.append(np.nan_to_num(travel.snap_m), 0), travel.places["place"]
+    for base in bases[apart[bases] > most][:1]:
+        raise InputError(
+            f"A courier starts or ends {far_reason(f'the place {ids[base]}', apart[base], most)}."
+        )
+    far = np.flatnonzero(apart[stops] > most).tolist()
+    return {delivery_of(at): far_reason(f"the place {ids[stops[at]]}", apart[stops[at]], most) for at in far}

@@ -76,17 +76,22 @@ class Paths:
 
     def __init__(self, network: TravelNetwork) -> None:
         self.network = network
-        self.metric = network.links is None
+        self.gates = network.gates
         if network.links is not None:
             tail, head, seconds = (network.links[each].to_numpy() for each in ("tail", "head", "seconds"))
-            self.node = np.arange(len(network.places))
+            self.node = self._leaves = self._arrives = np.arange(len(network.places))
             self.graph = steady(tail, head, seconds, len(self.node))
+            self._metres = np.array(network.links["length_m"], np.float64)
         else:
-            assert network.roads is not None and network.junction is not None
-            self.node, self.graph = network.junction, network.roads.graph
-        arcs = network.links if network.roads is None else network.roads.arcs
-        assert arcs is not None
-        self._metres = np.array(arcs.get("length_m", np.full(len(arcs), np.nan)), np.float64)
+            assert network.roads is not None and network.spot is not None and self.gates is not None
+            self.node, self.graph = network.spot, self.gates.moves.graph
+            self._leaves, self._arrives = self.gates.leaves, self.gates.arrives
+            self._metres = self.gates.moves.of_links(network.roads.arcs["length_m"].to_numpy())
+        # A stop may let a courier turn round, or drive the rest of a road in other traffic.
+        roads = network.roads
+        self.metric = roads is not None and (
+            self.graph is roads.graph or not (roads.has_turns or roads.has_traffic)
+        )
         self.varies = len(self.graph.starts) > len(self.graph.tail)
         self.grid = int(np.gcd.reduce(self.graph.seconds))
         self._tree = new_tree(self.graph)
@@ -95,12 +100,19 @@ class Paths:
 
     @cached_property
     def _at_best(self) -> Graph:
-        roads = self.network.roads
-        return retimed(self.graph, roads.least_seconds) if roads and self.varies else self.graph
+        if self.gates is None or (self.metric and not self.varies):
+            return self.graph
+        graph, (arrives, leaves) = self.graph, self.gates.through
+        seconds = np.append(
+            np.minimum.reduceat(graph.seconds, graph.first_period[:-1]), np.zeros_like(leaves)
+        )
+        tail, head = np.append(graph.tail, arrives), np.append(graph.head, leaves)
+        order = np.argsort(tail, kind="stable")
+        return steady(tail[order], head[order], seconds[order], len(graph.first_out) - 1)
 
     @cached_property
-    def _road_ids(self) -> list[str]:
-        return self.network.roads.arcs["road"].tolist() if self.network.roads else []
+    def _tree_at_best(self) -> Tree:
+        return new_tree(self._at_best)
 
     def seconds(self, start: int, end: int, leaves: int = 0) -> int:
         if start < 0 or end < 0:
@@ -116,9 +128,9 @@ class Paths:
         return self.between(self.graph, self._tree, self.node[start], self.node[ends], leaves % DAY)
 
     def between(self, graph: Graph, tree: Tree, source: int, targets: Ints, leaves: int = 0) -> Ints:
-        """As `row`, but between the graph's nodes, and safe in a thread that has its own tree."""
-        if self.metric:
-            return search(graph, tree, source, targets, leaves)
+        """As `row`, but between the places' `node`s, and safe in a thread that has its own tree."""
+        if self.gates:
+            return search(graph, tree, self._leaves[source], self._arrives[targets], leaves)
         links = slice(graph.first_out[source], graph.first_out[source + 1])
         heads, found = graph.head[links], np.full(len(targets), -1)
         if len(heads):
@@ -129,9 +141,10 @@ class Paths:
 
     def lengths(self, tree: Tree, source: int, targets: Ints) -> NDArray[np.float64]:
         """The metres of the drives that `between` has just timed. NaN where an arc has no length."""
+        source, targets = self._leaves[source], self._arrives[targets]
         found, searched = np.zeros(len(targets)), np.ones(len(targets), bool)
         links = slice(self.graph.first_out[source], self.graph.first_out[source + 1])
-        if not self.metric and len(heads := self.graph.head[links]):
+        if not self.gates and len(heads := self.graph.head[links]):
             at = np.searchsorted(heads, targets).clip(max=len(heads) - 1)
             found, searched = self._metres[links][at], heads[at] != targets
         if searched.any():
@@ -156,7 +169,7 @@ class Paths:
             return self.seconds(start, end, leaves)
         self.row(start, np.array([end]), leaves)
         time, paused, left = leaves, 0, list(pauses)
-        for arc in route(self.graph, self._tree, self.node[end])[0]:
+        for arc in route(self.graph, self._tree, self._arrives[self.node[end]])[0]:
             time = arrival(self.graph, arc, time)
             while left and left[0][0] <= time - leaves - paused:
                 time, paused = time + left[0][1], paused + left.pop(0)[1]
@@ -166,17 +179,23 @@ class Paths:
         """No courier is quicker than this, at any hour and by way of any stops."""
         if start < 0:
             return np.zeros(len(ends), np.int64)
-        return search(self._at_best, self._tree, self.node[start], self.node[ends], 0)
+        return search(
+            self._at_best,
+            self._tree_at_best,
+            self._leaves[self.node[start]],
+            self._arrives[self.node[ends]],
+            0,
+        )
 
     def roads(self, start: int, end: int, leaves: int) -> list[str] | None:
-        if not self.metric or start < 0 or end < 0:
+        if not self.gates or start < 0 or end < 0:
             return None
         self.row(start, np.array([end]), leaves)
-        driven, at = [], self.node[end]
+        driven, at = [], self._arrives[self.node[end]]
         while (arc := self._tree.via[at]) >= 0:
-            driven.append(self._road_ids[arc])
+            driven.append(self.gates.road_of_link[arc])
             at = self.graph.tail[arc]
-        return driven[::-1] or None
+        return [road for road in reversed(driven) if road is not None] or None
 
 
 Travel = Lines | Paths

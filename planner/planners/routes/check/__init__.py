@@ -1,6 +1,5 @@
 """Replays a plan on the roads. It shows that every journey can be driven as written, and is on time."""
 
-
 import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
@@ -85,7 +84,11 @@ def _visits(problem: Problem, visits: pd.DataFrame) -> Found:
     moved = (visits["start"] != visits["place"]) | (visits["departs"] != visits["arrives"])
     for rule, wrong, detail in (
         ("journey", visits["journey"] != problem.journeys[stops.journey[row]], "it is on another's journey"),
-        ("place", visits["head"] != problem.places.junction[stops.place[row]], "its visit is at another junction"),
+        (
+            "place",
+            visits["head"] != problem.places.junction[stops.place[row]],
+            "its visit is at another junction",
+        ),
         ("place", problem.too_far[row], "it is farther from a road than --snap-m allows"),
         ("late", visits["arrives"] > stops.due[row], "the driver arrives after its deadline"),
         ("early", visits["departs"] < floor, "the driver leaves before depart_at or --not-before"),
@@ -125,14 +128,18 @@ def _skips(problem: Problem, skipped: pd.DataFrame) -> Found:
     stops, graph, rows = problem.stops, problem.moves.graph, problem.appointments.get_indexer(skipped["id"])
     cause = skipped["reason"].str.replace(r"(?s):.*", "", regex=True).to_numpy(object)
     alone = np.bincount(stops.journey)[stops.journey[rows]] == 1
-    wrong = np.where(problem.too_far[rows], cause != TOO_FAR, ~np.isin(cause, ("no route", "too late", "stopped")))
+    wrong = np.where(
+        problem.too_far[rows], cause != TOO_FAR, ~np.isin(cause, ("no route", "too late", "stopped"))
+    )
     wrong |= (cause == "too late") & alone & ((problem.not_before == -FAR) | (stops.due[rows] == FAR))
     lost = np.flatnonzero((cause == "no route") & alone)
     if len(lost):
         nodes, (source, sink, _) = len(graph.first_out) - 1, problem.terminals
         links = csr_array((np.ones(len(graph.tail)), (graph.tail, graph.head)), (nodes, nodes))
         starts = source[stops.origin[rows]]
-        for group in pd.Series(lost).groupby(strong_parts(graph.tail, graph.head, nodes)[starts[lost]]).agg(list):
+        for group in (
+            pd.Series(lost).groupby(strong_parts(graph.tail, graph.head, nodes)[starts[lost]]).agg(list)
+        ):
             reached = breadth_first_order(links, starts[group[0]], return_predecessors=False)
             wrong[group] = np.isin(sink[stops.place[rows[group]]], reached)
     yield violations("skipped", skipped["id"][wrong], "the reason given is not true")

@@ -50,7 +50,9 @@ def check_drives(problem: Problem, visits: pd.DataFrame, drives: pd.DataFrame) -
     yield turns.violations(drives["journey"])
     stays = problem.stops.stay[visits["row"]]
     free = np.roll(visits["arrives"] + stays, 1)[leg]
-    hurried = follows & (turns.seconds > 0) & (np.where(opens, drives["departs"] - free, waits) < turns.seconds)
+    hurried = (
+        follows & (turns.seconds > 0) & (np.where(opens, drives["departs"] - free, waits) < turns.seconds)
+    )
     mistimed = (opens & (drives["departs"] != of_leg("departs"))) | (
         closes & (drives["arrives"] != of_leg("arrives"))
     )
@@ -65,12 +67,18 @@ def check_drives(problem: Problem, visits: pd.DataFrame, drives: pd.DataFrame) -
         ("time", mistimed, "a visit's times are not those of its drives"),
         ("time", ~opens & (waits < 0), "it leaves a junction before it arrives there"),
         ("turn", hurried, "it leaves no time for a turn"),
-        ("wait", ~opens & (waits > turns.seconds) & (not problem.anywhere), "it stops on the way, under --wait origin"),
+        (
+            "wait",
+            ~opens & (waits > turns.seconds) & (not problem.anywhere),
+            "it stops on the way, under --wait origin",
+        ),
     ):
         yield violations(rule, drives["journey"][wrong].unique(), detail)
 
 
-def _is_at(problem: Problem, place: np.ndarray, arcs: np.ndarray, share: np.ndarray, junction: np.ndarray) -> np.ndarray:
+def _is_at(
+    problem: Problem, place: np.ndarray, arcs: np.ndarray, share: np.ndarray, junction: np.ndarray
+) -> np.ndarray:
     """Whether that share of each arc, which may be a junction, is the place."""
     places, found = problem.places, place == junction
     rows = np.flatnonzero(place >= places.first_point)
@@ -78,5 +86,3 @@ def _is_at(problem: Problem, place: np.ndarray, arcs: np.ndarray, share: np.ndar
     along = (arcs[rows] == arc) & np.isclose(share[rows], at)
     found[rows] = along | ((arcs[rows] == problem.roads.twin[arc]) & np.isclose(share[rows], 1 - at))
     return found
-
-

@@ -138,7 +138,10 @@ def _remedy(problem: Problem, stored: StoredJourney, visit: Visit) -> str:
 
 def _way_through(problem: Problem, miss: Miss) -> str:
     """The fewest one-way roads that stand in the way."""
-    roads, (origin, target) = problem.roads, problem.places.junction[[miss.origin, problem.stops.place[miss.row]]]
+    roads, (origin, target) = (
+        problem.roads,
+        problem.places.junction[[miss.origin, problem.stops.place[miss.row]]],
+    )
     tails, heads, size = roads.graph.tail, roads.graph.head, (len(roads.junctions),) * 2
     legal = csr_array((np.ones(len(tails), bool), (tails, heads)), size)
     weights = (legal + legal.T).astype(float) - legal * (1 - 1 / (2 * size[0]))

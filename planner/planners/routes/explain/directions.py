@@ -59,7 +59,12 @@ def _side_by_side(problem: Problem, choices: Mapping[str, list[Leg]]) -> Listing
         arcs = np.concatenate([route.drives[:, DRIVEN] for route in routes])
         shares = np.concatenate([np.diff(route.parts)[:, 0] for route in routes])
         times = [problem.when(departs), problem.when(arrives), spell(arrives - departs)]
-        columns[name] = [*times, _length(problem, arcs, shares), _toll(problem, arcs, shares), _outline(problem, arcs)]
+        columns[name] = [
+            *times,
+            _length(problem, arcs, shares),
+            _toll(problem, arcs, shares),
+            _outline(problem, arcs),
+        ]
     table = pd.DataFrame(columns)
     return Listing("Side by side", table[table.iloc[:, 1:].ne("").any(axis=1)].reset_index(drop=True))
 
@@ -85,7 +90,15 @@ def _turn_by_turn(problem: Problem, title: str, order: Order, routes: list[Leg])
                 then = f"keep {problem.appointments[visit.row]}"
             times = problem.when(enters[first]), problem.when(leaves[last])
             rows.append(
-                (times[0], ends[0], names[first], ends[1], times[1], _length(problem, arcs[part], shares[part]), then)
+                (
+                    times[0],
+                    ends[0],
+                    names[first],
+                    ends[1],
+                    times[1],
+                    _length(problem, arcs[part], shares[part]),
+                    then,
+                )
             )
     table = pd.DataFrame(rows, columns=["leave", "from", "road", "to", "arrive", "length", "then"])
     return Listing(title, table.loc[:, table.ne("").any()])

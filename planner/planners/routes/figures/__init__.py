@@ -50,7 +50,9 @@ def _profiles(problem: Problem, result: Result) -> list[go.Figure]:
     arcs = route.drives[:, DRIVEN]
     turning = replay(problem.roads, arcs, np.arange(len(arcs)) > 0, np.zeros(len(arcs))).seconds
     for arc, turn, (begins, until) in zip(arcs, turning, route.parts, strict=True):
-        same += turn + part_seconds(problem.roads.seconds_at(np.full(len(same), arc), same + turn), begins, until)
+        same += turn + part_seconds(
+            problem.roads.seconds_at(np.full(len(same), arc), same + turn), begins, until
+        )
 
     def moments(seconds: Ints) -> list[str]:
         return to_moments(seconds, problem.day).astype(str).tolist()

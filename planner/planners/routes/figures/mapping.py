@@ -27,7 +27,9 @@ def route_map(problem: Problem, result: Result) -> go.Figure:
     shown = dict(paths[at] for at in drawing.sample(len(paths), MOST_JOURNEYS))
     some = f" of {len(shown)} of the {len(paths):,} journeys" * (len(shown) < len(paths))
     drawn = drawing.map_figure("The route" + "s" * (len(paths) > 1) + some, where)
-    passed = np.concatenate([problem.places.junction[problem.stops.origin[:1]], *(graph.head[arcs] for arcs, _ in shown.values())])
+    passed = np.concatenate(
+        [problem.places.junction[problem.stops.origin[:1]], *(graph.head[arcs] for arcs, _ in shown.values())]
+    )
     drawn.add_trace(_streets(roads, where, passed))
     for nth, (journey, path) in enumerate(shown.items()):
         course = _line(roads, where, *path)
@@ -64,7 +66,11 @@ def _streets(roads: Roads, where: Positions, passed: Ints) -> go.Scatter:
 
 def _mark(drawn: go.Figure, problem: Problem, result: Result, where: Positions, journeys: Ints) -> None:
     stops, labels = problem.stops, problem.places.labels
-    x, y = problem.places.points.T if where.unit else (each[problem.places.junction] for each in (where.x, where.y))
+    x, y = (
+        problem.places.points.T
+        if where.unit
+        else (each[problem.places.junction] for each in (where.x, where.y))
+    )
     where = where._replace(x=x, y=y)
     rows = np.flatnonzero(np.isin(stops.journey, journeys))
     missed = problem.appointments.get_indexer(result.skipped["id"])

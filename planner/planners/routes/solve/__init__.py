@@ -31,9 +31,14 @@ def warm() -> None:
         [{"from": "a", "to": "b", "starts": [0], "seconds": [1], "length_m": 1.0, "toll": 0.0}]
     )
     built = network.build({"junctions": junctions, "roads": roads})
-    graph, terminals = search_graph(built, moves.plain(built)), moves.Terminals(np.arange(2), np.arange(2), {})
+    graph, terminals = (
+        search_graph(built, moves.plain(built)),
+        moves.Terminals(np.arange(2), np.arange(2), {}),
+    )
     stops = Stops(*np.array([0, 1, 9, 0, 0, 0]).repeat(6).reshape(-1, 6))
-    pieces.plan(Shared(graph, terminals, stops, np.arange(1), Options(any_order=True), 0), Piece(np.arange(6), False))
+    pieces.plan(
+        Shared(graph, terminals, stops, np.arange(1), Options(any_order=True), 0), Piece(np.arange(6), False)
+    )
 
 
 def solve(problem: Problem, run: Run) -> Result:
@@ -47,7 +52,15 @@ def solve(problem: Problem, run: Run) -> Result:
         graph = with_landmarks(graph, searches, *_centre_and_first_terminal(problem), run.workers)
     local_stop = None if run.scheduler else stop
     shared = Shared(
-        graph, problem.terminals, problem.stops, problem.first_rows, problem.options, problem.not_before, run.seed, run.iterations, local_stop
+        graph,
+        problem.terminals,
+        problem.stops,
+        problem.first_rows,
+        problem.options,
+        problem.not_before,
+        run.seed,
+        run.iterations,
+        local_stop,
     )
     answers = spread(pieces.plan, shared, shares, run, stop)
     return outcome(problem, pieces.joined([answer for answer in answers if answer is not None]))

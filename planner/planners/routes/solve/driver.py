@@ -79,7 +79,9 @@ class Driver(NamedTuple):
             return self, order[:count]
         stands = self.stands(order, count - 1)
         if len(stands) > 1:
-            stands = tuple(each for each in stands if not self._onward(order, count, each.leaves, 0)[1]) or stands
+            stands = (
+                tuple(each for each in stands if not self._onward(order, count, each.leaves, 0)[1]) or stands
+            )
         return self._replace(last_stands=stands), order[:count]
 
     def backward(self, order: Order, ends_by: int = FAR) -> list[Route] | None:

@@ -159,7 +159,9 @@ def _some_order(
             for there, visit in enumerate(visits):
                 for stand in driver.ways_to_stop(visit.place) if left >> there & 1 else ():
                     ready, key = max(now, visit.ready), (left ^ 1 << there, there, stand.leaves)
-                    last = min(needed[left][there], reached[key][0] - visit.stay - 1 if key in reached else FAR)
+                    last = min(
+                        needed[left][there], reached[key][0] - visit.stay - 1 if key in reached else FAR
+                    )
                     if ready + least[here][there] <= last:
                         route = driver.router.earliest(node, stand, ready)
                         if route and route.arrives <= last:

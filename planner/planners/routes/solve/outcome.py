@@ -16,7 +16,9 @@ from planner.roads.places import too_far
 
 def outcome(problem: Problem, planned: Planned) -> Result:
     roads, stops, day = problem.roads, problem.stops, problem.day
-    (counts, departs, arrives), (arcs, enters, leaves), parts = on_roads(problem, planned.legs, planned.drives)
+    (counts, departs, arrives), (arcs, enters, leaves), parts = on_roads(
+        problem, planned.legs, planned.drives
+    )
     owner = stops.journey[planned.rows]
     opens = np.diff(owner, prepend=-1) != 0
     first, last, nth = np.flatnonzero(opens), np.flatnonzero(np.roll(opens, -1)), opens.cumsum() - 1
@@ -85,7 +87,11 @@ def on_roads(problem: Problem, legs: Ints, links: Ints) -> tuple[Ints, Ints, np.
     link, enters, leaves = links[driven].T
     enters, departs = enters + moves.delay[link], departs.copy()
     departs[counts > 0] = enters[(counts.cumsum() - counts)[counts > 0]]
-    return np.array([counts, departs, arrives]), np.array([moves.arc[link], enters, leaves]), moves.parts[link]
+    return (
+        np.array([counts, departs, arrives]),
+        np.array([moves.arc[link], enters, leaves]),
+        moves.parts[link],
+    )
 
 
 def _numbered(owner: Ints) -> Ints:

@@ -30,7 +30,9 @@ def check(problem: Problem, result: Result) -> list[Violation]:
         enters=to_seconds(drives["departs"], problem.day),
         leaves=to_seconds(drives["arrives"], problem.day),
     )
-    turns = replay(problem.roads, drives["arc"].to_numpy(), drives["trip"].duplicated().to_numpy(), _legs(drives))
+    turns = replay(
+        problem.roads, drives["arc"].to_numpy(), drives["trip"].duplicated().to_numpy(), _legs(drives)
+    )
     drives["turn"] = turns.seconds
     rules = (_walks, _service, _loads, _times, _fleet, _costs)
     broken = [each for rule in rules for found in rule(problem, result, drives) for each in found]
@@ -153,7 +155,11 @@ def _costs(problem: Problem, result: Result, drives: pd.DataFrame) -> Found:
     cost = np.where((drives["share"] > 0) & given.notna(), given, km * problem.cost_per_km)
     cost += km * drives["load_kg"].to_numpy() * problem.options.cost_per_kg_km
     cost += (_goods(problem, drives) * problem.prices[drives["site"]]).sum(axis=1)
-    parts = {"kg": drives["served_kg"], "length_m": km * 1000, "seconds": drives["leaves"] - drives["enters"] + drives["turn"]}
+    parts = {
+        "kg": drives["served_kg"],
+        "length_m": km * 1000,
+        "seconds": drives["leaves"] - drives["enters"] + drives["turn"],
+    }
     sums = pd.DataFrame(parts | {"cost": cost}).groupby(drives["trip"]).sum()
     sums["cost"] += problem.trip_cost
     trips = result["trips"].set_index("trip").reindex(sums.index)

@@ -68,7 +68,10 @@ def _directed(problem: Problem) -> tuple[np.ndarray, ...]:
     arcs = arcs[np.argsort(rank[problem.roads.graph.tail[arcs]], kind="stable")]
     node = np.full(len(access.enters), -1)
     node[arcs] = np.arange(len(arcs))
-    sources, targets = np.append(access.exits[arcs], access.sets_out), np.append(access.enters[arcs], access.returns)
+    sources, targets = (
+        np.append(access.exits[arcs], access.sets_out),
+        np.append(access.enters[arcs], access.returns),
+    )
     return sources.astype(np.int32), targets.astype(np.int32), node, node, np.arange(len(arcs), len(sources))
 
 

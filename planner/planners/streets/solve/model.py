@@ -89,7 +89,9 @@ def _streets(tasks: np.ndarray, sided: NDArray[np.bool_], far: Floats) -> np.nda
     return streets
 
 
-def _neighbours(metres: NDArray[np.float32], passes: np.ndarray, directed: bool) -> tuple[NDArray[np.int32], Floats]:
+def _neighbours(
+    metres: NDArray[np.float32], passes: np.ndarray, directed: bool
+) -> tuple[NDArray[np.int32], Floats]:
     """Each task's neighbours, and the drive to the first of them."""
     count = len(passes)
     near, gaps = np.empty((count, min(count, NEAR)), np.int32), np.zeros(count)

@@ -43,7 +43,9 @@ def paces(graph: Graph, metres: NDArray[np.float64], seconds: NDArray[np.int64])
     return Ways(*shared, by_length, by_time), Ways(*shared, by_time, by_length)
 
 
-def measure(ways: Ways, sources: Ints, targets: Ints, metres: np.ndarray, seconds: np.ndarray, workers: int) -> None:
+def measure(
+    ways: Ways, sources: Ints, targets: Ints, metres: np.ndarray, seconds: np.ndarray, workers: int
+) -> None:
     """Fill both matrices, from all `sources` to all `targets`. An empty `seconds` is left alone."""
 
     def share(worker: int) -> None:

@@ -14,7 +14,9 @@ _SEARCHES_EACH = 12  # a landmark costs two whole searches, which fewer searches
 _CAP = 1 << 30  # capped distances still obey the triangle inequality
 
 
-def with_landmarks(graph: SearchGraph, searches: int, centre: int, first_terminal: int, workers: int) -> SearchGraph:
+def with_landmarks(
+    graph: SearchGraph, searches: int, centre: int, first_terminal: int, workers: int
+) -> SearchGraph:
     """Each is the junction farthest from those before it, in the part of the network that holds `centre`."""
     count = min(_MOST, searches // _SEARCHES_EACH)
     if count < 2:

@@ -53,7 +53,9 @@ class Router:
         self, origin: int, target: Stand, due: int, floor: int = -FAR, cheapest: bool = False
     ) -> Route | None:
         """Leaving at `floor` or later."""
-        return self._one(target.leaves, BACKWARD, target.arrives, -due, origin, min(-floor, _LONGEST), cheapest)
+        return self._one(
+            target.leaves, BACKWARD, target.arrives, -due, origin, min(-floor, _LONGEST), cheapest
+        )
 
     def toll(self, route: Route) -> int:
         return int(self.graph.tolls[route.drives[:, DRIVEN]].sum())
