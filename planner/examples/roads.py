@@ -71,10 +71,12 @@ def starter() -> dict[str, pd.DataFrame]:
         ("R5", "bridge", "market", 2400, 6, "no", 0),
         ("R6", "market", "office", 3100, 8, "no", 0),
     ]
+    turns = [("R1", "bridge", "R5", 1, None), ("R2", "bridge", "R5", None, "yes")]
     return {
         "junctions": pd.DataFrame(junctions, columns=["junction", "name", "lon", "lat"]),
         "roads": pd.DataFrame(roads, columns=["road", "from", "to", "length_m", "minutes", "oneway", "toll"]),
         "traffic": pd.DataFrame({"road": "R2", "starts": ["07:30", "09:30"], "minutes": [25, 7]}),
+        "turns": pd.DataFrame(turns, columns=["from_road", "via", "to_road", "minutes", "banned"]),
     }
 
 

@@ -55,5 +55,6 @@ def starter() -> dict[str, pd.DataFrame]:
     return {
         "junctions": pd.DataFrame(junctions, columns=["junction", "x", "y"]),
         "roads": pd.DataFrame(roads, columns=["road", "from", "to", "oneway", "demand_kg", "service"]),
+        "turns": pd.DataFrame({"from_road": ["R1"], "via": "B", "to_road": "R4", "banned": "yes"}),
         "depots": pd.DataFrame(depots, columns=["depot", "junction", "build_cost", "vehicle_cost"]),
     }

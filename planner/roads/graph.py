@@ -51,6 +51,14 @@ def strong_parts(tail: np.ndarray, head: np.ndarray, nodes: int) -> Ints:
     return np.argsort(np.argsort(-np.bincount(found), kind="stable")).astype(np.int32)[found]
 
 
+def reached(tail: np.ndarray, head: np.ndarray, nodes: int, source: int | np.integer) -> NDArray[np.bool_]:
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import breadth_first_order
+
+    links = csr_array((np.ones(len(tail), bool), (tail, head)), (nodes, nodes))
+    return np.bincount(breadth_first_order(links, source, return_predecessors=False), minlength=nodes) > 0
+
+
 def _first(owner: NDArray[np.integer], count: int) -> Ints:
     return np.append(0, np.bincount(owner, minlength=count).cumsum()).astype(np.int32)
 

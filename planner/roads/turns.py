@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from planner.core.errors import InputError
 from planner.core.times import DAY
-from planner.roads.graph import spans, strong_parts
+from planner.roads.graph import reached, spans, strong_parts
 
 if TYPE_CHECKING:
     from planner.roads.network import Roads
@@ -56,11 +56,20 @@ def states(roads: Roads) -> States:
     came_by = np.append(np.arange(len(graph.tail)), [path[-1] for path in histories]).astype(np.int64)
     lands = pd.DataFrame({"arc": came_by, "state": np.arange(len(came_by))})[~roads.flag("closed")[came_by]]
     tail, head = links["tail"].to_numpy(), links["head"].to_numpy()
-    local = roads.flag("destination_only")[came_by]
-    if local.any():  # so is whatever lies behind such roads
-        through = ~local[tail] & ~local[head]
-        local |= strong_parts(tail[through], head[through], len(came_by)) > 0
-    return States(graph.head[came_by], links, lands, strong_parts(tail, head, len(came_by)) == 0, local)
+    local, parts = roads.flag("destination_only")[came_by], strong_parts(tail, head, len(came_by))
+    if local.any():
+        local |= _behind(tail, head, local, parts)
+    return States(graph.head[came_by], links, lands, parts == 0, local)
+
+
+def _behind(tail: np.ndarray, head: np.ndarray, local: Flags, parts: np.ndarray) -> Flags:
+    """The states that only the `local` ones join to the bulk of their part, or to that of the network."""
+    through, count = ~local[tail] & ~local[head], len(local)
+    pieces = strong_parts(tail[through], head[through], count)
+    found, centre = pieces > pd.Series(pieces).groupby(parts).transform("min").to_numpy(), pieces.argmin()
+    for one, other in ((tail, head), (head, tail)):
+        found |= reached(one, other, count, centre) & ~reached(one[through], other[through], count, centre)
+    return found
 
 
 def faults(turns: pd.DataFrame, arcs: pd.DataFrame) -> dict[str, tuple[Flags, str]]:

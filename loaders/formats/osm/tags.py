@@ -8,34 +8,16 @@ from planner.loaders.formats.osm import times
 from planner.loaders.formats.osm.profiles import Profile
 from planner.loaders.formats.osm.times import Tags
 
-_BARRED = {
-    "no",
-    "private",
-    "agricultural",
-    "forestry",
-    "emergency",
-    "military",
-    "psv",
-    "bus",
-    "taxi",
-    "permit",
-}
-_BARRED |= {"use_sidepath", "dismount"}
+_BARRED = {"no", "private", "permit", "agricultural", "forestry", "emergency", "military"}
+_BARRED |= {"psv", "bus", "taxi", "use_sidepath", "dismount"}
 _LOCAL = {"destination", "delivery", "customers"}
+_ADMITTED = {"yes", "permissive", "designated", "official", "dismount", *_LOCAL}  # through a barrier
 _DIRECTIONS = {"yes": 1, "true": 1, "1": 1, "-1": -1, "reverse": -1, "no": 0, "false": 0, "0": 0}
 _CYCLING, _CYCLING_IF_SIGNED = ("cycleway", "path", "track"), ("footway", "pedestrian", "bridleway")
 _OPEN = {"no", "gate", "lift_gate", "toll_booth", "border_control", "cattle_grid", "entrance", "sally_port"}
 _OPEN |= {"height_restrictor", "arch"}
-_OPEN_TO_BIKES = {
-    "bollard",
-    "block",
-    "cycle_barrier",
-    "kerb",
-    "bus_trap",
-    "sump_buster",
-    "swing_gate",
-    "planter",
-}
+_OPEN_TO_BIKES = {"bollard", "block", "cycle_barrier", "kerb", "planter", "swing_gate"}
+_OPEN_TO_BIKES |= {"bus_trap", "sump_buster"}
 _MINOR_WORKS = ("no", "minor", "widening")
 _UNREAD = ("maxwidth", "maxlength", "maxaxleload")
 _FEET = re.compile(r"(\d+) *(?:'|ft) *(?:(\d+) *(?:\"|in)?)?", re.A)
@@ -91,8 +73,10 @@ def blocks(node: Tags, profile: Profile, unread: Counter[str]) -> bool:
     unread.update(key for key in node if key.endswith(":conditional") or key in _UNREAD)
     if not _fits(node, profile, unread) or node.get("locked") == "yes":
         return True
-    if access := _access(node, profile):
-        return access <= _BARRED - {"dismount"}
+    if (access := _access(node, profile)) & _ADMITTED:
+        return False
+    if access and access <= _BARRED:
+        return True
     barrier = node.get("barrier", "no")
     if barrier == "kerb" and (node.get("kerb") in ("lowered", "flush") or node.get("highway") == "crossing"):
         return False

@@ -22,6 +22,7 @@ from planner.roads import geometry, snap
 from planner.roads import network as road_network
 from planner.roads.moves import Moves, Terminals
 from planner.roads.network import Roads
+from planner.roads.options import TO_JUNCTIONS, unused
 from planner.roads.places import Places, locate
 from planner.roads.tables import SNAP
 from planner.roads.terminals import Wanted, connect
@@ -119,6 +120,8 @@ def build(network: Network, options: Options, earlier: Mapping[str, Earlier]) ->
     if on_roads:
         served = np.where(snap_m > options.snap_m, 0, np.nan_to_num(snap_m)).max(axis=1)
         warnings = snap.far_warning("A position of", rows["appointment"].to_numpy(object), served, "road")
+    else:
+        warnings += unused(options, ["snap_m"], TO_JUNCTIONS)
     stops = Stops(
         place[journey],
         place[len(journeys) :],

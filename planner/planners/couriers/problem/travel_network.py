@@ -16,11 +16,14 @@ from planner.roads import geometry, snap
 from planner.roads import network as road_network
 from planner.roads.gates import Gates
 from planner.roads.network import Roads
+from planner.roads.options import TO_JUNCTIONS, unused
 from planner.roads.places import locate
 from planner.roads.places import too_far as far_reason
 from planner.roads.tables import SNAP
 
 Ints = NDArray[np.int64]
+
+_ON_ROADS = ("max_speed_kmh", "u_turn_minutes", "snap_m")  # options
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +68,12 @@ def build(network: Network, options: Options, used: Ints, stops: Ints) -> Travel
         links = links.assign(
             measured=links["length_m"].notna(), length_m=links["length_m"].fillna(pd.Series(straight))
         )
-        return TravelNetwork(places, points, geographic, speed, links=links, notes=notes)
+        warnings = unused(options, _ON_ROADS, "couriers go by travel_times")
+        if len(network["turns"]):
+            warnings.append("Couriers go by travel_times, so the roads and their turns do not bind them.")
+        return TravelNetwork(
+            places, points, geographic, speed, links=links, notes=notes, warnings=tuple(warnings)
+        )
     if places["lon"].iloc[used].notna().any() and places["x"].iloc[used].notna().any():
         raise InputError("Some places have lon and lat, and others x and y. Give all one kind of position.")
     if len(network["roads"]):
@@ -80,7 +88,10 @@ def build(network: Network, options: Options, used: Ints, stops: Ints) -> Travel
         () if options.speed_kmh else (f"Couriers go in straight lines at {speed:g} km/h: see --speed-kmh.",)
     )
     step_m, down = float(network.defaults.get("step_m", 0)), bool(network.defaults.get("rounds_down"))
-    return TravelNetwork(places, points, geographic, speed, notes=notes, step_m=step_m, rounds_down=down)
+    idle = tuple(unused(options, _ON_ROADS, "there are no roads"))
+    return TravelNetwork(
+        places, points, geographic, speed, notes=notes, warnings=idle, step_m=step_m, rounds_down=down
+    )
 
 
 def check_lengths(travel: TravelNetwork, roads: pd.DataFrame, rules: list[str]) -> list[str]:
@@ -153,6 +164,8 @@ def _on_roads(network: Network, options: Options, used: Ints, stops: Ints) -> Tr
     if on_roads:
         served = np.where(apart <= options.snap_m, apart, 0)
         warnings = snap.far_warning("The place", places["place"].to_numpy(object), served, "road")
+    else:
+        warnings += unused(options, ["snap_m"], TO_JUNCTIONS)
     return TravelNetwork(
         places,
         np.where(np.isnan(points) & (junction >= 0)[:, None], roads.points[junction], points),

@@ -78,14 +78,16 @@ def _turn_by_turn(problem: Problem, title: str, order: Order, routes: list[Leg])
         names = named["name"].fillna(named["road"]).to_numpy(object)
         shares, later = np.diff(route.parts)[:, 0], np.arange(len(arcs)) > 0
         turning = replay(roads, arcs, later, np.zeros(len(arcs))).seconds
-        waits = np.append(enters[1:] - leaves[:-1] - turning[1:], 0)
+        waits, after = np.append(enters[1:] - leaves[:-1] - turning[1:], 0), np.append(turning[1:], 0)
         back = np.append(roads.twin[arcs[:-1]] == arcs[1:], False)
         turns = np.flatnonzero((names[1:] != names[:-1]) | (waits[:-1] > 0) | back[:-1]) + 1
         for part in np.split(np.arange(len(arcs)), turns) if len(arcs) else []:
             first, last = part[0], part[-1]
             ends = roads.labels[[roads.graph.tail[arcs[first]], roads.graph.head[arcs[last]]]]
             ends[[route.parts[first, 0] > 0, route.parts[last, 1] < 1]] = f"a point on {names[first]}"
-            then = f"wait {spell(waits[last])}" if waits[last] else "turn round" * int(back[last])
+            turn = "turn round" if back[last] else "turn" * bool(after[last])
+            turn += f" in {spell(after[last])}" if after[last] else ""
+            then = ", ".join(filter(None, [f"wait {spell(waits[last])}" if waits[last] else "", turn]))
             if last == len(arcs) - 1 and len(order) > 1:
                 then = f"keep {problem.appointments[visit.row]}"
             times = problem.when(enters[first]), problem.when(leaves[last])

@@ -19,6 +19,8 @@ def candidates(network: Network, roads: Roads, options: Options) -> pd.DataFrame
         depots = roads.junctions.assign(depot=roads.junctions["junction"])
         if not chosen and "depot" in network.defaults:
             chosen = (str(network.defaults["depot"]),)
+        if not chosen:
+            depots = depots[~_barriers(roads)]
     if chosen:
         rows = {values.find(each, depots["depot"], depots["name"], what) for each in chosen}
         depots = depots.iloc[sorted(rows)]
@@ -30,6 +32,17 @@ def candidates(network: Network, roads: Roads, options: Options) -> pd.DataFrame
     figures = depots.reindex(columns=list(defaults)).astype(np.float64).fillna(defaults)
     found = depots[["depot", "name", "junction"]].join(figures).reset_index(drop=True)
     return found.assign(at=roads.ids.get_indexer(found["junction"]))
+
+
+def _barriers(roads: Roads) -> NDArray[np.bool_]:
+    """By junction: roads meet, and none leads on to another. A vehicle based there would work both sides."""
+    if roads.turns.empty:
+        return np.zeros(len(roads.ids), bool)
+    states, road = roads.states, pd.factorize(roads.arcs["road"])[0]
+    came_by = states.lands.set_index("state")["arc"].reindex(states.links["tail"]).to_numpy()
+    onward = states.links["arc"][road[came_by] != road[states.links["arc"]]]
+    banned = roads.turns["via"][roads.turns["banned"].fillna(False)]
+    return roads.ids.isin(banned) & ~roads.ids.isin(roads.ids[roads.graph.tail[onward]])
 
 
 def stock(
