@@ -1,10 +1,11 @@
 """Plans on OpenStreetMap: whether they may be driven, reach the door and take OSRM's time, and how fast.
 
-python -m benchmarks.roads [rules] [times] [speed] [TOWN...]
+python -m benchmarks.roads [rules] [doors] [times] [speed] [TOWN...]
 """
 
 import sys
 import time
+import warnings
 from collections import Counter
 from dataclasses import replace
 from datetime import date
@@ -46,11 +47,13 @@ def planned(name: str, town: Network, **given: Any) -> tuple[Any, Result]:
 def with_work(extract: Path, raw: Map) -> Network:
     """Trips, deliveries and five vans between doors, and a demand on the streets nearest the middle."""
     pairs = pd.DataFrame(raw.doors(2 * TRIPS, 0).reshape(-1, 4), columns=ENDS)
+    starts = pairs[ENDS[:2]].to_numpy()
+    depot = starts[np.hypot(*(starts - np.median(starts, axis=0)).T).argmin()]
     town = network(
         extract,
         appointments=pairs.assign(arrive_by="12:00"),
         deliveries=pairs[:DELIVERIES].assign(ready="8:00", latest="20:00"),
-        couriers=pd.DataFrame(raw.doors(5, 1), columns=["lon", "lat"]).assign(starts="8:00", returns=True),
+        couriers=pd.DataFrame([depot] * 5, columns=["lon", "lat"]).assign(starts="8:00", returns=True),
     )
     roads, points = town["roads"], town["junctions"].set_index("junction")[["lon", "lat"]]
     apart = np.hypot(*(points.loc[roads["from"]] - points.median()).to_numpy().T)
@@ -62,12 +65,15 @@ def with_work(extract: Path, raw: Map) -> Network:
 def judged(raw: Map, name: str, problem: Any, result: Result) -> Counter[str]:
     layer = {"routes": "journeys", "couriers": "tours", "streets": "trips"}[name]
     lines = registry.kind(name).export.features(problem, result)[layer]
-    return sum((raw.faults(line.points) for line in lines), Counter[str]())
+    # A courier's line also shows the walk to a door that is off the road.
+    walked = problem.network.points[problem.network.snap_m > 0].tolist() if name == "couriers" else []
+    driven = ([point for point in line.points if list(point) not in walked] for line in lines)
+    return sum(map(raw.faults, driven), Counter[str]())
 
 
 def rules(extracts: list[Path]) -> None:
     """The same plans are made with the turns taken away, which shows that the audit can find a fault."""
-    lines, doors = [], []
+    lines = []
     for extract in extracts:
         raw, name = Map(extract), extract.name.partition(".")[0]
         town = with_work(extract, raw)
@@ -80,23 +86,28 @@ def rules(extracts: list[Path]) -> None:
             line |= {"skipped": len(result.skipped), "steps": found["steps"]}
             line |= {each: found[each] for each in (*FAULTS, "U-turn")}
             lines.append(line | {"faults with no turns": sum(before[each] for each in FAULTS)})
-            if kind == "routes":
-                doors.append({"extract": name} | _reached(raw, problem, result))
     table(lines)
-    table(doors)
 
 
-def _reached(raw: Map, problem: Any, result: Result) -> dict[str, object]:
-    """By the ends of the exported lines."""
-    asked, apart = raw.doors(2 * TRIPS, 0).reshape(-1, 2, 2), []
-    for line in registry.kind("routes").export.features(problem, result)["journeys"]:
-        ends = np.array([line.points[0], line.points[-1]])
-        apart.append(geometry.metres(ends, asked[int(line.properties["journey"]) - 1], True).max())
-    return {
-        "trips planned, %": 100 * result.planned / TRIPS,
-        "both ends within 5 m, %": 100 * float((np.array(apart) <= 5).sum()) / TRIPS,
-        "median m": float(np.median(apart)),
-    }
+def doors(extracts: list[Path]) -> None:
+    """By the ends of the exported lines. An extract's edge leaves streets that nobody can reach and leave."""
+    lines = []
+    for extract in extracts:
+        raw = Map(extract)
+        for name, streets in (("all", raw.streets), ("joined", raw.joined_streets())):
+            asked = raw.doors(2 * TRIPS, 0, streets).reshape(-1, 2, 2)
+            trips = pd.DataFrame(asked.reshape(-1, 4), columns=ENDS).assign(arrive_by="12:00")
+            problem, result = planned("routes", network(extract, appointments=trips))
+            reached = 0
+            for line in registry.kind("routes").export.features(problem, result)["journeys"]:
+                ends = np.array([line.points[0], line.points[-1]])
+                reached += geometry.metres(ends, asked[int(line.properties["journey"]) - 1], True).max() <= 5
+            shares = {"planned, %": result.planned, "both ends within 5 m, %": reached}
+            lines.append(
+                {"extract": extract.name.partition(".")[0], "streets": name}
+                | {key: 100 * count / TRIPS for key, count in shares.items()}
+            )
+    table(lines)
 
 
 def times(extracts: list[Path]) -> None:
@@ -109,10 +120,14 @@ def times(extracts: list[Path]) -> None:
             trips = pd.read_csv(file)
             found = planned("routes", network(extract, appointments=trips))[1]["journeys"]
             theirs = trips.iloc[found["journey"].astype(int) - 1]
-            ratio = (found["arrives"] - found["departs"]).dt.total_seconds() / theirs["osrm_seconds"].to_numpy()
+            ratio = (found["arrives"] - found["departs"]).dt.total_seconds() / theirs[
+                "osrm_seconds"
+            ].to_numpy()
             line = {"extract": name, "trips": len(found), "median time / OSRM's": ratio.median()}
             line |= {"first tenth": ratio.quantile(0.1), "last tenth": ratio.quantile(0.9)}
-            lines.append(line | {"length / OSRM's": (found["length_m"] / theirs["osrm_m"].to_numpy()).median()})
+            lines.append(
+                line | {"length / OSRM's": (found["length_m"] / theirs["osrm_m"].to_numpy()).median()}
+            )
     table(lines)
 
 
@@ -157,7 +172,8 @@ def _plain_matrix(network: Any, stops: np.ndarray) -> float:
 
 
 def main(words: list[str]) -> None:
-    parts = {"rules": rules, "times": times, "speed": speed}
+    warnings.simplefilter("ignore", UserWarning)
+    parts = {"rules": rules, "doors": doors, "times": times, "speed": speed}
     towns, extracts = set(words) - set(parts), sorted((DATA / "osm").glob("*.osm*"))
     for name in [word for word in words if word in parts] or parts:
         parts[name]([each for each in extracts if not towns or each.name.partition(".")[0] in towns])

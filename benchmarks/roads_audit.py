@@ -12,6 +12,7 @@ Point = tuple[float, float]
 Step = tuple[Point, Point]
 
 STREETS = ("primary", "secondary", "tertiary", "unclassified", "residential", "living_street")
+_ROADS = (*STREETS, "motorway", "trunk", "service", "road")
 FAULTS = ("forbidden turn", "barrier", "wrong way")
 _MODES = ("motorcar", "motor_vehicle", "vehicle", "access")
 _PASSABLE = ("gate", "lift_gate", "toll_booth", "border_control", "cattle_grid", "entrance", "sally_port")
@@ -36,8 +37,12 @@ class Map:
                 access, solid = _access(dict(node.tags)), node.tags["barrier"] not in _PASSABLE
                 if access in ("no", "private") or (solid and not access):
                     self.barriers.add(self._at[node.id])
+        self._present: set[int] = set()
         for way in osmium.FileProcessor(path, osmium.osm.WAY):
-            if "highway" in way.tags or way.tags.get("route") == "ferry":
+            self._present.add(way.id)
+            if way.tags.get("highway", "").removesuffix("_link") in _ROADS or "ferry" in way.tags.get(
+                "route", ""
+            ):
                 self._add_way(way.id, dict(way.tags), [self._at.get(node.ref) for node in way.nodes])
         for relation in osmium.FileProcessor(path, osmium.osm.RELATION):
             self._add_rule(dict(relation.tags), [(m.role, m.type, m.ref) for m in relation.members])
@@ -59,19 +64,33 @@ class Map:
 
     def _add_rule(self, tags: dict[str, str], members: list[tuple[str, str, int]]) -> None:
         value = tags.get("restriction:motorcar") or tags.get("restriction", "")
-        if not value.startswith(("no_", "only_")) or "_on_red" in value or "motorcar" in tags.get("except", ""):
+        if (
+            not value.startswith(("no_", "only_"))
+            or "_on_red" in value
+            or "motorcar" in tags.get("except", "")
+        ):
             return
         sources, nodes, ways, targets = (
             [ref for *its, ref in members if its == wanted]
             for wanted in (["from", "w"], ["via", "n"], ["via", "w"], ["to", "w"])
         )
-        for source in sources if targets and (ways or (nodes and nodes[0] in self._at)) else ():
+        whole = self._present & set(targets) and (ways or (nodes and nodes[0] in self._at))
+        for source in sources if whole else ():
             via = None if ways else self._at[nodes[0]]
             self.rules[source].append((value.startswith("only_"), via, ways, set(targets)))
 
-    def doors(self, count: int, seed: int) -> np.ndarray:
-        """Positions spread evenly along the streets."""
-        random, (starts, ends) = np.random.default_rng(seed), np.array(self.streets).transpose(1, 0, 2)
+    def joined_streets(self) -> list[Step]:
+        """Those in the largest part that can be driven round, if no turn were forbidden."""
+        import networkx as nx
+
+        links = nx.DiGraph(step for step in self.ways if not self.barriers & set(step))
+        part = max(nx.strongly_connected_components(links), key=len)
+        return [step for step in self.streets if part.issuperset(step)]
+
+    def doors(self, count: int, seed: int, streets: Sequence[Step] = ()) -> np.ndarray:
+        """Positions spread evenly along these streets, or along all."""
+        random = np.random.default_rng(seed)
+        starts, ends = np.array(streets or self.streets).transpose(1, 0, 2)
         lengths = np.hypot(*((ends - starts) * [np.cos(np.radians(starts[0, 1])), 1]).T)
         at = random.choice(len(starts), count, p=lengths / lengths.sum())
         return (starts[at] + (ends - starts)[at] * random.random((count, 1))).round(7)

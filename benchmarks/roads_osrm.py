@@ -4,12 +4,12 @@ python -m benchmarks.roads_osrm EXTRACT...     needs osrm-bindings, and so Pytho
 """
 
 import csv
-import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
+import osmium
 import osrm
 
 from benchmarks.roads_audit import Map
@@ -19,11 +19,11 @@ HEADER = ("from_lon", "from_lat", "to_lon", "to_lat", "depart_at", "osrm_seconds
 
 def write(extract: Path, folder: Path) -> None:
     name, home = extract.name.partition(".")[0], Path(osrm.__file__).parent
-    prepared = folder / f"{name}.osrm"
-    for tool, *words in (
-        ("extract", "-p", home / "share/profiles/car.lua", shutil.copy(extract, folder)),
-        ("contract", prepared),
-    ):
+    prepared, copy = folder / f"{name}.osrm", folder / f"{name}.osm.pbf"
+    with osmium.SimpleWriter(copy) as writer:
+        for each in osmium.FileProcessor(extract):
+            writer.add(each)
+    for tool, *words in (("extract", "-p", home / "share/profiles/car.lua", copy), ("contract", prepared)):
         subprocess.run([home / f"bin/osrm-{tool}", "-t", "1", *words], check=True, capture_output=True)
     engine = osrm.OSRM(str(prepared))
     with Path(f"{name}-trips.csv").open("w", newline="") as file:
@@ -31,7 +31,9 @@ def write(extract: Path, folder: Path) -> None:
         rows.writerow(HEADER)
         for start, end in Map(extract).doors(400, 2).reshape(-1, 2, 2).tolist():
             try:
-                route = engine.Route(osrm.RouteParameters(coordinates=[tuple(start), tuple(end)]))["routes"][0]
+                route = engine.Route(osrm.RouteParameters(coordinates=[tuple(start), tuple(end)]))["routes"][
+                    0
+                ]
             except RuntimeError:  # it finds no route
                 continue
             rows.writerow([*start, *end, "12:00", route["duration"], route["distance"]])

@@ -94,6 +94,9 @@ class _Table:
             self.sheet, header=[each for each, _ in kept], columns=[each for _, each in kept]
         )
 
+    def drop(self, name: str) -> None:
+        self.rename(next(each for each in self.header if key(each) == key(name)), "")
+
     def put_reverse(self, text: pd.Series) -> None:
         """In the unit of the forward time."""
         unit = self.glossary.match(self.header).found["seconds"][1].unit
@@ -167,6 +170,7 @@ def _pgrouting(table: _Table) -> None:
         return
     if table.has("cost") and not table.ours("seconds"):
         table.put("seconds", cost, f"cost{unit}")
+        table.drop(f"cost{unit}")
     if {"one_way", "oneway"} <= set(table.header):
         table.rename("one_way", "osm_direction")
     time, oneway = table.ours("seconds"), table.ours("oneway") or "oneway"
@@ -180,6 +184,7 @@ def _pgrouting(table: _Table) -> None:
     if time:
         table.put(time, table[time].mask(no_forward, reverse.mask(no_back, "")))
         table.put_reverse(reverse.mask(no_forward | no_back, ""))
+        table.drop(f"reverse_cost{unit}")
     else:
         warning = "reverse_cost only closes directions here, as no forward time or cost gives it a unit."
         table.sheet = replace(table.sheet, warnings=(*table.sheet.warnings, warning))

@@ -4,9 +4,11 @@ A vehicle that stopped may leave only by a way that is open however it came, and
 slowest such turn. Where no way is open to all, the stop is always approached from one side.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from heapq import heappop, heappush
 
 import numpy as np
 import pandas as pd
@@ -17,6 +19,7 @@ from planner.roads.places import Places
 from planner.roads.terminals import Wanted, join
 
 _WAY = ["head", "arc", "begins", "ends", "onto"]
+_MOST_RUNS = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,22 +41,25 @@ class Gates:
         return np.append(self.places.roads.arcs["road"].to_numpy(object), np.array([None]))[self.moves.arc]
 
     def follow(self, start: int, end: int, roads: Sequence[str]) -> list[tuple[int, ...]]:
-        """The runs of links between two places that drive just these roads. A loop may give several."""
+        """The runs of links between two places that drive just these roads, the quickest first.
+
+        There are several where the ids do not tell the direction, as on a loop.
+        """
         graph, names, goal = self.moves.graph, self.road_of_link, self.arrives[end]
-        found, left = list[tuple[int, ...]](), [(int(self.leaves[start]), 0, tuple[int, ...]())]
-        seen = set()
+        found, left = list[tuple[int, ...]](), [(0, int(self.leaves[start]), 0, tuple[int, ...]())]
+        visits = Counter[tuple[int, int]]()
         while left:
-            node, done, links = left.pop()
+            seconds, node, done, links = heappop(left)
+            visits[node, done] += 1
+            if visits[node, done] > _MOST_RUNS:
+                continue
             if node == goal and done == len(roads):
                 found.append(links)
             for link in graph.arcs_out[graph.first_out[node] : graph.first_out[node + 1]].tolist():
                 drives = names[link] is not None
-                if (not drives or (done < len(roads) and names[link] == roads[done])) and (
-                    link,
-                    done,
-                ) not in seen:
-                    seen.add((link, done))
-                    left.append((int(graph.head[link]), done + drives, (*links, link)))
+                if not drives or (done < len(roads) and names[link] == roads[done]):
+                    takes = int(graph.seconds[graph.first_period[link]])
+                    heappush(left, (seconds + takes, int(graph.head[link]), done + drives, (*links, link)))
         return found
 
 

@@ -46,7 +46,8 @@ def replay(
         np.ones(len(arcs), bool) if resumes is None else ~(follows & resumes & (arcs == np.roll(arcs, 1)))
     )
     seconds[turning], banned[turning] = _turns(roads, arcs[turning], follows[turning])
-    through = pd.Series(~roads.states.local[arcs])
+    lands = roads.states.lands
+    through = pd.Series(~np.isin(arcs, lands["arc"][roads.states.local[lands["state"]]]))
     between = through.groupby(legs).cummax() & through[::-1].groupby(legs[::-1]).cummax()[::-1]
     return Replayed(
         seconds, banned, roads.flag("closed")[arcs], between.to_numpy() & roads.flag("destination_only")[arcs]

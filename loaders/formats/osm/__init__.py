@@ -15,7 +15,6 @@ from planner.loaders.formats.osm.chains import Chain
 from planner.loaders.spec import Converted, Hints
 
 _SUFFIXES = (".osm", ".pbf", ".osm.gz", ".osm.bz2", ".osm.xml")
-_EARTH_M = 6_371_008.8
 
 Places = dict[int, tuple[float, float]]
 
@@ -112,7 +111,7 @@ def _lengths(lines: list[list[int]], places: Places) -> np.ndarray:
     haversine = (
         np.sin(np.diff(lat) / 2) ** 2 + np.cos(lat[1:]) * np.cos(lat[:-1]) * np.sin(np.diff(lon) / 2) ** 2
     )
-    steps = 2 * _EARTH_M * np.arcsin(np.sqrt(haversine.clip(0, 1)))
+    steps = 2 * times.EARTH_M * np.arcsin(np.sqrt(haversine.clip(0, 1)))
     return np.bincount(owner[1:], steps * (np.diff(owner) == 0), len(lines))
 
 

@@ -10,16 +10,8 @@ from planner.core.errors import InputError
 from planner.loaders.formats.osm import tags, times
 from planner.loaders.formats.osm.profiles import Profile
 
-_NODE_KEYS = (
-    "barrier",
-    "highway",
-    "crossing",
-    "traffic_calming",
-    "access",
-    "maxheight",
-    "maxweight",
-    "motorcar",
-)
+_NODE_KEYS = ("barrier", "highway", "crossing", "traffic_calming", "access", "motorcar")
+_LIMIT_KEYS = ("maxheight", "maxheight:physical", "maxweight")
 
 
 class Way(NamedTuple):
@@ -41,6 +33,10 @@ class Extract:
     barriers: set[int] = field(default_factory=set)
     relations: dict[int, Relation] = field(default_factory=dict)
     unread: Counter[str] = field(default_factory=Counter)
+
+    def nodes_of(self, way: int) -> list[int]:
+        """Empty if the way is missing."""
+        return self.ways[way].nodes if way in self.ways else self.undriven.get(way, [])
 
 
 def read(paths: Sequence[Path], profile: Profile) -> Extract:
@@ -67,12 +63,12 @@ def read(paths: Sequence[Path], profile: Profile) -> Extract:
         wanted = {node for way in found.ways.values() for node in way.nodes}
         for path in paths:
             found.places |= _places(path, wanted)
-            tagged = _objects(path, osmium.osm.NODE, *_NODE_KEYS, *profile.modes)
+            tagged = _objects(path, osmium.osm.NODE, *_NODE_KEYS, *_LIMIT_KEYS, *profile.modes)
             nodes |= {each.id: dict(each.tags) for each in tagged if each.id in wanted}
     except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
         raise InputError(f"{path}: it cannot be read as OpenStreetMap data ({error}).") from None
     found.barriers = {node for node, given in nodes.items() if tags.blocks(given, profile, found.unread)}
-    found.delays = {node: times.delay(given) for node, given in nodes.items() if node not in found.barriers}
+    found.delays = times.delays({node: nodes[node] for node in nodes.keys() - found.barriers}, found.places)
     _join_at_dateline(found)
     return found
 

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Mapping
 
+import numpy as np
+
 from planner.loaders.formats.osm.profiles import Profile
 
 Tags = Mapping[str, str]
@@ -18,6 +20,8 @@ MAIN = frozenset(
 )
 CRUISE = 0.8  # of the limit: the rest goes to bends, parked cars and the vehicle ahead
 FERRY_KMH = 10
+EARTH_M = 6_371_008.8
+_CROSSROADS_M = 40
 
 # In seconds.
 MINOR_JUNCTION = 2  # on a side street, everyone slows at every junction
@@ -66,9 +70,27 @@ def limit(text: str) -> float:
     return min((speed for speed in speeds if speed >= 1), default=0)
 
 
-def delay(node: Tags) -> float:
-    if node.get("highway") == "traffic_signals":
-        return _SIGNAL
+def delays(nodes: Mapping[int, Tags], places: Mapping[int, tuple[float, float]]) -> dict[int, float]:
+    """By node. The lights of one crossroads change together, however many nodes they are drawn with."""
+    from scipy.spatial import KDTree
+
+    found = {node: _delay(tags) for node, tags in nodes.items()}
+    signals, crossings = (
+        [node for node, tags in nodes.items() if tags.get(key) == "traffic_signals" and node in places]
+        for key in ("highway", "crossing")
+    )
+    if signals:
+        points = np.radians([places[node] for node in (*signals, *crossings)]) * EARTH_M
+        points[:, 0] *= np.cos(points[:, 1].mean() / EARTH_M)
+        near = KDTree(points[: len(signals)]).query_ball_point(points, _CROSSROADS_M, return_length=True)
+        for node, count in zip(crossings, near[len(signals) :], strict=True):
+            found[node] = 0 if count else _PEDESTRIAN_SIGNAL
+        for node, count in zip(signals, near, strict=False):
+            found[node] = _SIGNAL / min(count, 2)  # a driver passes two of them: on the way in, and out
+    return found
+
+
+def _delay(node: Tags) -> float:
     if node.get("crossing") == "traffic_signals":
         return _PEDESTRIAN_SIGNAL
     if node.get("barrier") in ("gate", "lift_gate", "toll_booth", "border_control"):

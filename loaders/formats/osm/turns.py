@@ -88,9 +88,10 @@ def table(
                     seconds[into.road, node, onto.road, ()] = round(times.TURN / profile.speed_factor)
     broken = []
     for number, rule in rules.items():
-        if (banned := _banned(extract, ends, rule)) is None:
-            broken.append(number)
-        seconds |= dict.fromkeys(banned or ())
+        # Editors leave both halves of a way that they split in the relation. The half that fits still binds.
+        found = [_banned(extract, ends, rule, source) for source in rule.sources]
+        broken += [number] * all(each is None for each in found)
+        seconds |= dict.fromkeys(turn for each in found for turn in each or ())
     rows = [
         (into, str(via), onto, takes, takes is None or None, ";".join(after) or None)
         for (into, via, onto, after), takes in seconds.items()
@@ -108,45 +109,34 @@ def _degrees(extract: Extract, into: End, node: int, onto: End) -> float:
     return abs(math.degrees(math.remainder(after - before, math.tau)))
 
 
-def _banned(extract: Extract, ends: dict[int, list[End]], rule: Restriction) -> list[Turn] | None:
-    """None if it is broken. One about ways that this vehicle cannot drive bans nothing."""
-    named = (*rule.sources, *rule.ways, *rule.targets)
-    if not (rule.sources and rule.targets and len(rule.nodes) == (0 if rule.ways else 1)):
+def _banned(
+    extract: Extract, ends: dict[int, list[End]], rule: Restriction, source: int
+) -> list[Turn] | None:
+    """For those who come by that way. None if it is broken. A way that nobody may drive needs no ban."""
+    if len(rule.nodes) != (0 if rule.ways else 1) or not all(map(extract.nodes_of, (source, *rule.ways))):
         return None
-    if any(way not in extract.ways and way not in extract.undriven for way in named):
-        return None
-    if any(way in extract.undriven for way in rule.ways):
+    if any(way in extract.undriven for way in (source, *rule.ways)):
         return []
+    paths = [
+        (start, list(steps))
+        for start in rule.nodes or dict.fromkeys(extract.nodes_of(source))
+        if any(end.way == source for end in ends.get(start, ()))
+        for steps in _through(ends, start, rule.ways)
+        if any((steps[-1].far if steps else start) in extract.nodes_of(way) for way in rule.targets)
+    ]
     banned: list[Turn] = []
-    for source in (way for way in rule.sources if way in extract.ways):
-        starts = rule.nodes or dict.fromkeys(extract.ways[source].nodes)
-        paths = [
-            (start, list(steps))
-            for start in starts
-            if any(end.way == source for end in ends.get(start, ()))
-            for steps in _through(ends, start, rule.ways)
-            if _meets(extract, rule.targets, steps[-1].far if steps else start)
+    for start, steps in paths:
+        entries = [end for end in ends[start] if end.way == source and end.enters]
+        exits = [
+            end for end in ends[steps[-1].far if steps else start] if end.way in rule.targets and end.leaves
         ]
-        if not paths:
-            return None
-        for start, steps in paths:
-            entries = [end for end in ends[start] if end.way == source and end.enters]
-            last = steps[-1].far if steps else start
-            exits = [end for end in ends[last] if end.way in rule.targets and end.leaves]
-            if rule.targets == [source] and not steps and not rule.only:
-                banned += [(end.road, start, end.road, ()) for end in entries]
-                continue
-            if len(entries) > 1 or len(exits) > len(rule.targets):
-                return None  # a way goes on through the via, so the relation does not say which half it means
-            for entry in entries:
-                banned += _along(ends, entry.road, start, steps, exits, rule.only)
-    return banned
-
-
-def _meets(extract: Extract, ways: list[int], node: int) -> bool:
-    return any(
-        node in (extract.ways[way].nodes if way in extract.ways else extract.undriven[way]) for way in ways
-    )
+        if rule.targets == [source] and not steps and not rule.only:
+            banned += [(end.road, start, end.road, ()) for end in entries]
+        elif len(entries) > 1 or len(exits) > len(rule.targets):
+            return None  # a way goes on through the via, so the relation does not say which half it means
+        elif entries:
+            banned += _along(ends, entries[0].road, start, steps, exits, rule.only)
+    return banned if paths else None
 
 
 def _through(

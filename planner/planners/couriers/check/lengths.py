@@ -37,7 +37,8 @@ class Ruler:
         gates, spot = self.network.gates, self.network.spot
         assert gates is not None and spot is not None
         runs = gates.follow(spot[drive.start], spot[drive.end], drive.roads or ())
-        return _exactly(float(self._link_metres[list(runs[0])].sum())) if runs else UNKNOWN
+        metres = np.array([self._link_metres[list(run)].sum() for run in runs])
+        return UNKNOWN if not runs or np.isnan(metres).any() else (float(metres.min()), float(metres.max()))
 
     @cached_property
     def _link_metres(self) -> np.ndarray:

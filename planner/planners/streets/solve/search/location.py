@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from planner.planners.streets.problem import Floats
 from planner.planners.streets.solve.model import Model
+from planner.planners.streets.solve.paths import FAR
 
 Sites = frozenset[int]
 
@@ -29,8 +30,9 @@ class FacilityLocation:
     def _charges(self, sites: NDArray[np.int64]) -> Floats:
         model, rules, tasks = self._model, self._model.rules[0], self._tasks
         passes, kg, nodes = model.passes[tasks, 0], model.tasks["kg"][tasks, None], model.sites["node"][sites]
-        out = model.metres[0][np.ix_(nodes, passes["start"])].T.astype(np.float64)
-        back = model.metres[0][np.ix_(passes["end"], nodes)].astype(np.float64)
+        out, back = self._drives(passes, nodes)
+        if (shut := out + back > FAR / 2).any():  # a turn may shut one direction of a street
+            out, back = np.where(shut, self._drives(model.passes[tasks, 1], nodes), (out, back))
         share = np.maximum(kg / rules["capacity"], _WORKING * passes["seconds"][:, None] / rules["shift"])
         pace = model.passes["seconds"].sum() / max(model.passes["metres"].sum(), 1)
         per_m = rules["per_m"] + model.sites["vehicle"][sites] * pace / rules["shift"]
@@ -39,6 +41,12 @@ class FacilityLocation:
         costs += model.sites["vehicle"][sites] * passes["seconds"][:, None] / rules["shift"]
         costs *= len(model.tasks) / len(tasks)
         return np.where(self._able[np.ix_(tasks, sites)], costs, rules["skip"])
+
+    def _drives(self, passes: np.ndarray, nodes: np.ndarray) -> tuple[Floats, Floats]:
+        """The metres to each pass from each node, and back."""
+        metres = self._model.metres[0]
+        out, back = metres[np.ix_(nodes, passes["start"])].T, metres[np.ix_(passes["end"], nodes)]
+        return out.astype(np.float64), back.astype(np.float64)
 
     def best(self, cover: Sites) -> Sites:
         """The better local optimum of the model: from its best single depot, or from a least cover."""
