@@ -36,10 +36,12 @@ def adapted(glossary: Glossary, sheet: Sheet) -> Sheet:
     if glossary.table.name == "junctions":
         _osmnx_nodes(table)
     elif table.ours("from") and table.ours("to"):
-        if table.has("u", "v", "key"):
-            _osmnx(table)
-        elif table.has("reverse_cost"):
+        if table.has("u", "v", "key") or SHARE in table.header:
+            _osm_tags(table)
+        if table.has("reverse_cost"):
             _pgrouting(table)
+        elif table.has("u", "v", "key"):
+            _osmnx(table)
         _against(table)
         _pieces(table)
     return table.sheet
@@ -87,15 +89,15 @@ class _Table:
         self.sheet = replace(self.sheet, header=header, columns=columns)
 
     def rename(self, name: str, new: str) -> None:
-        """To nothing, it drops the column."""
-        pairs = zip(self.header, self.sheet.columns, strict=True)
-        kept = [(new if each == name else each, cells) for each, cells in pairs if new or each != name]
+        at = self._at(name)
         self.sheet = replace(
-            self.sheet, header=[each for each, _ in kept], columns=[each for _, each in kept]
+            self.sheet, header=[new if n == at else each for n, each in enumerate(self.header)]
         )
 
-    def drop(self, name: str) -> None:
-        self.rename(next(each for each in self.header if key(each) == key(name)), "")
+    def drop(self, *names: str) -> None:
+        kept = [at for at, each in enumerate(self.header) if key(each) not in map(key, names)]
+        header, columns = [self.header[at] for at in kept], [self.sheet.columns[at] for at in kept]
+        self.sheet = replace(self.sheet, header=header, columns=columns)
 
     def put_reverse(self, text: pd.Series) -> None:
         """In the unit of the forward time."""
@@ -119,15 +121,19 @@ def _osmnx_nodes(table: _Table) -> None:
             table.rename("y", "lat")
 
 
+def _osm_tags(table: _Table) -> None:
+    """OSMnx gives a list where it joined ways that differ."""
+    if table.has("highway") and not table.ours("class"):
+        table.put("class", table["highway"].str.extract(r"(\w+)")[0].fillna(""))
+    if table.has("tunnel") and not table.ours("no_stopping"):
+        table.put("no_stopping", table["tunnel"].str.contains("yes|^T$").map({True: "yes", False: ""}))
+
+
 def _osmnx(table: _Table) -> None:
     """Each row is one direction. A street's two are one road."""
     for theirs, column in (("length", "length_m"), ("travel_time", "seconds")):
         if table.ours(column) == theirs:
             table.rename(theirs, column)
-    if table.has("highway") and not table.ours("class"):
-        table.put("class", table["highway"].str.extract(r"(\w+)")[0].fillna(""))
-    if table.has("tunnel") and not table.ours("no_stopping"):
-        table.put("no_stopping", table["tunnel"].str.contains("yes").map({True: "yes", False: ""}))
     if table.has("geometry") and not table.ours("bends"):
         inner = table["geometry"].str.extract(r"^LINESTRING ?\([^,]*,(.*),[^,]*\)$")[0]
         table.put("bends", inner.fillna("").str.replace(",", ";"))
@@ -184,7 +190,7 @@ def _pgrouting(table: _Table) -> None:
     if time:
         table.put(time, table[time].mask(no_forward, reverse.mask(no_back, "")))
         table.put_reverse(reverse.mask(no_forward | no_back, ""))
-        table.drop(f"reverse_cost{unit}")
+        table.drop(*["reverse_cost_s"] * bool(unit))
     else:
         warning = "reverse_cost only closes directions here, as no forward time or cost gives it a unit."
         table.sheet = replace(table.sheet, warnings=(*table.sheet.warnings, warning))
@@ -214,8 +220,7 @@ def _pieces(table: _Table) -> None:
     if SHARE not in table.header:
         return
     shares, pieces = _numbers(table[SHARE]).tolist(), table[PIECE]
-    table.rename(SHARE, "")
-    table.rename(PIECE, "")
+    table.drop(SHARE, PIECE)
     if ids := table.ours("road"):
         table.put(ids, table[ids].mask((pieces != "") & (table[ids] != ""), table[ids] + "-" + pieces))
     for header in filter(None, map(table.ours, _SHARED_OUT)):

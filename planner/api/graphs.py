@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from planner import registry
@@ -27,6 +28,9 @@ def as_tables(graph: Any) -> dict[str, pd.DataFrame]:
         roads["bends"] = [_bends(graph, tail, data.get("geometry")) for tail, _, data in edges]
     if "osmid" in roads and graph.is_directed():
         roads = roads.assign(u=tails, v=heads, key=0)
+        if "oneway" in roads:  # a street whose other direction was removed is one-way, whatever its tag
+            back = np.array([graph.has_edge(head, tail) for tail, head, _ in edges])
+            roads["oneway"] = roads["oneway"].astype(object).where(back, True)
     else:
         roads = roads.assign(**{"from": tails, "to": heads})
         if graph.is_directed():

@@ -46,6 +46,7 @@ TABLES = (
             Column("service_seconds", Cell.SECONDS, maximum=LONGEST),
             Column("service_cost", Cell.NUMBER),
             Column("return_seconds", Cell.SECONDS, maximum=LONGEST, since=1),
+            Column("reverse_cost", Cell.NUMBER, minimum=None, since=1),  # `road_tables` has applied it
             Column("class", Cell.TEXT, synonyms=("road class",), since=1),
             Column("closed", Cell.FLAG, since=1),
             Column("destination_only", Cell.FLAG, since=1),
@@ -170,7 +171,7 @@ def _measured(load: Load) -> pd.DataFrame:
     codes, times = pd.factorize(np.where(np.isfinite(seconds), seconds, np.nan))
     roads["starts"] = pd.Series([*[[0]] * len(times), None], dtype=object).to_numpy()[codes]
     roads["seconds"] = pd.Series([*([int(each)] for each in times), None], dtype=object).to_numpy()[codes]
-    return roads.drop(columns="speed_kmh")
+    return roads.drop(columns=["speed_kmh", "reverse_cost"])
 
 
 def _lengths(roads: pd.DataFrame, junctions: pd.DataFrame) -> np.ndarray:

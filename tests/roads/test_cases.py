@@ -4,6 +4,8 @@ import pytest
 
 from tests.roads.maps import osm, passed, solved, tables
 
+NO_LEFT = {"restriction": "no_left_turn"}
+
 
 def trips(*rows):
     return tables(appointments="\n".join(["appointment,from_lon,from_lat,to_lon,to_lat,depart_at", *rows]))
@@ -13,9 +15,6 @@ def test_no_left_turn_goes_round_the_block_and_does_not_turn_in_the_road(tmp_pat
     town = osm(tmp_path, {1: [1, 2], 2: [2, 3], 3: [2, 4, 5, 3]}, relations=[(NO_LEFT, "w1 n2 w2")])
     plan = solved("routes", [town, trips("a,10,0,9.999,0.001,9:00")])
     assert plan.result.totals["length_m"] == pytest.approx(6 * 111.2, abs=0.5)
-
-
-NO_LEFT = {"restriction": "no_left_turn"}
 
 
 def test_null_island_is_skipped_and_the_others_are_served(tmp_path):

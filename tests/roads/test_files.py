@@ -57,6 +57,8 @@ def test_a_networkx_graph_loads_as_roads():
         graph.add_edge(*ends, osmid=5, oneway=False, length=111.0, travel_time=10.0, highway="residential")
     plan = trip(graph, "10.0005,0", 1)
     assert (plan.result.totals["travel_seconds"], plan.problem.roads.arcs["road"].nunique()) == (5, 1)
+    graph.remove_edge(2, 1)
+    assert trip(graph, 2, 1).result.planned == 0
     assert trip(nx.DiGraph([("a", "b", {"minutes": 1})]), "b", "a").result.planned == 0
 
 

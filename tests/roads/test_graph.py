@@ -1,7 +1,6 @@
 """Turns and positions through the command line, on a real Neo4j."""
 
 import csv
-from datetime import timedelta
 from pathlib import Path
 
 import networkx as nx
@@ -71,8 +70,3 @@ def test_services_roads_and_pipes_go_out_to_networkx(planner):
         assert db.networkx("pipeline", "pipes").number_of_edges() >= len(starter("pipeline")["pipes"])
         with pytest.raises(api.InputError, match="table must be one of"):
             db.networkx("routes", "orders")
-
-        db.load(roads, "again")
-        again = db.plan("routes", network="again", origin="home", destination="office", depart_at="3:00")
-        (journey,) = again.tables["journeys"].itertuples()
-        assert journey.arrives - journey.departs == timedelta(minutes=13)

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from benchmarks import roads as benchmark
+from benchmarks.roads_audit import FAULTS, Map
 from planner.core.errors import InputError
 from tests.data import public
 from tests.roads.maps import BLOCK, NODES, osm, passed, solved, trip
@@ -56,6 +58,7 @@ def test_what_is_passed_over_is_counted_and_named(tmp_path):
         ({}, {"barrier": "bollard"}, {}, False),
         ({}, {"barrier": "bollard"}, {"profile": "bike"}, True),
         ({}, {"barrier": "gate", "access": "private"}, {}, False),
+        ({}, {"barrier": "bollard", "access": "unknown"}, {}, False),
         ({}, {"barrier": "toll_booth"}, {}, True),
         ({}, {"barrier": "height_restrictor", "maxheight": "2.2"}, {"height_m": 2.5}, False),
         ({"maxheight": "12'6&quot;"}, {}, {}, True),
@@ -83,6 +86,32 @@ def test_a_destination_road_serves_its_own_addresses_and_those_behind_it(tmp_pat
         222,
     ]
     assert metres(trip(town, 1, "9.9985,0.001")) == 723
+
+
+def test_a_destination_road_is_no_short_cut_where_nothing_leads_back(tmp_path):
+    tags = {way: {"oneway": "yes"} for way in BLOCK} | {2: {"oneway": "yes", "access": "destination"}}
+    assert metres(trip(osm(tmp_path, tags=tags), 1, 7)) == 778
+
+
+def test_the_member_of_a_relation_that_fits_still_binds(tmp_path):
+    town = osm(tmp_path, relations=[(NO_LEFT, "w1 n2 w2")])
+    stale = '<relation id="1"><member type="way" ref="5" role="from"/>'
+    town.write_text(town.read_text().replace('<relation id="1">', stale))
+    assert metres(trip(town, 1, 3, u_turn_minutes=5)) == 667
+
+
+def test_the_lights_of_one_crossroads_are_one_wait(tmp_path):
+    nodes = {1: (0, 0), 2: (0, 1), 3: (0, 1.1), 4: (0, 1.2), 5: (0, 2), 6: (0, 3)}
+    lights, crossing = {"highway": "traffic_signals"}, {"highway": "crossing", "crossing": "traffic_signals"}
+    tags = {2: lights, 3: crossing, 4: lights, 5: crossing}
+    town = osm(tmp_path, {1: list(nodes)}, {1: {"maxspeed": "50"}}, tags, nodes=nodes)
+    assert trip(town, 1, 6).result.totals["travel_seconds"] == 30 + 8 + 3
+
+
+def test_no_depot_of_our_own_choice_stands_at_a_barrier(tmp_path):
+    town = osm(tmp_path, {1: [1, 2, 4]}, node_tags={2: {"barrier": "bollard"}})
+    plan = solved("streets", town, demand_per_km=10, depot_cost=100, iterations=50)
+    assert sorted(plan.result["opened"]["depot"]) == ["1", "4"]
 
 
 def test_a_ferry_takes_its_duration_and_a_toll_road_costs(tmp_path):
@@ -144,3 +173,16 @@ def test_times_in_a_real_town_are_near_osrms():
     theirs = trips["osrm_seconds"].to_numpy()[found["journey"].astype(int) - 1]
     assert 0.9 < np.median((found["arrives"] - found["departs"]).dt.total_seconds() / theirs) < 1.3
     assert (plan.problem.snap_m <= 5).all(axis=1).mean() > 0.9
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_no_planner_breaks_a_rule_of_a_real_extract():
+    raw = Map(public("osm") / "helsinki.osm.pbf")
+    town = benchmark.with_work(public("osm") / "helsinki.osm.pbf", raw)
+    for kind in ("routes", "couriers", "streets"):
+        found = benchmark.judged(raw, kind, *benchmark.planned(kind, town))
+        assert found["steps"] > 2000 and [found[each] for each in FAULTS] == [0, 0, 0], kind
+    town.tables["turns"] = town["turns"][:0]
+    found = benchmark.judged(raw, "routes", *benchmark.planned("routes", town))
+    assert found["forbidden turn"] > 20 and found["barrier"] > 0

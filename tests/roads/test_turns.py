@@ -168,3 +168,23 @@ def test_with_every_rule_at_once_plans_pass_their_checks(kind, options):
         assert memory.checked(plan.kind, plan.problem, plan.result)
         served, asked = served + plan.result.planned, asked + plan.result.planned + len(plan.result.skipped)
     assert served > 0.7 * asked
+
+
+def test_an_option_for_roads_is_named_where_there_are_none():
+    said = []
+    work = tables(deliveries="from_x,from_y,to_x,to_y,ready,latest\n0,0,50,0,9:00,10:00")
+    solved("couriers", work, said, couriers=1, max_speed_kmh=5, iterations=10)
+    assert said == ["--max-speed-kmh changes nothing, as there are no roads."]
+
+
+def test_a_courier_may_drive_either_way_round_two_roads_that_share_both_ends():
+    """The ids `north, south` fit both ways round. By b is 30 s, and by a 170 s."""
+    work = tables(
+        junctions="junction,x,y\na,0,0\nb,100,0",
+        roads="road,from,to,seconds,length_m,bends\nnorth,a,b,100,100,0 1; 100 1\nsouth,a,b,100,100,0 -1; 100 -1",
+        deliveries="from_x,from_y,to_x,to_y,ready,latest\n80.6,1,90.8,-1,9:00,10:00",
+    )
+    for first, second in (("80.6", "90.8"), ("19.4", "9.2")):
+        work["deliveries"] = work["deliveries"].assign(from_x=first, to_x=second)
+        totals = solved("couriers", work, couriers=1, u_turn_minutes=0, iterations=10).result.totals
+        assert (totals["driving_seconds"], totals["km"]) == (30, 0.03)

@@ -77,13 +77,15 @@ def _pass(problem: Problem, result: Result, trip: pd.DataFrame, drive: pd.Series
     source = f"road {served['road'][before.index[-1]]}" if len(before) else "the depot"
     approach = f"{problem.lengths[between['arc']].sum():,.0f} m" if len(between) else "straight"
     room = f" of the {problem.capacity:,.6g} that it may" if np.isfinite(problem.capacity) else ""
+    turning = sums["seconds"] - (trip["arrives"] - trip["departs"]).sum().total_seconds()
+    turns = f" Turns take {spell(turning)} of its time." if turning else ""
     return [
         f"Vehicle {drive['vehicle']} of depot {drive['depot']} serves it from {start} to {end}, between "
         f"{drive['departs']:%H:%M:%S} and {drive['arrives']:%H:%M:%S}, with {drive['load_kg']:,.6g} kg on "
         f"board. It comes {approach} from {source}.",
         f"That is pass {len(before) + 1} of {len(served)} on trip {drive['trip']}, which loads "
         f"{sums['kg']:,.6g} kg{room}, drives {sums['length_m'] / 1000:,.1f} km in {spell(sums['seconds'])}, "
-        f"and costs {sums['cost']:,.2f}.",
+        f"and costs {sums['cost']:,.2f}.{turns}",
     ]
 
 

@@ -38,6 +38,7 @@ def route_map(problem: Problem, result: Result) -> go.Figure:
         width = 2 + (len(shown) - nth) * min(2, 7 / len(shown)) if len(shown) <= 12 else 2
         style = {"line": {"color": drawing.colour(nth), "width": width}, "showlegend": len(shown) <= 12}
         drawn.add_trace(drawing.polylines([course], hover=[text(journey)], name=text(journey), **style))
+    _mark_bans(drawn, roads, where, passed)
     _mark(drawn, problem, result, where, problem.journeys.get_indexer(list(shown)))
     return drawn
 
@@ -62,6 +63,17 @@ def _streets(roads: Roads, where: Positions, passed: Ints) -> go.Scatter:
         return drawing.polylines((_line(roads, where, arc) for arc in streets[:, None]), **style)
     tails, heads = tails[streets], heads[streets]
     return drawing.segments(where.x[tails], where.y[tails], where.x[heads], where.y[heads], **style)
+
+
+def _mark_bans(drawn: go.Figure, roads: Roads, where: Positions, passed: Ints) -> None:
+    """Those on the way, which is where a detour needs a reason."""
+    banned = roads.turns["via"][roads.turns["banned"].fillna(False)]
+    if len(at := np.intersect1d(roads.ids.get_indexer(banned), passed)[:1000]):
+        marker = {"symbol": "circle-open", "color": RED, "size": 9, "line": {"width": 2}}
+        hover = {"hovertext": texts(roads.labels[at]), "hoverinfo": "text+name"}
+        drawn.add_scatter(
+            x=where.x[at], y=where.y[at], name="a turn is banned", mode="markers", marker=marker, **hover
+        )
 
 
 def _mark(drawn: go.Figure, problem: Problem, result: Result, where: Positions, journeys: Ints) -> None:
