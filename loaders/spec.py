@@ -120,9 +120,7 @@ class Converted(NamedTuple):
     tables: Mapping[str, pd.DataFrame]
     defaults: Mapping[str, float | str]
     warnings: tuple[str, ...] = ()
-    layers: tuple[
-        tuple[str, pd.DataFrame], ...
-    ] = ()  # the user's own tables, told by their names and headers
+    layers: tuple[tuple[str, pd.DataFrame], ...] = ()  # the user's own tables, still to be recognised
 
 
 Source = Path | Mapping[str, pd.DataFrame]

@@ -3,7 +3,8 @@
 `accepts` is asked about every file, so it is quick and imports nothing heavy. A file from a zip is given
 as a real file under its own name. `read` raises InputError for a file that it cannot read. A module that
 sets `NAMES_NETWORK` gives a network its file's name, whatever the suffix.
-One whose files overlap or join also offers `read_together(paths, hints)`, which gets all of a load's.
+One whose files overlap or join also offers `read_together(paths, hints, others)`, which gets all of a
+load's, and the names of the tables that its other files hold.
 """
 
 from importlib import import_module

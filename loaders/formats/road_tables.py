@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from planner.loaders.formats.osm.times import limit
 from planner.loaders.headers.matching import Glossary
 from planner.loaders.headers.vocabulary import key
 from planner.loaders.read import sheet as sheets
@@ -22,6 +23,8 @@ _SHARED_OUT = (
     "service_seconds",
     "service_cost",
 )
+_SERVICES = ("once", "zigzag", "sides", "choose")
+_FROM_OSM = (("u", "v", "key"), ("highway", "osmid"), ("highway", SHARE), ("fclass", SHARE))
 _AGAINST = ("-1", "-1.0", "reverse", "reversed")
 _YES = ("yes", "true", "1", "1.0", "y", "t")
 _UNITS = {1: "seconds", 60: "minutes", 3600: "hours"}
@@ -36,7 +39,7 @@ def adapted(glossary: Glossary, sheet: Sheet) -> Sheet:
     if glossary.table.name == "junctions":
         _osmnx_nodes(table)
     elif table.ours("from") and table.ours("to"):
-        if table.has("u", "v", "key") or SHARE in table.header:
+        if any(table.has(*names) for names in _FROM_OSM):
             _osm_tags(table)
         if table.has("reverse_cost"):
             _pgrouting(table)
@@ -110,10 +113,11 @@ def _numbers(text: pd.Series) -> pd.Series:
 
 
 def _osmnx_nodes(table: _Table) -> None:
-    if table.has("osmid", "x", "y") and not table.ours("junction"):
+    if table.has("osmid") and not table.ours("junction"):
         table.rename("osmid", "junction")
         if (
-            not table.ours("lon")
+            table.has("x", "y")
+            and not table.ours("lon")
             and _numbers(table["x"]).abs().max() <= 180
             and _numbers(table["y"]).abs().max() <= 90
         ):
@@ -122,9 +126,17 @@ def _osmnx_nodes(table: _Table) -> None:
 
 
 def _osm_tags(table: _Table) -> None:
-    """OSMnx gives a list where it joined ways that differ."""
-    if table.has("highway") and not table.ours("class"):
-        table.put("class", table["highway"].str.extract(r"(\w+)")[0].fillna(""))
+    """Some have our columns' names. OSMnx gives a list where it joined ways that differ."""
+    if table.has("service") and not table["service"].str.lower().isin(_SERVICES).any():
+        table.rename("service", "osm_use")
+    if table["toll"].str.contains("yes|no").any():
+        table.rename("toll", "osm_charges")
+    if key(speed := table.ours("speed_kmh")) == "maxspeed":
+        limits = table[speed].str.replace(r"[\[\]']", "", regex=True).str.replace(", ", ";")
+        table.put("speed_kmh", limits.map({each: str(limit(each) or "") for each in limits.unique()}))
+        table.rename(speed, "osm_maxspeed")
+    if table.has(kind := "fclass" if table.has("fclass") else "highway") and not table.ours("class"):
+        table.put("class", table[kind].str.extract(r"(\w+)")[0].fillna(""))
     if table.has("tunnel") and not table.ours("no_stopping"):
         table.put("no_stopping", table["tunnel"].str.contains("yes|^T$").map({True: "yes", False: ""}))
 

@@ -56,8 +56,8 @@ class SourceReader:
                     else:
                         self._read_file(each)
                     advance(1)
-                for special, group in joint.items():
-                    self._read_together(special, group)
+                for special in sorted(joint, key=lambda each: each is not osm):
+                    self._read_together(special, joint[special])
         if osm not in joint and (flags := osm.profiles.given(self.hints)):
             self.progress.warn(f"There is no OpenStreetMap file in this load, so {flags} changes nothing.")
         if self._of_squares:
@@ -105,16 +105,19 @@ class SourceReader:
 
     def _read_together(self, special: ModuleType, group: list[File]) -> None:
         place = ", ".join(each.place for each in group)
+        others = self.broken | {part.table.name for part in self.parts}
         try:
-            converted = special.read_together([each.path for each in group], self.hints)
+            converted = special.read_together([each.path for each in group], self.hints, others)
         except (InputError, OSError) as error:
             file = next((each for each in group if _why(error).startswith(f"{each.path}: ")), group[0])
             self.faults.add(file.place, _why(error).removeprefix(f"{file.path}: "))
             self.broken |= {"junctions", "roads"}
             return
         self._take_converted(converted, place)
+        own = {each.path.stem: each.place for each in group}
         layers = [
-            records.from_frame(frame, f"{place}, {plain(name)}", name) for name, frame in converted.layers
+            records.from_frame(frame, own.get(name, f"{place}, {plain(name)}"), name)
+            for name, frame in converted.layers
         ]
         self._take_all(layers, all(each.named for each in group))
 

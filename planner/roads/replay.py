@@ -35,7 +35,7 @@ class Replayed(NamedTuple):
 def replay(
     roads: Roads, arcs: np.ndarray, follows: Flags, legs: np.ndarray, resumes: Flags | None = None
 ) -> Replayed:
-    """`follows` marks the drives that go on from the one before, and `resumes` those that begin within a road.
+    """`follows` marks the drives that go on from the one before, and `resumes` those that begin mid-road.
 
     `legs` numbers the drives from one stop to the next.
     """

@@ -82,6 +82,7 @@ def earliest(graph: Graph, tree: Tree, source: int, ready: int, targets: Ints, l
     tree.arrives[source], tree.via[source], tree.touched[1] = ready, -1, source
     tree.heap[0] = ready << ITEM_BITS | source
     size = touched = 1
+    steady = len(graph.starts) == len(graph.tail)  # each arc then has one period, under its own number
     while size and left and tree.heap[0] >> ITEM_BITS <= limit:
         top = pop(tree.heap, size)
         size -= 1
@@ -92,7 +93,10 @@ def earliest(graph: Graph, tree: Tree, source: int, ready: int, targets: Ints, l
         for at in range(graph.first_out[junction], graph.first_out[junction + 1]):
             arc = np.int64(graph.arcs_out[at])
             head = graph.head[arc]
-            arrives = arrival(graph, arc, now) if tree.arrives[head] > now else NEVER
+            if steady:
+                arrives = now + graph.seconds[arc]
+            else:
+                arrives = arrival(graph, arc, now) if tree.arrives[head] > now else NEVER
             if arrives < tree.arrives[head]:
                 if tree.arrives[head] == NEVER:
                     touched += 1

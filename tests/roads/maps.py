@@ -19,7 +19,8 @@ def osm(folder, ways=BLOCK, tags=None, node_tags=None, relations=(), nodes=NODES
         return "".join(f'<tag k="{key}" v="{value}"/>' for key, value in given.items())
 
     text = [
-        f'<node id="{node}" lon="{10 + x / 1000:.7f}" lat="{y / 1000}">{tagged((node_tags or {}).get(node, {}))}</node>'
+        f'<node id="{node}" lon="{10 + x / 1000:.7f}" lat="{y / 1000}">'
+        f"{tagged((node_tags or {}).get(node, {}))}</node>"
         for node, (x, y) in nodes.items()
     ]
     for way, members in ways.items():

@@ -35,13 +35,27 @@ def test_a_road_closed_both_ways_is_kept_and_not_driven():
 
 
 def test_osmnx_twins_are_one_road_with_one_demand():
-    rows = 'u,v,key,osmid,oneway,length,travel_time,demand_kg\n1,2,0,"[7, 8]",False,100,9,10\n2,1,0,"[8, 7]",False,100,12,10\n2,3,0,9,True,150,20,5'
+    rows = (
+        'u,v,key,osmid,oneway,length,travel_time,demand_kg\n1,2,0,"[7, 8]",False,100,9,10\n'
+        '2,1,0,"[8, 7]",False,100,12,10\n2,3,0,9,True,150,20,5'
+    )
     assert arcs(tables(roads=rows), "road", "seconds") == [
         ["1", "2", "1", 9],
         ["2", "1", "1", 12],
         ["2", "3", "2", 20],
     ]
     assert len(arcs(tables(roads="u,v,osmid,length_m\n1,2,7,100\n2,1,7,100"))) == 4
+
+
+def test_osm_tags_with_the_names_of_our_columns_are_read_as_tags():
+    rows = (
+        "u,v,key,osmid,oneway,length,highway,service,toll,maxspeed\n1,2,0,7,True,100,service,driveway,,DE:zone30\n"
+        "2,3,0,8,True,100,\"['primary', 'trunk']\",,yes,\"['60', '36']\""
+    )
+    assert arcs(tables(roads=rows), "class", "seconds") == [
+        ["1", "2", "service", 12],
+        ["2", "3", "primary", 10],
+    ]
 
 
 def test_oneway_minus_one_runs_against_the_row():
@@ -96,6 +110,17 @@ def test_lines_join_at_shared_vertices_and_points_are_rows(tmp_path, suffix, crs
         "bridge": 5,
     }
     assert len(network["junctions"]) == 6 and network["places"]["lon"][0] == pytest.approx(10.003)
+
+
+def test_cross_streets_in_from_and_to_join_nothing_and_a_point_is_where_a_delivery_goes(tmp_path):
+    lines = [[(10, 0), (10.001, 0)], [(10.001, 0), (10.001, 0.001)], [(10.001, 0.001), (10, 0.001)]]
+    ends = {"from": ["Elm", "First", "Oak"], "to": ["Oak", "Second", "Elm"]}
+    write(
+        tmp_path / "roads.shp", list(map(shapely.LineString, lines)), "EPSG:4326", minutes=[1, 1, 1], **ends
+    )
+    write(tmp_path / "deliveries.shp", [shapely.Point(10, 0.001)], "EPSG:4326", latest=["12:00"])
+    write(tmp_path / "couriers.shp", [shapely.Point(10, 0)], "EPSG:4326", starts=["9:00"])
+    assert solved("couriers", tmp_path, iterations=10).result.totals["driving_seconds"] == 180
 
 
 def test_a_broken_geometry_is_counted_and_a_missing_library_is_named(tmp_path, monkeypatch):

@@ -95,7 +95,8 @@ def test_who_stops_on_a_one_way_street_goes_on_along_it():
 
 def test_couriers_drive_to_the_door_and_skip_what_is_far():
     work = {
-        "deliveries": "delivery,from_x,from_y,to_x,to_y,ready,latest\nnear,70,3,30,0,9:00,10:00\nfar,70,3,5100,0,9:00,10:00",
+        "deliveries": "delivery,from_x,from_y,to_x,to_y,ready,latest\n"
+        "near,70,3,30,0,9:00,10:00\nfar,70,3,5100,0,9:00,10:00",
         "couriers": "courier,x,y,starts\nvan,10,0,9:00",
     }
     plan = solved("couriers", tables(**SQUARE, **work), iterations=50)
@@ -181,7 +182,8 @@ def test_a_courier_may_drive_either_way_round_two_roads_that_share_both_ends():
     """The ids `north, south` fit both ways round. By b is 30 s, and by a 170 s."""
     work = tables(
         junctions="junction,x,y\na,0,0\nb,100,0",
-        roads="road,from,to,seconds,length_m,bends\nnorth,a,b,100,100,0 1; 100 1\nsouth,a,b,100,100,0 -1; 100 -1",
+        roads="road,from,to,seconds,length_m,bends\n"
+        "north,a,b,100,100,0 1; 100 1\nsouth,a,b,100,100,0 -1; 100 -1",
         deliveries="from_x,from_y,to_x,to_y,ready,latest\n80.6,1,90.8,-1,9:00,10:00",
     )
     for first, second in (("80.6", "90.8"), ("19.4", "9.2")):

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,6 +18,8 @@ SIDECARS = (".dbf", ".shx", ".prj", ".cpg", ".qix", ".sbn", ".sbx")  # the other
 _MAGIC = {".gpkg": b"SQLite format 3", ".shp": b"\x00\x00\x27\x0a"}
 _COLLECTION = re.compile(rb'"type"\s*:\s*"FeatureCollection"')
 _ROADS, _JUNCTIONS = ("roads", "streets", "edges", "links"), ("junctions", "nodes", "intersections")
+_TRIPS = ("deliver", "appointment")
+_CUT_SHORT = {"travel_tim": "travel_time", "reverse_co": "reverse_cost"}  # a Shapefile keeps ten letters
 _POINT, _LINE = 0, 1  # shapely's type ids
 
 
@@ -36,10 +38,10 @@ def accepts(path: Path) -> bool:
 
 
 def read(path: Path) -> Converted:
-    return read_together([path], Hints())
+    return read_together([path], Hints(), set())
 
 
-def read_together(paths: Sequence[Path], hints: Hints) -> Converted:
+def read_together(paths: Sequence[Path], hints: Hints, others: Set[str]) -> Converted:
     try:
         import pyogrio  # noqa: F401
         import pyproj  # noqa: F401
@@ -70,20 +72,17 @@ def read_together(paths: Sequence[Path], hints: Hints) -> Converted:
                 tables.append((layer.name, _placed(layer, rows, owner[is_point], parts[is_point])))
             if len(odd := np.setdiff1d(np.arange(len(layer.rows)), owner[is_line | is_point])):
                 said.append(
-                    f"{plain(path.name)}: passed over the geometry of {len(odd):,} features that are not a sound "
-                    f"line or point, such as number {', '.join(map(str, odd[:5] + 1))} of {plain(layer.name)}."
+                    f"{plain(path.name)}: passed over the geometry of {len(odd):,} features that are not a "
+                    f"sound line or point, such as number {', '.join(map(str, odd[:5] + 1))} "
+                    f"of {plain(layer.name)}."
                 )
-    beside = {each.stem.lower() for path in paths for each in path.parent.iterdir()}
-    if any(name.lower() in _ROADS for name in (*beside, *(layer.name for layer in drawn))):
-        others = [layer.name for layer in drawn if not any(name in layer.name.lower() for name in _ROADS)]
-        said += [
-            f"Passed over the lines of {plain(name)}, as another table is named for the roads."
-            for name in others
-        ]
-        drawn = [layer for layer in drawn if layer.name not in others]
+    if "roads" in others or any(layer.name.lower() in _ROADS for layer in drawn):
+        stray = [layer.name for layer in drawn if not any(name in layer.name.lower() for name in _ROADS)]
+        said += [f"Passed over the lines of {plain(name)}, as another table has the roads." for name in stray]
+        drawn = [layer for layer in drawn if layer.name not in stray]
     if len({layer.geographic for layer in drawn}) > 1:
         raise InputError("some of the lines have a coordinate system, and others have none.")
-    listed = any(name.lower() in _JUNCTIONS for name in (*beside, *(name for name, _ in tables)))
+    listed = "junctions" in others or any(name.lower() in _JUNCTIONS for name, _ in tables)
     network = (
         lines.network([(each.rows, each.shapes) for each in drawn], drawn[0].geographic, listed)
         if drawn
@@ -97,6 +96,9 @@ def _placed(layer: Layer, rows: pd.DataFrame, owners: np.ndarray, points: np.nda
 
     axes = ["lon", "lat"] if layer.geographic else ["x", "y"]
     position = pd.DataFrame(shapely.get_coordinates(points), owners, axes)
+    if layer.name.lower().startswith(_TRIPS):  # the point is the end that no column gives
+        given = {str(header).lower().partition("_")[0] for header in rows}
+        position = position.add_prefix(next((f"{end}_" for end in ("to", "from") if end not in given), ""))
     return rows.drop(columns=["lon", "lat", "x", "y"], errors="ignore").join(position)
 
 
@@ -125,6 +127,7 @@ def _layers(path: Path, said: list[str]) -> Iterator[Layer]:
                 dict(zip(about["fields"], columns, strict=True)),
                 None if shapes is None else range(len(shapes)),
             )
+            rows = rows.rename(columns=_CUT_SHORT)
             shapes = np.full(len(rows), None) if shapes is None else shapes
             label = str(name) if path.suffix.lower() == ".gpkg" and len(names) > 1 else path.stem
             yield Layer(label, rows, *_in_degrees(path, shapes, about["crs"], said))

@@ -7,7 +7,7 @@ import pandas as pd
 
 from planner.loaders.formats.road_tables import PIECE, SHARE
 
-_ENDS = (("u", "v"), ("source", "target"), ("from", "to"))
+_ENDS = (("from", "to"), ("u", "v"), ("source", "target"))
 _DEGREE_DIGITS, _METRE_DIGITS = 7, 2  # about a centimetre
 _DIRECTIONS = {"b": "no", "f": "yes", "ft": "yes", "t": "-1", "tf": "-1", "n": "no"}  # of Geofabrik and Esri
 
@@ -29,8 +29,9 @@ def network(
     points, line = points[moves], line[moves]
     vertex = pd.factorize(points[:, 0] + 1j * points[:, 1])[0]
     headers = {str(name).lower(): name for name in rows}
-    named = next(([headers[end] for end in ends] for ends in _ENDS if set(ends) <= headers.keys()), None)
-    named = named if named and rows[named].notna().all(axis=None) else None
+    named = _named_ends(rows, headers, feature, line, vertex, listed)
+    own = {headers[end] for ends in _ENDS for end in ends if end in headers} - {*named}
+    rows = rows.rename(columns={end: f"own_{end}" for end in own if not named or end.lower() in _ENDS[0]})
     cuts = (np.diff(line, prepend=-1) != 0) | (np.diff(line, append=-1) != 0)
     owner = feature[line] if named else line
     if named:  # a feature that names its ends is one road
@@ -49,9 +50,6 @@ def network(
             pd.factorize(np.column_stack([vertex[first], vertex[last]]).ravel())[0].reshape(-1, 2).T.ravel()
             + 1
         )
-        roads = roads.rename(
-            columns={headers[end]: f"own_{end}" for ends in _ENDS for end in ends if end in headers}
-        )
         roads["from"], roads["to"] = ids[: len(first)], ids[len(first) :]
         roads[SHARE], roads[PIECE] = _shares(points, first, last, feature[line[first]], geographic)
     if "key" not in headers:  # a bare `length` may be in any unit, and the line itself tells
@@ -66,6 +64,33 @@ def network(
     )
     junctions = junctions.assign(junction=ids).drop_duplicates("junction")
     return {"roads": roads} | ({} if named and listed else {"junctions": junctions})
+
+
+def _named_ends(
+    rows: pd.DataFrame,
+    headers: dict[str, str],
+    feature: np.ndarray,
+    line: np.ndarray,
+    vertex: np.ndarray,
+    listed: bool,
+) -> list[str]:
+    """The columns that hold the ids of each road's junctions, if any do."""
+    tips = [
+        np.flatnonzero(np.diff(feature[line], prepend=-1)),
+        np.flatnonzero(np.diff(feature[line], append=-1)),
+    ]
+    for ends in _ENDS:
+        if set(ends) <= headers.keys() and rows[named := [headers[end] for end in ends]].notna().all(
+            axis=None
+        ):
+            ids = np.concatenate(
+                [rows[end].astype("str").iloc[line[at]] for end, at in zip(named, tips, strict=True)]
+            )
+            # In a town's street list, from and to are the cross streets, and each lies in many places.
+            in_one_place = pd.Series(vertex[np.concatenate(tips)]).groupby(ids).nunique().max() == 1
+            if in_one_place or listed or ends != _ENDS[0]:
+                return named
+    return []
 
 
 def _shares(

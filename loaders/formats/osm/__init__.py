@@ -1,7 +1,7 @@
 """OpenStreetMap extracts: the drivable ways become roads between junctions, with their bends kept."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from pathlib import Path
 
 import numpy as np
@@ -24,10 +24,10 @@ def accepts(path: Path) -> bool:
 
 
 def read(path: Path) -> Converted:
-    return read_together([path], Hints())
+    return read_together([path], Hints(), set())
 
 
-def read_together(paths: Sequence[Path], hints: Hints) -> Converted:
+def read_together(paths: Sequence[Path], hints: Hints, others: Set[str]) -> Converted:
     profile = profiles.chosen(hints)
     extract = extracts.read(paths, profile)
     rules = turns.restrictions(extract, profile)

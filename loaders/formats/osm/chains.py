@@ -19,7 +19,7 @@ class Chain(NamedTuple):
 
 
 def build(extract: Extract, fixed: set[int]) -> dict[str, Chain]:
-    """By road id. The `fixed` nodes are junctions. A loop from one is cut, so that a turn can name each end."""
+    """By road id. `fixed` nodes are junctions. A loop from one is cut, so that a turn can name each end."""
     chains = list(_joined(list(_between_crossings(extract, fixed)), fixed))
     loops = [each.nodes for each in chains if each.nodes[0] == each.nodes[-1] and each.nodes[0] in fixed]
     if loops:

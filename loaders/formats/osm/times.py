@@ -1,4 +1,4 @@
-"""One model of driving times, for every town: a share of the limit, and a delay wherever traffic must yield."""
+"""Driving times in any town: a share of the limit, and a delay wherever traffic must yield."""
 
 import re
 from collections.abc import Mapping

@@ -14,6 +14,7 @@ from planner.planners.couriers.problem.rules import OPEN
 from planner.planners.couriers.solve import bounds, insertions, reach, replan, results, travel
 from planner.planners.couriers.solve.data import Outcome, ProblemData, Tours
 from planner.planners.couriers.solve.search import method as search
+from planner.roads import contraction
 from planner.roads import store as road_store
 
 _LONGEST = {"search": 10.0, "exact": 60.0}  # seconds, where the user sets no limit
@@ -22,6 +23,7 @@ _MOST_RETRIED = 200
 
 
 def warm() -> None:
+    contraction.warm()
     trips = {"from": ["a", "b", "a"], "to": ["b", "a", "b"]}
     for links in ({}, {"travel_times": {"pair": ["1", "2", "3"], **trips, "seconds": 60}}):
         network = warmup.network(

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from planner.core.times import DAY
 from planner.planners.couriers.problem.travel_network import Ints, TravelNetwork
 from planner.roads import geometry
+from planner.roads.contraction import Contracted, contract
 from planner.roads.network import Graph
 from planner.roads.travel import NEVER, Tree, arrival, earliest, lengths, new_tree, route
 
@@ -94,15 +95,32 @@ class Paths:
         )
         self.varies = len(self.graph.starts) > len(self.graph.tail)
         self.grid = int(np.gcd.reduce(self.graph.seconds))
+        self._contracted: Contracted | None = None
+        if roads is not None and self.graph is not roads.graph and not self.varies:
+            self._contract()
         self._tree = new_tree(self.graph)
         self._known: dict[tuple[int, int, int], int] = {}
         self._measured: dict[tuple[int, int, int], float] = {}
+
+    def _contract(self) -> None:
+        used = self.node[self.node >= 0]
+        ends = np.append(self._leaves[used], self._arrives[used])
+        small = contract(self.graph, self._metres, ends[ends >= 0])
+        self.graph = steady(small.tail, small.head, small.seconds, small.node.max() + 1)
+        self._leaves, self._arrives = (
+            np.append(small.node, -1)[each] for each in (self._leaves, self._arrives)
+        )
+        self._contracted, self._metres = small, small.metres
 
     @cached_property
     def _at_best(self) -> Graph:
         if self.gates is None or (self.metric and not self.varies):
             return self.graph
-        graph, (arrives, leaves) = self.graph, self.gates.through
+        graph, stops = (
+            self.graph,
+            (self._arrives != self._leaves) & (self._arrives >= 0) & (self._leaves >= 0),
+        )
+        arrives, leaves = self._arrives[stops], self._leaves[stops]
         seconds = np.append(
             np.minimum.reduceat(graph.seconds, graph.first_period[:-1]), np.zeros_like(leaves)
         )
@@ -193,7 +211,8 @@ class Paths:
         self.row(start, np.array([end]), leaves)
         driven, at = [], self._arrives[self.node[end]]
         while (arc := self._tree.via[at]) >= 0:
-            driven.append(self.gates.road_of_link[arc])
+            links = self._contracted.links(arc) if self._contracted else [arc]
+            driven += self.gates.road_of_link[links[::-1]].tolist()
             at = self.graph.tail[arc]
         return [road for road in reversed(driven) if road is not None] or None
 

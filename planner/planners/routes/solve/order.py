@@ -149,7 +149,7 @@ def held_karp(least: Ints, due: Ints, stay: Ints, needed: Ints, leaves: Ints) ->
 def _some_order(
     driver: Driver, visits: Order, chosen: int, start: int, least: list, needed: list, stop: Stopped
 ) -> list[Visit]:
-    """Of all the ways to have kept the same stops and stand alike at the same one, only the earliest matters."""
+    """Of the ways to have kept the same stops and stand alike at the same one, only the earliest matters."""
     states: States = {(chosen, len(visits), driver.source): (start, [])}
     for _ in range(chosen.bit_count()):
         reached: States = {}

@@ -53,7 +53,7 @@ def build(problem: Problem, workers: int) -> Legs:
 
 
 def _undirected(problem: Problem) -> tuple[np.ndarray, ...]:
-    """Where the drives from and to each node begin and end in the graph of moves; then the nodes of `Legs`."""
+    """Each node's source and target in the graph of moves; then the nodes of `Legs`."""
     junctions, graph = _junctions(problem), problem.roads.graph
     node = np.full(len(problem.roads.junctions), -1)
     node[junctions] = np.arange(len(junctions))
