@@ -14,8 +14,9 @@ from planner.roads.graph import Graph, spans
 
 Longs = NDArray[np.int64]
 
-_MOST_GROWTH = 12  # the links that taking out a node may add, before those that are no use are dropped
-_LEAST_SHARE = 0.03  # of the nodes: a round that takes out fewer is the last
+# Taking out a node may add a link for every few that are kept, as more searches repay more work.
+_KEPT_A_LINK, _GROWTH = 6, (12, 400)
+_LEAST_SHARE = 0.015  # of the nodes: a round that takes out fewer is the last
 _UNLINKED = 1 << 60
 
 
@@ -47,6 +48,7 @@ def contract(graph: Graph, metres: NDArray[np.float64], kept: np.ndarray) -> Con
     metres, halves, made = metres[run], [np.zeros((0, 2), np.int64)], 0
     node, fixed = np.arange(count), np.bincount(kept, minlength=count) > 0
     random, last = np.random.default_rng(0), False
+    most = int(np.clip(fixed.sum() // _KEPT_A_LINK, *_GROWTH))
     while True:
         useful = np.zeros(len(tail), bool)
         _mark_useful(_first(tail, len(node)), head, seconds, np.full(len(node), _UNLINKED), useful)
@@ -55,7 +57,7 @@ def contract(graph: Graph, metres: NDArray[np.float64], kept: np.ndarray) -> Con
             number = np.full(count, -1)
             number[node] = np.arange(len(node))
             return Contracted(number, tail, head, seconds, metres, run, np.concatenate(halves))
-        gone = _chosen(tail, head, fixed, random)
+        gone = _chosen(tail, head, np.where(fixed, np.inf, random.random(len(node))), most)
         into, others = np.flatnonzero(gone[head]), np.flatnonzero(~gone[head] & ~gone[tail])
         whose, second = spans(_first(tail, len(node)), head[into])
         first, number = into[whose], (~gone).cumsum() - 1
@@ -79,11 +81,11 @@ def _first(tail: Longs, count: int) -> Longs:
     return np.append(0, np.bincount(tail, minlength=count).cumsum())
 
 
-def _chosen(tail: Longs, head: Longs, fixed: NDArray[np.bool_], random: np.random.Generator) -> np.ndarray:
-    """The nodes that add fewer links than any of their neighbours would."""
-    out, into = (np.bincount(ends, minlength=len(fixed)) for ends in (tail, head))
-    growth = np.where(fixed, np.inf, out * into - out - into + random.random(len(fixed)))
-    chosen = growth < _MOST_GROWTH
+def _chosen(tail: Longs, head: Longs, extra: NDArray[np.float64], most: int) -> NDArray[np.bool_]:
+    """The nodes that add fewer links than any of their neighbours would. `extra` breaks the ties."""
+    out, into = (np.bincount(ends, minlength=len(extra)) for ends in (tail, head))
+    growth = out * into - out - into + extra
+    chosen = growth < most
     chosen[np.where(growth[tail] > growth[head], tail, head)] = False
     return chosen
 

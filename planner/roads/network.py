@@ -87,9 +87,14 @@ class Roads:
         return _flag(self.arcs, column)
 
     @cached_property
+    def road_codes(self) -> tuple[NDArray[np.int64], pd.Index]:
+        """Each arc's road as a number, and the ids that the numbers stand for."""
+        return pd.factorize(self.arcs["road"])
+
+    @cached_property
     def twin(self) -> NDArray[np.int64]:
         """The other direction of each arc's road, or -1."""
-        codes, tail, head = pd.factorize(self.arcs["road"])[0], self.graph.tail, self.graph.head
+        codes, tail, head = self.road_codes[0], self.graph.tail, self.graph.head
         order, twin = np.argsort(codes, kind="stable"), np.full(len(codes), -1)
         one, other = order[:-1], order[1:]
         paired = (codes[one] == codes[other]) & (tail[one] == head[other]) & (head[one] == tail[other])

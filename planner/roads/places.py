@@ -100,7 +100,8 @@ def _addressed(roads: Roads) -> NDArray[np.int64]:
 
 def _segments(roads: Roads, arcs: np.ndarray) -> tuple[np.ndarray, geometry.Points, geometry.Points]:
     """The straight pieces of these arcs, in order: whose each is, and its ends."""
-    bends = [each[: len(each) // 2 * 2] if each else () for each in roads.arcs["bends"].to_numpy()[arcs]]
+    bends = [each or () for each in roads.arcs["bends"].to_numpy()[arcs]]
+    bends = [each[:-1] if len(each) % 2 else each for each in bends]
     owner = np.repeat(np.arange(len(arcs)), np.fromiter(map(len, bends), np.int64, len(arcs)) // 2 + 1)
     first, last = np.diff(owner, prepend=-1) > 0, np.diff(owner, append=len(arcs)) > 0
     starts, ends = np.empty((2, len(owner), 2))

@@ -43,13 +43,14 @@ def states(roads: Roads) -> States:
         return States(
             np.arange(len(roads.ids)), links, lands, roads.parts == 0, np.zeros(len(roads.ids), bool)
         )
-    for column, (wrong, expected) in faults(roads.turns, roads.arcs).items():
-        if wrong.any():
-            raise InputError(
-                f"The {column} of the turn {roads.turns['turn'][wrong].iloc[0]!r} must be {expected}."
-            )
     listed = _listed(roads)
     far_back = listed["after_roads"].map(bool).to_numpy(bool)
+    doubtful = roads.turns.drop(index=listed["row"][~far_back])
+    for column, (wrong, expected) in faults(doubtful, roads.arcs).items():
+        if wrong.any():
+            raise InputError(
+                f"The {column} of the turn {doubtful['turn'][wrong].iloc[0]!r} must be {expected}."
+            )
     links, histories = _with_histories(
         _links(roads, arcs, listed[~far_back]), _paths(roads, listed[far_back]), len(graph.tail)
     )
@@ -76,6 +77,11 @@ def faults(turns: pd.DataFrame, arcs: pd.DataFrame) -> dict[str, tuple[Flags, st
     """By column, the turns that do not fit the roads, and what is expected of them."""
     if turns.empty:
         return {}
+    before = (road for after in turns["after_roads"].tolist() if isinstance(after, list) for road in after)
+    named = pd.Index(
+        [*turns["from_road"].tolist(), *turns["to_road"].tolist(), *before], dtype="str"
+    ).unique()
+    arcs = arcs.loc[named.get_indexer(arcs["road"]) >= 0, ["road", "from", "to"]]
     ends = pd.concat([arcs[["road", end]].set_axis(["road", "via"], axis=1) for end in ("from", "to")])
     ends = ends.drop_duplicates().assign(found=True)
     found = {}
@@ -89,9 +95,9 @@ def faults(turns: pd.DataFrame, arcs: pd.DataFrame) -> dict[str, tuple[Flags, st
         )
         if isinstance(after, list) and after
     }
-    named = ends[ends["road"].isin({road for chain in chains.values() for road in chain})]
+    ends = ends[ends["road"].isin({road for chain in chains.values() for road in chain})]
     touches: dict[str, set[str]] = {}
-    for road, junction in zip(named["road"], named["via"], strict=True):
+    for road, junction in zip(ends["road"], ends["via"], strict=True):
         touches.setdefault(road, set()).add(junction)
     apart = np.zeros(len(turns), bool)
     for at, chain in chains.items():
@@ -102,13 +108,16 @@ def faults(turns: pd.DataFrame, arcs: pd.DataFrame) -> dict[str, tuple[Flags, st
 
 def _listed(roads: Roads) -> pd.DataFrame:
     """The rows for each pair of arcs that they name. A turn that one-way roads rule out has none."""
-    turns, arcs = roads.turns, roads.arcs[["road", "from", "to"]].reset_index(names="arc")
+    turns, (codes, names), count = roads.turns, roads.road_codes, len(roads.ids) + 1
     seconds = turns["seconds"].to_numpy(np.int64, na_value=0).clip(max=DAY)
-    rows = turns.assign(delay=np.where(turns["banned"].to_numpy(bool, na_value=False), _BANNED, seconds))
-    rows = rows[(rows["delay"] > 0) | turns["seconds"].notna()]
-    into = arcs[["road", "to", "arc"]].set_axis(["from_road", "via", "tail"], axis=1)
-    onto = arcs[["road", "from", "arc"]].set_axis(["to_road", "via", "arc"], axis=1)
-    return rows.merge(into, on=["from_road", "via"]).merge(onto, on=["to_road", "via"])
+    delay = np.where(turns["banned"].to_numpy(bool, na_value=False), _BANNED, seconds)
+    via, arcs = roads.ids.get_indexer(turns["via"]), np.arange(len(codes))
+    rows = turns[["after_roads"]].assign(row=turns.index, delay=delay)
+    for column, end, arc in (("from_road", roads.graph.head, "tail"), ("to_road", roads.graph.tail, "arc")):
+        keys = pd.Series(names.get_indexer(turns[column]) * count + via, turns.index)
+        meeting = pd.DataFrame({column: codes * count + end, arc: arcs})
+        rows = rows.assign(**{column: keys[rows["row"]].to_numpy()}).merge(meeting, on=column)
+    return rows[(rows["delay"] > 0) | turns["seconds"].notna()[rows["row"]].to_numpy()]
 
 
 def _links(roads: Roads, arcs: np.ndarray, listed: pd.DataFrame) -> pd.DataFrame:

@@ -15,7 +15,7 @@ Found = Iterator[list[Violation]]
 def named_arcs(problem: Problem, drives: pd.DataFrame) -> np.ndarray:
     """The arc that each drive names, or -1. A two-way ring is two arcs of one name: take one that fits."""
     roads = problem.roads
-    codes, names = pd.factorize(roads.arcs["road"])
+    codes, names = roads.road_codes
     arcs = pd.DataFrame({"code": codes, "tail": roads.graph.tail, "head": roads.graph.head})
     asked = drives[["tail", "head", "departs", "arrives"]].assign(code=names.get_indexer(drives["road"]))
     pairs = asked.reset_index(names="drive").merge(arcs.reset_index(names="arc"), on=list(arcs))

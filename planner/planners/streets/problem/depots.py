@@ -38,7 +38,7 @@ def _barriers(roads: Roads) -> NDArray[np.bool_]:
     """By junction: roads meet, and none leads on to another. A vehicle based there would work both sides."""
     if roads.turns.empty:
         return np.zeros(len(roads.ids), bool)
-    states, road = roads.states, pd.factorize(roads.arcs["road"])[0]
+    states, road = roads.states, roads.road_codes[0]
     came_by = states.lands.set_index("state")["arc"].reindex(states.links["tail"]).to_numpy()
     onward = states.links["arc"][road[came_by] != road[states.links["arc"]]]
     banned = roads.turns["via"][roads.turns["banned"].fillna(False)]
