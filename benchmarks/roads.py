@@ -20,7 +20,7 @@ from scipy.sparse.csgraph import dijkstra
 from benchmarks.measure import DATA, peak_mb, table
 from benchmarks.roads_audit import FAULTS, Map
 from planner import memory, registry
-from planner.core import options
+from planner.core import frames, options
 from planner.core.network import Network
 from planner.core.result import Result
 from planner.core.run import Run
@@ -45,7 +45,7 @@ def planned(name: str, town: Network, **given: Any) -> tuple[Any, Result]:
 
 
 def with_work(extract: Path, raw: Map) -> Network:
-    """Trips, deliveries and five vans between doors, and a demand on the streets nearest the middle."""
+    """Trips, deliveries and five vans between doors, and demands and depots on the streets near the middle."""
     pairs = pd.DataFrame(raw.doors(2 * TRIPS, 0).reshape(-1, 4), columns=ENDS)
     starts = pairs[ENDS[:2]].to_numpy()
     depot = starts[np.hypot(*(starts - np.median(starts, axis=0)).T).argmin()]
@@ -59,7 +59,9 @@ def with_work(extract: Path, raw: Map) -> Network:
     apart = np.hypot(*(points.loc[roads["from"]] - points.median()).to_numpy().T)
     near = pd.Series(apart).groupby(roads["road"]).min().nsmallest(STREETS).index
     roads = roads.assign(demand_kg=roads["road"].isin(near) * 10.0)
-    return replace(town, tables={**town.tables, "roads": roads})
+    yards = roads["from"][roads["demand_kg"] > 0].unique()[::5]
+    depots = frames.conform(registry.layouts()["depots"], pd.DataFrame({"depot": yards, "junction": yards}))
+    return replace(town, tables={**town.tables, "roads": roads, "depots": depots})
 
 
 def judged(raw: Map, name: str, problem: Any, result: Result) -> Counter[str]:
@@ -85,7 +87,7 @@ def rules(extracts: list[Path]) -> None:
             line = {"extract": name, "planner": kind, "planned": result.planned}
             line |= {"skipped": len(result.skipped), "steps": found["steps"]}
             line |= {each: found[each] for each in (*FAULTS, "U-turn")}
-            lines.append(line | {"faults with no turns": sum(before[each] for each in FAULTS)})
+            lines.append(line | {f"{each}, with no turns": before[each] for each in FAULTS[:2]})
     table(lines)
 
 

@@ -39,6 +39,7 @@ def test_reverse_cost_times_the_way_back():
     assert passed(plan) == "b c a"
 
 
+@pytest.mark.slow
 def test_streets_listed_both_ways_are_served_once():
     rows = ["a,b,0,5,False,80,4", "b,a,0,5,False,80,4", "b,c,0,6,False,60,7", "c,b,0,6,False,60,7"]
     roads = "\n".join(["u,v,key,osmid,oneway,length,demand_kg", *rows])

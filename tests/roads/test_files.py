@@ -64,6 +64,7 @@ def test_oneway_minus_one_runs_against_the_row():
     ]
 
 
+@pytest.mark.slow
 def test_a_networkx_graph_loads_as_roads():
     graph = nx.MultiDiGraph(crs="epsg:4326")
     graph.add_nodes_from([(1, {"x": 10, "y": 0}), (2, {"x": 10.001, "y": 0})])
@@ -112,6 +113,7 @@ def test_lines_join_at_shared_vertices_and_points_are_rows(tmp_path, suffix, crs
     assert len(network["junctions"]) == 6 and network["places"]["lon"][0] == pytest.approx(10.003)
 
 
+@pytest.mark.slow
 def test_cross_streets_in_from_and_to_join_nothing_and_a_point_is_where_a_delivery_goes(tmp_path):
     lines = [[(10, 0), (10.001, 0)], [(10.001, 0), (10.001, 0.001)], [(10.001, 0.001), (10, 0.001)]]
     ends = {"from": ["Elm", "First", "Oak"], "to": ["Oak", "Second", "Elm"]}
@@ -149,6 +151,7 @@ def test_gpx_has_a_track_along_the_bends_and_keeps_names_as_text(tmp_path):
     assert root.find("{*}wpt/{*}name").text == root.find("{*}trk/{*}name").text == "<b>&"
 
 
+@pytest.mark.slow
 def test_a_line_is_cut_at_the_dateline(tmp_path):
     work = tables(
         couriers="lon,lat,starts\n179.99,-16,9:00",

@@ -10,6 +10,8 @@ from planner import memory
 from planner.core.errors import InputError
 from tests.roads.maps import passed, solved, tables, trip
 
+pytestmark = pytest.mark.slow
+
 # From a to c by b takes 2 minutes, and round by d 3.
 ROADS = (
     "road,from,to,minutes,length_m,demand_kg\nab,a,b,1,100,1\nbc,b,c,1,100,1\nbd,b,d,1,100,\ndc,d,c,1,100,"
@@ -153,7 +155,6 @@ def grid(seed):
     }
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "options"),
     [

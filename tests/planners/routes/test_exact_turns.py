@@ -12,6 +12,8 @@ from tests.planners.routes import brute, cases
 from tests.planners.routes.cases import journeys, moment, plan
 from tests.planners.routes.test_exact import PAID, RULES, outcome
 
+pytestmark = pytest.mark.slow
+
 FIRST, LAST, U_TURN = -120, 200, 15
 
 
