@@ -31,7 +31,7 @@ from planner.roads import geometry
 
 TODAY = date(2026, 11, 11)
 ENDS = ["from_lon", "from_lat", "to_lon", "to_lat"]
-TRIPS, DELIVERIES, STREETS, BATCH = 300, 60, 1500, 1000
+TRIPS, DELIVERIES, STREETS, BATCH = 300, 60, 1000, 1000
 
 
 def network(extract: Path, **tables: pd.DataFrame) -> Network:

@@ -13,7 +13,7 @@ from planner.planners.streets.problem import Problem
 from planner.planners.streets.solve import paths, tasks
 from planner.roads.graph import Ints
 
-MOST_BYTES = 3 << 30
+MOST_BYTES = 3 << 30  # and twice that where turns count, as a town has more directions than junctions
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,11 +39,12 @@ def build(problem: Problem, workers: int) -> Legs:
     turning = moves.links["u_turn"].to_numpy() * moves.delay * problem.options.speed_kmh / 3.6
     link_seconds = moves.of_links(driving).astype(np.int64) + moves.delay
     paces = paths.paces(moves.graph, moves.of_links(problem.lengths) + turning, link_seconds)[: 1 + timed]
-    each = 16 if timed else 4
-    if count**2 * each > MOST_BYTES:
+    most = math.isqrt(MOST_BYTES * (1 + problem.roads.has_turns) // (16 if timed else 4))
+    if count > most:
+        size = "make {:,} directions and sites" if problem.roads.has_turns else "touch {:,} junctions"
         raise InputError(
-            f"The streets to serve and the candidate depots need {count:,} nodes, and the limit is "
-            f"{math.isqrt(MOST_BYTES // each):,}{' with a shift' * timed}. Plan one district at a time."
+            f"The streets to serve and the candidate depots {size.format(count)}, and the limit is "
+            f"{most:,}{' with a shift' * timed}. Plan one district at a time."
         )
     metres = np.empty((len(paces), count, count), np.float32)
     seconds = np.empty((len(paces), count * timed, count * timed), np.int32)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from planner.kit import threads
 from planner.kit.heap import ITEM, ITEM_BITS, pop, push
 from planner.kit.kernel import kernel
-from planner.roads.graph import Graph, Ints
+from planner.roads.graph import Graph, Ints, reached, strong_parts
 
 FAR = 1e30  # the metres between junctions that no path joins
 LATE = 1 << 29  # and their seconds, longer than any shift
@@ -47,11 +47,26 @@ def measure(
     ways: Ways, sources: Ints, targets: Ints, metres: np.ndarray, seconds: np.ndarray, workers: int
 ) -> None:
     """Fill both matrices, from all `sources` to all `targets`. An empty `seconds` is left alone."""
+    wanted, awaited = _awaited(ways, sources, targets)
 
     def share(worker: int) -> None:
-        _rows(ways, *_buffers(ways), sources, targets, worker, workers, metres, seconds)
+        _rows(ways, *_buffers(ways), wanted, awaited, sources, targets, worker, workers, metres, seconds)
 
     threads.each(share, range(workers))
+
+
+def _awaited(ways: Ways, sources: Ints, targets: Ints) -> tuple[NDArray[np.bool_], NDArray[np.int64]]:
+    """The targets that the largest part reaches; and by source, after how many of those a search may stop.
+
+    So one district of a large network is quick. A source that leads to any other target searches on.
+    """
+    count = len(ways.first_out) - 1
+    common = reached(ways.tail, ways.head, count, strong_parts(ways.tail, ways.head, count).argmin())
+    wanted, others = common & (np.bincount(targets, minlength=count) > 0), targets[~common[targets]]
+    to_others = reached(
+        np.append(ways.head, np.full(len(others), count)), np.append(ways.tail, others), count + 1, count
+    )
+    return wanted, np.where(to_others[sources], count + 1, wanted.sum())
 
 
 class PathFinder:
@@ -60,10 +75,13 @@ class PathFinder:
     def __init__(self, ways: Ways) -> None:
         self._ways = ways
         self._labels, self._heap = _buffers(ways)
+        self._wanted = np.zeros(len(self._labels), bool)
 
     def path(self, source: int, target: int) -> list[int]:
         if source != target:
-            _search(self._ways, self._labels, self._heap, int(source), int(target))
+            self._wanted[target] = True
+            _search(self._ways, self._labels, self._heap, int(source), self._wanted, 1)
+            self._wanted[target] = False
         arcs, via = [], self._labels["via"]
         while target != source:
             arcs.append(int(via[target]))
@@ -76,14 +94,19 @@ def _buffers(ways: Ways) -> tuple[np.ndarray, NDArray[np.int64]]:
 
 
 @kernel
-def _search(ways: Ways, labels: np.ndarray, heap: NDArray[np.int64], source: int, target: int) -> None:
-    """Dijkstra. A settled label has `first` -1 and never changes, so stopping early changes no path."""
+def _search(
+    ways: Ways, labels: np.ndarray, heap: NDArray[np.int64], source: int, wanted: NDArray[np.bool_], left: int
+) -> None:
+    """Dijkstra, until `left` of the `wanted` are settled.
+
+    A settled label has `first` -1 and never changes, so stopping early changes no path.
+    """
     for label in labels:
         label.first = _UNSEEN
     origin = labels[source]
     origin.first, origin.second, origin.metres, origin.seconds = 0, 0, 0.0, 0
     heap[0], size = source, np.int64(1)
-    while size and (target < 0 or labels[target].first >= 0):
+    while size and left:
         top = pop(heap, size)
         size -= 1
         junction = top & ITEM
@@ -91,6 +114,7 @@ def _search(ways: Ways, labels: np.ndarray, heap: NDArray[np.int64], source: int
         if here.first < 0:
             continue
         here.first = -1
+        left -= wanted[junction]
         for at in range(ways.first_out[junction], ways.first_out[junction + 1]):
             arc = ways.arcs_out[at]
             there = labels[ways.head[arc]]
@@ -107,6 +131,8 @@ def _rows(
     ways: Ways,
     labels: np.ndarray,
     heap: NDArray[np.int64],
+    wanted: NDArray[np.bool_],
+    awaited: NDArray[np.int64],
     sources: Ints,
     targets: Ints,
     first: int,
@@ -115,7 +141,7 @@ def _rows(
     seconds: np.ndarray,
 ) -> None:
     for row in range(first, len(sources), step):
-        _search(ways, labels, heap, np.int64(sources[row]), np.int64(-1))
+        _search(ways, labels, heap, np.int64(sources[row]), wanted, awaited[row])
         for column in range(len(targets)):
             label = labels[targets[column]]
             metres[row, column] = label.metres if label.first < 0 else FAR
