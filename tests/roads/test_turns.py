@@ -60,6 +60,14 @@ def test_a_closed_road_is_not_driven(kind):
     )
 
 
+def test_a_checker_refuses_a_short_cut_and_a_position_that_is_too_far():
+    roads = "road,from,to,minutes,destination_only\nza,z,a,1,\nab,a,b,1,{}\nac,a,c,1,\ncb,c,b,1,\nby,b,y,1,"
+    free, ruled = (trip(tables(roads=roads.format(each)), "z", "y") for each in ("no", "yes"))
+    assert (passed(ruled), broken(free, ruled.problem)) == ("a c b y", {"access"})
+    near, far = (trip(tables(**SQUARE), "a", "50,-30", snap_m=metres) for metres in (31, 29))
+    assert (near.result.planned, far.result.planned, broken(near, far.problem)) == (1, 0, {"place"})
+
+
 def test_a_u_turn_is_free_priced_or_forbidden():
     roads = ROADS.replace("dc,d,c,1", "dc,d,c,3")
     given = tables(roads=roads, turns=BAN)
@@ -71,6 +79,14 @@ def test_a_u_turn_is_free_priced_or_forbidden():
 def test_a_turn_between_roads_that_do_not_meet_is_refused():
     with pytest.raises(InputError, match=r"row 1.*a road that starts or ends at its via"):
         trip(tables(roads=ROADS, turns="from_road,via,to_road,banned\nab,b,dc,yes"), "a", "c")
+
+
+def test_a_street_plan_says_what_its_turns_take_and_a_map_marks_the_bans():
+    turns = "from_road,via,to_road,seconds\nab,b,bc,30\nbc,b,ab,30"
+    assert "Turns take 1 min of its time" in " ".join(planned("streets", turns=turns).explain("bc"))
+    plan = planned("routes", turns=BAN)
+    marks = {trace.name: trace for trace in plan.kind.figures.figures(plan.problem, plan.result)[0].data}
+    assert list(marks["a turn is banned"].hovertext) == ["b"]
 
 
 def test_where_only_turns_are_in_the_way_explain_says_so():
