@@ -45,7 +45,7 @@ def planned(name: str, town: Network, **given: Any) -> tuple[Any, Result]:
 
 
 def with_work(extract: Path, raw: Map) -> Network:
-    """Trips, deliveries and five vans between doors, and demands and depots on the streets near the middle."""
+    """Trips and deliveries between doors, five vans, and demands and depots near the middle."""
     pairs = pd.DataFrame(raw.doors(2 * TRIPS, 0).reshape(-1, 4), columns=ENDS)
     starts = pairs[ENDS[:2]].to_numpy()
     depot = starts[np.hypot(*(starts - np.median(starts, axis=0)).T).argmin()]

@@ -58,7 +58,7 @@ def _write_layer(features: Iterable[Feature], path: Path, tally: _Tally) -> None
             tally.written += 1
             tally.metres |= feature.metres or abs(points[0][0]) > 180 or abs(points[0][1]) > 90
             shape, coordinates = ("LineString", points) if len(points) > 1 else ("Point", points[0])
-            geometry = {"type": shape, "coordinates": coordinates}
+            geometry: dict[str, Any] = {"type": shape, "coordinates": coordinates}
             if not feature.metres and len(pieces := _cut_at_dateline(points)) > 1:
                 geometry = {"type": "MultiLineString", "coordinates": pieces}
             elif len(points) > 1 and not feature.metres:

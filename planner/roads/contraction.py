@@ -52,7 +52,8 @@ def contract(graph: Graph, metres: NDArray[np.float64], kept: np.ndarray) -> Con
     while True:
         useful = np.zeros(len(tail), bool)
         _mark_useful(_first(tail, len(node)), head, seconds, np.full(len(node), _UNLINKED), useful)
-        tail, head, seconds, metres, run = (each[useful] for each in (tail, head, seconds, metres, run))
+        tail, head, seconds, run = (each[useful] for each in (tail, head, seconds, run))
+        metres = metres[useful]
         if last:
             number = np.full(count, -1)
             number[node] = np.arange(len(node))

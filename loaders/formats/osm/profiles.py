@@ -1,6 +1,6 @@
 """The kinds of vehicle for which an extract can be loaded."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from planner.core.errors import InputError
 from planner.loaders.spec import Hints
@@ -29,13 +29,13 @@ PROFILES = {
 def chosen(hints: Hints) -> Profile:
     if (hints.profile or "car") not in PROFILES:
         raise InputError(f"--profile must be one of {', '.join(PROFILES)}, not {hints.profile!r}.")
-    profile = PROFILES[hints.profile or "car"]
+    own: dict[str, Any] = {}
     for name in ("height_m", "weight_t", "speed_factor"):
         if (value := getattr(hints, name)) is not None:
             if isinstance(value, bool) or not isinstance(value, int | float) or not 0.01 <= value <= 1000:
                 raise InputError(f"--{name.replace('_', '-')} must be from 0.01 to 1000, not {value!r}.")
-            profile = profile._replace(**{name: value})
-    return profile
+            own[name] = value
+    return PROFILES[hints.profile or "car"]._replace(**own)
 
 
 def given(hints: Hints) -> str:

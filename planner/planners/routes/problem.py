@@ -59,7 +59,7 @@ class Problem:
 
     @cached_property
     def too_far(self) -> NDArray[np.bool_]:
-        return (self.snap_m > self.options.snap_m).any(axis=1)
+        return np.asarray((self.snap_m > self.options.snap_m).any(axis=1))
 
     @cached_property
     def _connected(self) -> tuple[Moves, Terminals]:

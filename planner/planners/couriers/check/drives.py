@@ -107,7 +107,7 @@ def forbidden_turns(problem: Problem, tours: list[tuple[Tour, list[Leg]]]) -> Fo
     roads, gates, spot = problem.network.roads, problem.network.gates, problem.network.spot
     if roads is None or gates is None or spot is None or not roads.has_turns:
         return
-    rows = []
+    rows: list[tuple[str, int, bool, int]] = []
     for tour, each in tours:
         follows = False
         for leg in each:
