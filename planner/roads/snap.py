@@ -10,7 +10,7 @@ from planner.core.errors import InputError
 from planner.loaders.spec import Load
 from planner.roads import geometry
 from planner.roads.network import Roads, build
-from planner.roads.tables import known
+from planner.roads.tables import SNAP, known
 
 FAR_M = 500
 
@@ -84,7 +84,11 @@ def fill_junctions(load: Load, table: str, columns: dict[str, str]) -> None:
         if not wanted.any():
             continue
         roads = roads or build({name: known(load, name) for name in ("junctions", "roads")})
-        found = nearest(roads, points[wanted], geographic)[0]
+        found, metres = nearest(roads, points[wanted], geographic)
+        if SNAP not in load.defaults:  # the network may be one whose positions go to junctions
+            names = rows.iloc[:, 0][wanted].to_numpy()
+            for line in far_warning(f"In {table}, the `{column}` of", names, metres):
+                load.warn(line)
         rows.loc[wanted, column] = roads.ids[found]
         rows.loc[wanted, f"{prefix}near"] = roads.ids[found]
         for axis, values in zip(("lon", "lat") if geographic else ("x", "y"), points[wanted].T, strict=True):

@@ -19,6 +19,8 @@ _COLUMNS = {
 
 def tables(problem: Problem, result: Result) -> dict[str, pd.DataFrame]:
     found = {name: in_order(problem, result[name])[columns] for name, columns in _COLUMNS.items()}
+    if np.isnan(problem.snap_m).all():
+        return found
     journeys, visits, drives = found["journeys"], found["visits"], in_order(problem, result["drives"])
     firsts = problem.first_rows[problem.journeys.get_indexer(journeys["journey"])]
     journeys["from_snap_m"] = problem.snap_m[firsts, 0]

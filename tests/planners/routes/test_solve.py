@@ -153,8 +153,8 @@ def test_positions_snap_when_appointments_load():
     tables = town.starter() | {
         "appointments": "from_lon,from_lat,to_lon,to_lat,arrive_by\n120,30.3,120.1,30.3,9:00"
     }
-    with pytest.warns(UserWarning, match="3.4 km from its nearest junction"):
-        assert network(tables)["appointments"][["from", "to"]].to_numpy().tolist() == [["home", "office"]]
+    assert network(tables)["appointments"][["from", "to"]].to_numpy().tolist() == [["home", "office"]]
+    assert "3,360 m from the nearest road" in plan(tables)[1].skipped["reason"][0]
 
 
 def test_a_from_that_will_not_be_visited_is_pointed_out():
