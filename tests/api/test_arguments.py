@@ -28,6 +28,7 @@ def calls(db, plan):
         db.open: {"plan": plan},
         db.check: {"plan": plan},
         db.query: {"text": "slowest-orders"},
+        db.networkx: {"network": "n", "table": "services"},
         db.delete_plan: {"plan": plan},
         db.delete_network: {"network": "n"},
         plan.explain: {"item": 1},
