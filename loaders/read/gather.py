@@ -42,6 +42,7 @@ class SourceReader:
         self._of_squares = next((each for each in self.glossaries if each.table.name == square.TABLE), None)
 
     def read(self, sources: Sequence[Source]) -> None:
+        osm.profiles.chosen(self.hints)  # a wrong flag is refused before any file is read
         with tempfile.TemporaryDirectory(prefix="planner-") as scratch:
             found = [each for source in sources for each in self._find(source, Path(scratch))]
             real = [each.path.resolve() if isinstance(each, File) else id(each) for each in found]

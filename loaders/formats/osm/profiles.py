@@ -33,7 +33,7 @@ def chosen(hints: Hints) -> Profile:
     for name in ("height_m", "weight_t", "speed_factor"):
         if (value := getattr(hints, name)) is not None:
             if isinstance(value, bool) or not isinstance(value, int | float) or not 0.01 <= value <= 1000:
-                raise InputError(f"--{name.replace('_', '-')} must be from 0.01 to 1000, not {value!r}.")
+                raise InputError(f"--{name.replace('_', '-')} must be a number from 0.01 to 1000.")
             own[name] = value
     return PROFILES[hints.profile or "car"]._replace(**own)
 
