@@ -111,7 +111,12 @@ def test_a_wrong_cell_in_every_column_is_named_in_one_message(example, wrong):
     files, places = {}, []
     for name, table in tables(example).items():
         kinds = (*NUMERIC, Cell.MOMENT, Cell.CLOCK, Cell.FLAG)
-        chosen = [header for header, column in columns(name, table).items() if column.cell in kinds]
+        # A newer column in which no cell can be read is no fault: it stays the user's own.
+        chosen = [
+            header
+            for header, column in columns(name, table).items()
+            if column.cell in kinds and (not column.since or table[header].iloc[1:].any())
+        ]
         files[name] = table.copy()
         files[name].loc[0, chosen] = wrong
         places += [f"{name}.csv, row 2, column {header}: found '{wrong}'" for header in chosen]
