@@ -32,8 +32,7 @@ def unplaced(kind, change=lambda name, table: table):
         tables["travel_times"] = pairs.assign(minutes=4)
     if "roads" in tables:
         tables["roads"] = tables["roads"].assign(length_m=400)
-    tables = {
-        name: table.drop(columns=["lon", "lat", "x", "y"], errors="ignore") for name, table in tables.items()
-    }
+    needing_positions = ["lon", "lat", "x", "y", "cost_per_km"]
+    tables = {name: table.drop(columns=needing_positions, errors="ignore") for name, table in tables.items()}
     changed = {name: change(name, table) for name, table in tables.items()}
     return planner.solve(kind, changed, day=DEMO_DAY, time_limit=0.3)
