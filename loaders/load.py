@@ -15,7 +15,7 @@ from planner.loaders.faults import Faults, listed, quoted
 from planner.loaders.headers import others
 from planner.loaders.read.gather import SourceReader
 from planner.loaders.spec import Hints, Loaded, Schema, Source, Stored, Table
-from planner.loaders.tables import clock, joined, labels, positions, references, times
+from planner.loaders.tables import clock, joined, labels, positions, references, times, written
 from planner.loaders.tables.joined import Joined
 from planner.loaders.tables.plain import Plain
 
@@ -33,7 +33,7 @@ def read(
     if not found.parts and not faults.count:
         names = ", ".join(sorted(found.tables))
         raise InputError(f"There is nothing to load. Name each file or sheet for its table: {names}.")
-    day, zone = times.settle(found.parts, hints, hints.timezone or stored.timezone, progress)
+    day, zone = times.settle(found.parts, hints, hints.timezone or stored.timezone, progress, found.day)
     plain = Plain([layout for schema in schemas for layout in schema.layouts], stored, progress)
     read = _join(found, plain, stored, progress)
     implied = _check(read, declared, found.broken, stored, plain, progress)
@@ -46,7 +46,7 @@ def read(
 
     tables = {name: each.frame for name, each in read.items()} | implied
     rows = {name: len(frame) for name, frame in tables.items()}
-    load = _Load(tables, found.defaults, day, read, stored, plain, faults, progress)
+    load = _Load(tables, found.defaults, day, read, stored, plain, faults, progress, zone)
     for schema in schemas:
         try:
             schema.prepare(load)
@@ -130,6 +130,7 @@ class _Load:
     _plain: Plain
     _faults: Faults
     _progress: Progress
+    timezone: str | None = None
 
     def stored(self, table: str) -> pd.DataFrame:
         return self._stored.table(table).copy(deep=False)
@@ -150,6 +151,9 @@ class _Load:
 
     def undated(self, table: str, column: str) -> pd.Series:
         return pd.Series(self._read[table].undated(column))
+
+    def written(self, table: str, column: str) -> pd.DataFrame:
+        return written.times(self._read[table], column)
 
     def header(self, table: str, column: str) -> str | None:
         parts = self._read[table].parts if table in self._read else ()

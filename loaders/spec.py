@@ -26,6 +26,9 @@ class Cell(Enum):
     SECONDS = auto()  # Int64, rounded. Named `seconds` or `*_seconds`; users may write minutes or hours
     METRES = auto()  # float64. Named `*_m`; users may write `*_km`
     WINDOWS = auto()  # list of int: open, close, ... in seconds since 1970, or since midnight with no date
+    DATE = auto()  # datetime64[s], at midnight. It has no say in the network's day, and never moves with it
+    WEEKDAYS = auto()  # list of int, from 1 for Monday to 7 for Sunday
+    ZONE = auto()  # str: a time zone's name, or an offset
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,7 @@ class Column:
     units: Mapping[str, float] = field(default_factory=dict, hash=False)
     words: Mapping[str, float] = field(default_factory=dict, hash=False)  # that stand for numbers
     if_times: str | None = None  # the column that its header means where the cells are times
+    unless: str | None = None  # a header must have it unless it has this column
     usual: bool = False  # of two tables that a header fits alike, one that lacks such a column loses
 
 
@@ -87,6 +91,7 @@ class Load(Protocol):
     tables: dict[str, pd.DataFrame]  # only those that this load brings
     defaults: dict[str, float | str]
     day: date
+    timezone: str | None  # the network's wall clock, if it has one
 
     def stored(self, table: str) -> pd.DataFrame:
         """What the network holds already, in its layout's columns: empty, except with --add."""
@@ -99,6 +104,9 @@ class Load(Protocol):
 
     def undated(self, table: str, column: str) -> pd.Series:
         """Marks the rows, of the table as it was read, whose moment was written with no date."""
+
+    def written(self, table: str, column: str) -> pd.DataFrame:
+        """A column of times as it was written: see `tables/written.py`."""
 
     def header(self, table: str, column: str) -> str | None:
         """As the user wrote it, if this load has the column."""
@@ -121,6 +129,7 @@ class Converted(NamedTuple):
     defaults: Mapping[str, float | str]
     warnings: tuple[str, ...] = ()
     layers: tuple[tuple[str, pd.DataFrame], ...] = ()  # the user's own tables, still to be recognised
+    day: date | None = None  # the network's, if neither --day nor a time in the data gives one
 
 
 Source = Path | Mapping[str, pd.DataFrame]
@@ -140,6 +149,7 @@ class Hints:
     height_m: float | None = None
     weight_t: float | None = None
     speed_factor: float | None = None
+    cost_per_kg_km: float | None = None  # prices the legs of a GTFS feed
 
 
 class Stored(NamedTuple):

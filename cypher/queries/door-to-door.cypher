@@ -8,7 +8,8 @@ CALL (plan, network) {
   MATCH (shipment)-[leg:LEG]->(to:City)
   OPTIONAL MATCH (from:City {network: network.name, id: leg.from})
   RETURN {stage: 'parcel', by: leg.mode + ' ' + leg.service, from: coalesce(from.name, leg.from),
-          to: coalesce(to.name, to.id), departs: leg.departs, arrives: leg.arrives} AS step
+          to: coalesce(to.name, to.id), departs: leg.departs, arrives: leg.arrives,
+          seq: CASE WHEN leg.departs_offset IS NOT NULL THEN leg.seq END} AS step
   UNION ALL
   MATCH (plan)-[:HAS]->(tour:Tour)-[stop:STOP]->(delivery:Delivery {order: $order}), (tour)-[:FOR]->(courier:Courier)
   WITH tour, courier, delivery, min(stop.seq) AS seq,
@@ -52,4 +53,5 @@ WHERE EXISTS { (last)-[:AFTER*0..]->(plan) }
 UNWIND steps AS step
 RETURN step.stage AS stage, plan.name AS plan, step.by AS by, step.from AS from, step.to AS to,
        step.departs AS departs, step.arrives AS arrives
-ORDER BY departs, arrives
+// Local times in different zones do not sort.
+ORDER BY step.seq, departs, arrives

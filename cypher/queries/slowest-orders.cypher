@@ -3,7 +3,8 @@
 // plan: parcels, hubs
 MATCH (plan:Plan {name: $plan})-[:HAS]->(shipment:Shipment)-[:FOR]->(order:Order)
 WHERE plan._planner IS NOT NULL
-WITH shipment, order, duration.inSeconds(order.placed, shipment.arrives).seconds AS seconds
+WITH shipment, order, duration.inSeconds(order.placed, shipment.arrives).seconds
+     - coalesce(shipment.arrives_offset - shipment.placed_offset, 0) AS seconds
 ORDER BY seconds DESC, order.id
 LIMIT toInteger($limit)
 MATCH (seller:City)<-[:FROM]-(order)-[:TO]->(buyer:City)

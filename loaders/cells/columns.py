@@ -32,6 +32,9 @@ DTYPES = {
     Cell.SECONDS: "Int64",
     Cell.METRES: "float64",
     Cell.WINDOWS: "object",
+    Cell.DATE: "datetime64[s]",
+    Cell.WEEKDAYS: "object",
+    Cell.ZONE: "str",
 }
 
 NOTHING = r"(?i)^(|-|–|—|na|n/a|null|none|nan|nat|<na>|\\n)$"
@@ -64,6 +67,7 @@ def expected(column: Column) -> str:
     return {
         Cell.WINDOWS: "windows, as 08:00-12:00; 14:00-17:00",
         Cell.ID: "an id",
+        Cell.DATE: "a date, as 2026-11-30",
         Cell.INTEGER: "a whole number",
         Cell.FLAG: "yes or no",
         Cell.MOMENT: "a time, as 9:05 or 2026-11-30 9:05",
@@ -128,7 +132,7 @@ def read_times(cells: Cells, column: Column, order: str | None) -> Read:
         wrong += [(unread & matches(cells.text, r"^\d+[-/.]\d+[-/.]\d+"), f"{years}, as 2026-11-30 9:05")]
         wrong += [(unread, expected(column))]
     if column.cell is Cell.CLOCK:
-        wrong.append((read.seconds >= 2 * DAY, expected(column)))
+        wrong.append((read.seconds >= (column.maximum or 2 * DAY), expected(column)))
         dated = ~np.isnan(read.days)
         wrong.append((dated & ~matches(cells.text, r"[:时点]|^\d+[.,]\d+$|(?i)m$"), expected(column)))
     return Read(read, matches(cells.text, NOTHING), wrong)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from planner.core.progress import Progress
+from planner.loaders.cells import calendars, numbers, quantities
 from planner.loaders.cells import columns as readers
-from planner.loaders.cells import numbers, quantities
 from planner.loaders.cells.columns import Read
 from planner.loaders.cells.numbers import Numbers
 from planner.loaders.faults import Faults, Mask, plain, quoted
@@ -128,6 +128,8 @@ def _read_cells(part: Part, meanings: list[Meaning], hints: Hints, progress: Pro
             found = part.times[column.name] = readers.read_windows(cells, column, hints.dates)
         elif column.cell is Cell.FLAG:
             found = readers.read_flags(cells, meaning)
+        elif column.cell in calendars.READERS:
+            found = calendars.READERS[column.cell](cells, hints)
         else:
             found = readers.read_texts(cells, column)
             if warning := readers.text_warning(cells, column):

@@ -13,6 +13,7 @@ from types import ModuleType
 
 FORMATS: tuple[str, ...] = (
     # The name of a module in this package, on each line.
+    "gtfs",
     "osm",
     "gis",
     "carp",

@@ -51,8 +51,13 @@ def extend(glossaries: Sequence[Glossary]) -> list[Glossary]:
     for glossary in glossaries:
         for theirs, ours in _HEADERS.get(glossary.table.name, {}).items():
             glossary.meanings[key(theirs)] = glossary.meanings[key(ours)]._replace(rank=Rank.SYNONYM)
-    has_services = any(glossary.table.name == TIMETABLE.name for glossary in glossaries)
-    return [*glossaries, *([Glossary(TIMETABLE)] if has_services else [])]
+    services = [glossary.table for glossary in glossaries if glossary.table.name == TIMETABLE.name]
+    rules = [tuple(column for column in table.columns if column.since) for table in services]
+    return [*glossaries, *(Glossary(replace(TIMETABLE, columns=TIMETABLE.columns + each)) for each in rules)]
+
+
+def is_timetable(table: Table) -> bool:
+    return any(column.name == _SPEED for column in table.columns)
 
 
 def as_matrix(sheet: Sheet) -> Sheet | None:

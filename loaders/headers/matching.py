@@ -102,7 +102,10 @@ class Glossary:
         return matched
 
     def missing(self, matched: Matched) -> list[Column]:
-        return [each for each in self.columns if each.required and each.name not in matched.found]
+        absent = [each for each in self.columns if each.name not in matched.found]
+        return [
+            each for each in absent if each.required or (each.unless and each.unless not in matched.found)
+        ]
 
     def misspelt(self, header: str, matched: Matched) -> Column | None:
         """The column, not yet found, that this header nearly names."""

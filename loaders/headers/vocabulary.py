@@ -50,6 +50,7 @@ COLUMNS = {
     "amount": "数量",
     "weight_kg": "重量 重量kg",
     "placed": "下单时间",
+    "due": "due_date delivery_date promised_date",
     "urgent": "加急 是否加急",
     "mode": "transport_mode 运输方式",
     "departs": "出发时间 发车时间",

@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Callable, Sequence, Set
+from datetime import date
 from pathlib import Path
 from types import ModuleType
 
@@ -10,7 +11,7 @@ from planner.core.progress import Progress
 from planner.loaders.cells import parts
 from planner.loaders.cells.parts import Part
 from planner.loaders.faults import Faults, Unreadable, plain, quoted
-from planner.loaders.formats import double11, osm, road_tables, square
+from planner.loaders.formats import double11, gtfs, osm, road_tables, square
 from planner.loaders.headers import matching, recognise
 from planner.loaders.headers.matching import Glossary
 from planner.loaders.headers.vocabulary import key
@@ -36,6 +37,7 @@ class SourceReader:
         self.unseen = matching.add_user_headers(self.glossaries, hints.columns)
         self.parts: list[Part] = []
         self.defaults: dict[str, float | str] = {}
+        self.day: date | None = None  # that a special format suggests
         self.broken: set[str] = set()  # tables with a part that could not be read
         self.matrices: list[Sheet] = []
         self.squares: list[square.Square] = []
@@ -61,11 +63,13 @@ class SourceReader:
                     self._read_together(special, joint[special])
         if osm not in joint and (flags := osm.profiles.given(self.hints)):
             self.progress.warn(f"There is no OpenStreetMap file in this load, so {flags} changes nothing.")
+        if gtfs not in joint and self.hints.cost_per_kg_km is not None:
+            self.progress.warn("There is no GTFS feed in this load, so --cost-per-kg-km changes nothing.")
         if self._of_squares:
             for pairs in square.joined(self.squares, self.faults):
                 self.progress.note(f"Read {pairs.place} as a matrix, in which a row is where one leaves.")
                 self._take(self._of_squares, pairs, self.hints)
-        if timetable := [part for part in self.parts if part.table is double11.TIMETABLE]:
+        if timetable := [part for part in self.parts if double11.is_timetable(part.table)]:
             double11.convert(timetable, self.matrices, self.tables["services"], self.faults)
         elif "services" not in self.broken:
             for matrix in self.matrices:
@@ -126,6 +130,7 @@ class SourceReader:
         for warning in converted.warnings:
             self.progress.warn(warning)
         self.defaults |= converted.defaults
+        self.day = self.day or converted.day
         plainly = Hints(day=self.hints.day)
         for name, frame in converted.tables.items():
             sheet = records.from_frame(frame, f"{place}, {name}", name)

@@ -93,6 +93,7 @@ def hints(
     height_m: float | None = None,
     weight_t: float | None = None,
     speed_factor: float | None = None,
+    cost_per_kg_km: float | None = None,
 ) -> Hints:
     if not isinstance(columns, Mapping | None):
         raise InputError(f'columns must map our names to yours, as {{"to": "Ziel"}}, not {_type(columns)}.')
@@ -107,6 +108,7 @@ def hints(
         height_m,
         weight_t,
         speed_factor,
+        cost_per_kg_km,
     )
 
 

@@ -78,10 +78,21 @@ class Database:
         height_m: float | None = None,
         weight_t: float | None = None,
         speed_factor: float | None = None,
+        cost_per_kg_km: float | None = None,
     ) -> dict[str, Any]:
         """As `planner load`, returning what its `--json` prints. `columns` maps our names to yours."""
         hints = arguments.hints(
-            day, dates, decimal, encoding, timezone, columns, profile, height_m, weight_t, speed_factor
+            day,
+            dates,
+            decimal,
+            encoding,
+            timezone,
+            columns,
+            profile,
+            height_m,
+            weight_t,
+            speed_factor,
+            cost_per_kg_km,
         )
         network = arguments.optional_text("network", network)
         add, replace = arguments.flag("add", add), arguments.flag("replace", replace)

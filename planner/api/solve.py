@@ -28,6 +28,7 @@ def solve(
     height_m: float | None = None,
     weight_t: float | None = None,
     speed_factor: float | None = None,
+    cost_per_kg_km: float | None = None,
     time_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
@@ -39,7 +40,17 @@ def solve(
     planner = registry.kind(arguments.text("kind", kind))
     run = arguments.run(time_limit, iterations, seed, workers, scheduler)
     hints = arguments.hints(
-        day, dates, decimal, encoding, timezone, columns, profile, height_m, weight_t, speed_factor
+        day,
+        dates,
+        decimal,
+        encoding,
+        timezone,
+        columns,
+        profile,
+        height_m,
+        weight_t,
+        speed_factor,
+        cost_per_kg_km,
     )
     links = option_rules.links(planner.options)
     given = {key: link for key, link in links.items() if options.get(key) is not None}

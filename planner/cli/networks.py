@@ -33,6 +33,9 @@ def load(
     height_m: Annotated[float | None, Option(help="Its height. Default: a car's 2, a truck's 4.")] = None,
     weight_t: Annotated[float | None, Option(help="Its weight. Default: a car's 2, a truck's 18.")] = None,
     speed_factor: Annotated[float | None, Option(help="Multiplies its speeds. Default: 1.")] = None,
+    cost_per_kg_km: Annotated[
+        float | None, Option(help="Prices the legs of a GTFS feed. Default: 1.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Load tables into a network, whole or not at all."""
@@ -40,7 +43,7 @@ def load(
     from planner.loaders.spec import Hints
     from planner.operations.load import load
 
-    vehicle = profile, height_m, weight_t, speed_factor
+    vehicle = profile, height_m, weight_t, speed_factor, cost_per_kg_km
     hints = Hints(read_day(day), dates, decimal, encoding, timezone, tuple(column or ()), *vehicle)
     with connected() as graph:
         done = load(graph, paths, network, hints, add=add, replace=replace)

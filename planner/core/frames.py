@@ -18,6 +18,7 @@ _DTYPES = {
     Value.DURATION: "int64",
     Value.FLAG: "bool",
     Value.MOMENT: "datetime64[s]",
+    Value.DATE: "datetime64[s]",
 }
 _NULLABLE = {"int64": "Int64", "bool": "boolean"}
 

@@ -18,6 +18,7 @@ class Value(Enum):
     INTEGER = auto()  # int64, or Int64 if optional
     FLAG = auto()  # bool, or boolean if optional
     MOMENT = auto()  # datetime64[s]; LOCAL DATETIME
+    DATE = auto()  # datetime64[s], at midnight; DATE
     CLOCK = auto()  # seconds since midnight, as INTEGER; LOCAL TIME
     DURATION = auto()  # seconds, as INTEGER; DURATION
     POINT = auto()  # four float64 columns, lon, lat, x and y, each after the Property's `column`; POINT

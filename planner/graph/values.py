@@ -19,6 +19,7 @@ CONSTANTS = {"epoch": datetime(1970, 1, 1), "midnight": time(), "second": timede
 # By arithmetic, which costs the server a quarter of what its temporal functions do.
 _ENCODE = {
     Value.MOMENT: "$epoch + $second * @",
+    Value.DATE: "date($epoch + $second * @)",
     Value.CLOCK: "$midnight + $second * @",
     Value.DURATION: "$second * @",
     Value.CLOCKS: "[t IN @ | $midnight + $second * t]",
@@ -30,6 +31,7 @@ _ENCODE = {
 _SECOND_OF_DAY = "@.hour * 3600 + @.minute * 60 + @.second"
 _DECODE = {
     Value.MOMENT: ("LOCAL DATETIME | ZONED DATETIME | DATE", "duration.inSeconds($epoch, @).seconds"),
+    Value.DATE: ("DATE", "duration.inSeconds($epoch, @).seconds"),
     Value.CLOCK: ("LOCAL TIME | ZONED TIME", _SECOND_OF_DAY),
     Value.DURATION: ("DURATION", f"@.seconds + @.days * 86400 + @.months * {2_629_746}"),
     Value.CLOCKS: ("LIST<LOCAL TIME> | LIST<ZONED TIME>", f"[t IN @ | {_SECOND_OF_DAY.replace('@', 't')}]"),
@@ -47,6 +49,7 @@ _ARROW = {
     Value.INTEGER: pa.int64(),
     Value.FLAG: pa.bool_(),
     Value.MOMENT: pa.int64(),
+    Value.DATE: pa.int64(),
     Value.CLOCK: pa.int64(),
     Value.DURATION: pa.int64(),
     Value.POINT: pa.list_(pa.float64()),
@@ -63,6 +66,7 @@ EXPECTED = {
     Value.INTEGER: "an integer",
     Value.FLAG: "true or false",
     Value.MOMENT: "a localdatetime",
+    Value.DATE: "a date",
     Value.CLOCK: "a localtime",
     Value.DURATION: "a duration",
     Value.POINT: "a point",
@@ -93,7 +97,7 @@ def pack(prop: Property, rows: pd.DataFrame) -> list[Any]:
     column = rows[prop.column]
     if column.dtype == object:
         return [cell if cell is None else np.asarray(cell).tolist() for cell in column]
-    if prop.value is Value.MOMENT:
+    if prop.value in (Value.MOMENT, Value.DATE):
         return pa.array(column).cast(pa.int64()).to_pylist()
     return plain(column)
 
@@ -164,6 +168,6 @@ def to_pandas(prop: Property, column: pa.ChunkedArray) -> dict[str, pd.Series]:
         return dict(zip(prop.columns, map(pd.Series, (*degrees.T, *metres.T)), strict=True))
     if pa.types.is_list(column.type):
         return {prop.column: pd.Series(column.to_pylist(), dtype=object)}
-    if prop.value is Value.MOMENT:
+    if prop.value in (Value.MOMENT, Value.DATE):
         column = column.cast(pa.timestamp("s"))
     return {prop.column: column.to_pandas().astype(frames.dtype(prop, nullable=column.null_count > 0))}

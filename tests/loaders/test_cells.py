@@ -205,7 +205,7 @@ def test_a_date_or_a_unit_in_a_column_of_its_own_is_taken_in():
     assert table["placed"].tolist() == [pd.Timestamp("2026-11-12 9:00"), pd.Timestamp("2026-11-11 21:00")]
     assert table["weight_kg"].tolist() == [0.5, 2]
     heard = Heard()
-    table = load({"orders": text.replace("Order date", "Due date")}, heard).tables["orders"]
+    table = load({"orders": text.replace("Order date", "Invoice date")}, heard).tables["orders"]
     assert table["placed"][0] == pd.Timestamp("2026-11-11 9:00") and "rename that column date" in heard
 
 

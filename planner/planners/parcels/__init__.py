@@ -1,9 +1,9 @@
-"""Parcels across cities, on services that run every day."""
+"""Parcels across cities, on scheduled services."""
 
 from planner.core.protocol import Kind
 from planner.planners.parcels.options import HubOptions, Options
 
-_READS = ("cities", "commodities", "services", "orders", "hubs", "bans")
+_READS = ("cities", "commodities", "services", "orders", "hubs", "bans", "exceptions")
 
 KINDS = (
     Kind(

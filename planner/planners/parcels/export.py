@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from planner.core.result import Result
+from planner.core.times import to_seconds
 from planner.core.views import Feature
-from planner.planners.parcels.problem import Floats, Ints, Problem
+from planner.planners.parcels.problem import NEVER, Floats, Ints, Problem
+from planner.planners.parcels.problem.clocks import with_offsets
 
 _LEGS = ["order", "seq", "from", "to", "mode", "service", "departs", "arrives", "cost", "gathered"]
 
@@ -16,14 +18,35 @@ def tables(problem: Problem, result: Result) -> dict[str, pd.DataFrame]:
     legs = result["legs"]
     order = problem.rows("orders", legs["order"])
     rank = np.lexsort((legs["seq"].to_numpy(), order))
+    if not problem.schedule:
+        legs = legs[_LEGS].take(rank).reset_index(drop=True)
+        return {"shipments": _shipments(problem, result, order)[0], "legs": legs}
+    legs = legs.assign(**{name: with_offsets(legs, name) for name in ("departs", "arrives")})
     return {
         "shipments": _shipments(problem, result, order)[0],
-        "legs": legs[_LEGS].take(rank).reset_index(drop=True),
+        "legs": legs[[*_LEGS, "on_board"]].take(rank).reset_index(drop=True),
+        "departures": departures(problem, result),
     }
 
 
+def departures(problem: Problem, result: Result, between: str = "T") -> pd.DataFrame:
+    """Each that carries a parcel, in the services' order and then that of time."""
+    legs = result["legs"]
+    kg = problem.orders.weight[problem.rows("orders", legs["order"])]
+    legs = legs.assign(row=problem.rows("services", legs["service"]), kg=kg, parcels=1)
+    how = dict.fromkeys(("service", "departs_offset", "from", "to", "mode"), "first")
+    table = (
+        legs.sort_values("kg")
+        .groupby(["row", "departs"], as_index=False)
+        .agg(how | {"kg": "sum", "parcels": "sum"})
+    )
+    capacity = problem.network["services"]["capacity_kg"].reindex(table["row"]).to_numpy()
+    table = table.assign(departs=with_offsets(table, "departs", between), capacity_kg=capacity)
+    return table[["service", "departs", "kg", "capacity_kg", "from", "to", "mode", "parcels"]]
+
+
 def items(problem: Problem, result: Result) -> pd.DataFrame:
-    shipments, rows = _shipments(problem, result, problem.rows("orders", result["legs"]["order"]))
+    shipments, rows = _shipments(problem, result, problem.rows("orders", result["legs"]["order"]), " ")
     names, orders = pd.array(problem.names(), "str"), problem.orders
     wanted = {
         "id": shipments["order"],
@@ -80,12 +103,32 @@ def layer(problem: Problem, cities: Ints, properties: pd.DataFrame) -> list[Feat
     return [Feature([(x, y) for x, y in line], values, metres) for line, values in rows]
 
 
-def _shipments(problem: Problem, result: Result, leg_orders: Ints) -> tuple[pd.DataFrame, Ints]:
+def _shipments(
+    problem: Problem, result: Result, leg_orders: Ints, between: str = "T"
+) -> tuple[pd.DataFrame, Ints]:
     """In the orders' order, with their rows."""
     rows = problem.rows("orders", result["shipments"]["order"])
     rank = np.argsort(rows, kind="stable")
     table, rows = result["shipments"].take(rank).reset_index(drop=True), rows[rank]
-    placed = problem.network["orders"]["placed"].to_numpy()[rows]
-    table["seconds"] = (table["arrives"].to_numpy() - placed).astype(np.int64)
+    arrives = to_seconds(table["arrives"], problem.network.day) - table["arrives_offset"].to_numpy(
+        int, na_value=0
+    )
+    table["seconds"], table["arrives"] = (
+        arrives - problem.orders.placed[rows],
+        with_offsets(table, "arrives", between),
+    )
     table["legs"] = np.bincount(leg_orders + 1, minlength=len(problem.orders.source) + 1)[rows + 1]
-    return table[["order", "cost", "arrives", "seconds", "score", "legs"]], rows
+    shown = table[["order", "cost", "arrives", "seconds", "score", "legs"]]
+    if (given := problem.orders.due[rows] < NEVER).any() or problem.options.allow_late:
+        due = problem.clocks.columns(
+            "due", problem.orders.due[rows][given], problem.orders.target[rows][given]
+        )
+        shown = shown.assign(
+            due=with_offsets(pd.DataFrame(due, table.index[given]), "due", between), late=table["late"]
+        )
+    if problem.schedule and problem.schedule.has_trips:
+        boarded = leg_orders[~result["legs"]["on_board"].to_numpy()]
+        shown = shown.assign(
+            boardings=np.bincount(boarded + 1, minlength=len(problem.orders.source) + 1)[rows + 1]
+        )
+    return shown, rows

@@ -24,6 +24,10 @@ class Rules:
     stage_legs: tuple[int, ...] = option(
         (), "The most collection, trunk and delivery legs. Implies --substations.", metavar="1,4,2"
     )
+    prefer: Literal["score", "cheapest", "fastest"] = option(
+        "score", "What makes an itinerary best. fastest is the earliest arrival."
+    )
+    allow_late: bool = option(False, "Send an order that cannot arrive when due, as early as it can.")
 
 
 @dataclass(frozen=True)

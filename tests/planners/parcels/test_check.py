@@ -72,7 +72,7 @@ def test_missing_legs_orders_and_false_claims_are_caught():
 
     def without(order, *tables):
         return {
-            name: rows[(rows["order"] != order) | (name not in tables)]
+            name: rows[rows["order"] != order] if name in tables else rows
             for name, rows in result.tables.items()
         }
 

@@ -40,7 +40,7 @@ def test_a_transfer_holds_between_legs_but_not_at_the_seller():
 def test_an_order_within_one_city_has_no_legs():
     _, result = plan(typed(orders=orders("1,B,B,08:00,1,no,")), substations=True)
     assert result["legs"].empty
-    assert result["shipments"].iloc[0].tolist() == ["1", 0, pd.Timestamp("2026-11-11 08:00"), 0]
+    assert result["shipments"].iloc[0].tolist()[:4] == ["1", 0, pd.Timestamp("2026-11-11 08:00"), 0]
 
 
 def test_of_equal_scores_the_earlier_arrival_wins():

@@ -1,33 +1,16 @@
 """Verify a plan against the timetable and every rule, from its tables alone."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from planner.core.result import Result, Violation, violations
-from planner.core.times import DAY, to_seconds
+from planner.core.times import DAY
+from planner.planners.parcels.check import timetable
+from planner.planners.parcels.check.legs import Fault, Legs, differs, fares, instants, read
 from planner.planners.parcels.check.reach import reachable
-from planner.planners.parcels.problem import STOPPED, Flags, Floats, Ints, Problem
-
-# A rule's name, the rows of the orders that break it, and how they do.
-Fault = tuple[str, Ints, str]
-
-
-class Legs(NamedTuple):
-    """Sorted by order, then by seq."""
-
-    order: Ints
-    seq: Ints
-    service: Ints
-    departs: Ints
-    arrives: Ints
-    cost: Floats
-    gathered: Flags
-    first: Flags
-    last: Flags
+from planner.planners.parcels.problem import NEVER, STOPPED, Ints, Problem
 
 
 def check(problem: Problem, result: Result) -> list[Violation]:
@@ -46,15 +29,18 @@ def check_shipments(problem: Problem, result: Result) -> list[Violation]:
     found += violations("service", table["order"][service < 0], "rides a service that does not exist")
     if found:
         return found
-    legs = _sorted(problem, table, order, service)
+    legs = read(problem, table, order, service)
+    carried = timetable.loads(problem, legs)
     times = np.bincount(np.concatenate([shipped, left]), minlength=count)
     tried = left[~result.skipped["reason"].str.startswith(STOPPED + ":").to_numpy(bool)]
     faults = [
         ("coverage", np.flatnonzero(times == 0), "is neither shipped nor skipped"),
         ("coverage", np.flatnonzero(times > 1), "is shipped or skipped more than once"),
-        ("skipped", tried[reachable(problem, tried)], "is skipped, though an itinerary keeps every rule"),
+        *_left_behind(problem, tried, shipped[shipments["late"].to_numpy()], carried),
         *_copies(problem, table, order, service),
         *_chains(problem, legs),
+        *timetable.times(problem, legs),
+        *timetable.marks(problem, result, legs, shipped),
         *_stages(problem, legs),
         *_gathering(problem, legs),
         *_sums(problem, legs, shipments, shipped),
@@ -63,7 +49,7 @@ def check_shipments(problem: Problem, result: Result) -> list[Violation]:
         found += violations(rule, problem.ids("orders", np.unique(rows)[:20]), detail)
     if result.optimal and len(tried) < len(left):
         found.append(Violation("bound", "plan", "is called optimal, though some orders were never tried"))
-    return found + _capacities(problem, legs)
+    return found + _capacities(problem, legs) + timetable.check_loads(problem, result, carried)
 
 
 def check_totals(result: Result, objective: float) -> list[Violation]:
@@ -85,25 +71,19 @@ def check_totals(result: Result, objective: float) -> list[Violation]:
     return found
 
 
-def differs(said: ArrayLike, real: ArrayLike) -> Flags:
-    return ~np.isclose(said, real, rtol=1e-8, atol=1e-12)
+def _left_behind(problem: Problem, tried: Ints, late: Ints, carried: pd.DataFrame) -> Iterator[Fault]:
+    able, punctual = np.zeros(len(tried), bool), np.zeros(len(late), bool)
+    if not problem.schedule:
+        able = reachable(problem, tried)
+    elif len(both := np.concatenate([tried, late])):
+        from planner.planners.parcels.check.scan import could_travel
 
-
-def _sorted(problem: Problem, table: pd.DataFrame, order: Ints, service: Ints) -> Legs:
-    seq = table["seq"].to_numpy()
-    rank = np.argsort((order.astype(np.int64) << 32) + seq.clip(0, 1 << 31), kind="stable")
-    order = order[rank]
-    return Legs(
-        order,
-        seq[rank],
-        service[rank],
-        to_seconds(table["departs"], problem.network.day)[rank],
-        to_seconds(table["arrives"], problem.network.day)[rank],
-        table["cost"].to_numpy()[rank],
-        table["gathered"].to_numpy()[rank],
-        np.diff(order, prepend=-1) != 0,
-        np.diff(order, append=-1) != 0,
-    )
+        due = problem.orders.due[both]
+        if problem.options.allow_late:
+            due[: len(tried)] = NEVER
+        able, punctual = np.split(could_travel(problem, both, due, carried), [len(tried)])
+    yield "skipped", tried[able], "is skipped, though an itinerary keeps every rule"
+    yield "due", late[punctual], "is late, though it could be on time"
 
 
 def _copies(problem: Problem, table: pd.DataFrame, order: Ints, service: Ints) -> Iterator[Fault]:
@@ -116,26 +96,18 @@ def _chains(problem: Problem, legs: Legs) -> Iterator[Fault]:
     services, orders, order, service = problem.services, problem.orders, legs.order, legs.service
     head = services.head[service]
     at = np.where(legs.first, orders.source[order], np.roll(head, 1))
-    ready = np.where(legs.first, orders.placed[order], np.roll(legs.arrives, 1) + problem.transfer)
     misnumbered = legs.seq != np.where(legs.first, 1, np.roll(legs.seq, 1) + 1)
     yield "sequence", order[misnumbered], "has legs that are not numbered 1, 2, 3 and so on"
     yield "path", order[services.tail[service] != at], "has a leg that starts where the parcel is not"
     yield "path", order[legs.last & (head != orders.target[order])], "ends in the wrong city"
     yield "path", order[orders.source[order] == orders.target[order]], "stays in one city, yet has legs"
-    yield (
-        "timetable",
-        order[legs.departs % DAY != services.departs[service] % DAY],
-        "leaves off the timetable",
-    )
-    yield (
-        "timetable",
-        order[legs.arrives - legs.departs != services.seconds[service]],
-        "arrives off the timetable",
-    )
-    yield "connection", order[legs.departs < ready], "leaves before the parcel is ready"
     yield "ban", order[problem.banned[orders.category[order], services.mode[service]]], "rides a banned mode"
     if most := problem.options.max_legs:
-        yield "max-legs", order[legs.seq > most], f"has more legs than {most}"
+        yield (
+            "max-legs",
+            np.flatnonzero(np.bincount(order[~legs.on_board]) > most),
+            f"has more legs than {most}",
+        )
 
 
 def _stages(problem: Problem, legs: Legs) -> Iterator[Fault]:
@@ -170,7 +142,8 @@ def _capacities(problem: Problem, legs: Legs) -> list[Violation]:
     if not problem.hubs or not np.isfinite(problem.hubs.capacity).any():
         return []
     kg = pd.Series(problem.orders.weight[legs.order[legs.gathered]])
-    hub, day = problem.services.tail[legs.service[legs.gathered]], legs.departs[legs.gathered] // DAY
+    hub = problem.services.tail[legs.service[legs.gathered]]
+    day = problem.clocks.local(legs.departs[legs.gathered], hub) // DAY
     fullest = kg.groupby([hub, day]).sum().groupby(level=0).max()
     over = fullest.index[fullest > problem.hubs.capacity[fullest.index] * (1 + 1e-9)].to_numpy()
     return violations("capacity", problem.ids("cities", over), "gathers more in a day than its capacity")
@@ -178,19 +151,18 @@ def _capacities(problem: Problem, legs: Legs) -> list[Violation]:
 
 def _sums(problem: Problem, legs: Legs, shipments: pd.DataFrame, shipped: Ints) -> Iterator[Fault]:
     orders, count = problem.orders, len(problem.orders.source)
-    share = np.where(legs.gathered, problem.hubs.discount if problem.hubs else 1.0, 1.0)
-    due = problem.services.price[legs.service] * share * orders.weight[legs.order]
+    due = fares(problem, legs, legs.gathered)
     yield (
         "price",
         legs.order[differs(legs.cost, due)],
-        "has a leg whose cost is not its weight times the price",
+        "has a leg whose cost is not its weight times the price, or the minimum charge",
     )
     idle = (np.bincount(legs.order, minlength=count) == 0) & (orders.source != orders.target)
     yield "path", shipped[idle[shipped]], "is shipped to another city with no legs"
     cost, arrives = np.bincount(legs.order, due, count), orders.placed.copy()
     arrives[legs.order[legs.last]] = legs.arrives[legs.last]
     score = cost * (np.maximum(arrives - orders.placed, 0) / DAY) ** problem.rates
-    late = to_seconds(shipments["arrives"], problem.network.day) != arrives[shipped]
+    late = instants(problem, shipments, "arrives") != arrives[shipped]
     yield "arrival", shipped[late], "does not arrive when its last leg does"
     yield (
         "cost",

@@ -1,4 +1,4 @@
-"""For the checker: which orders could travel at all. Services run daily, so time plays no part in that."""
+"""For the checker: which orders could travel at all. Where all services run daily, time plays no part."""
 
 from itertools import count, islice
 

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from planner.core.result import Result
-from planner.core.times import DAY, spell, to_moments, to_seconds
+from planner.core.times import DAY, spell
 from planner.core.views import Block, Listing
 from planner.loaders.cells.values import find
-from planner.planners.parcels.explain import alternatives
+from planner.planners.parcels.explain import alternatives, timetable
 from planner.planners.parcels.export import flows
-from planner.planners.parcels.problem import STOPPED, Problem
+from planner.planners.parcels.problem import NEVER, NO_ROOM, STOPPED, Problem
 from planner.planners.parcels.solve.itineraries import Itineraries
 from planner.report.wording import number, value
 
@@ -22,6 +22,7 @@ def summary(problem: Problem, result: Result) -> list[Block]:
             f"{result.planned:,} orders ride {totals['legs']:,} legs for {number(totals['cost'])}, and "
             f"arrive {spell(totals['mean_delivery_seconds'])} after placing on average."
         )
+    blocks += timetable.summary(problem, result)
     if rates := result.totals.get("rates"):
         table = _spelt(pd.DataFrame(rates).sort_values("rate"), "mean_delivery_seconds", "mean_delivery_time")
         blocks.append(Listing("Cost against time, by --rate", table))
@@ -37,8 +38,12 @@ def explain(problem: Problem, result: Result, item: str) -> list[Block]:
     alone, blocks = problem.only(row), [_introduce(problem, row)]
     if len(reasons := result.skipped["reason"][result.skipped["id"] == ids[row]]):
         reason = reasons.iloc[0]
-        stopped = reason.startswith(STOPPED)
-        remedies = ["Plan again with a longer --time-limit."] if stopped else alternatives.remedies(alone)
+        if reason.startswith(STOPPED):
+            remedies = ["Plan again with a longer --time-limit."]
+        elif reason.startswith(NO_ROOM) and (wished := alternatives.best(alone.as_preferred())):
+            remedies = timetable.turned_away(problem, result, row, wished) or alternatives.remedies(alone)
+        else:
+            remedies = alternatives.remedies(alone)
         return [*blocks, f"It is skipped. {reason}.", *remedies]
     if problem.orders.source[row] == problem.orders.target[row]:
         return [*blocks, "It stays within one city, so it has no legs and costs nothing."]
@@ -46,7 +51,7 @@ def explain(problem: Problem, result: Result, item: str) -> list[Block]:
     service = problem.rows("services", legs["service"])
     if legs.empty or (service < 0).any():
         return [*blocks, "The plan has no itinerary for it on the network's present services. Plan again."]
-    departs = to_seconds(legs["departs"], problem.network.day)
+    departs = timetable.departs(problem, legs)
     planned = Itineraries(
         np.zeros(1, int), np.array([len(legs)]), service, legs["gathered"].to_numpy(), departs
     )
@@ -55,6 +60,8 @@ def explain(problem: Problem, result: Result, item: str) -> list[Block]:
     return [
         *blocks,
         _verdict(alone, table.set_index("itinerary")),
+        *timetable.remarks(alone, planned),
+        *(_wanted_room(problem, result, row, ways["best with room"]) if "best with room" in ways else ()),
         Listing("Legs", _legs(alone, planned)),
         Listing("Beside the alternatives, under the same rules", _spelt(table, "seconds", "takes")),
     ]
@@ -67,10 +74,12 @@ def _spelt(table: pd.DataFrame, seconds: str, name: str) -> pd.DataFrame:
 def _introduce(problem: Problem, row: int) -> str:
     orders, names, given = problem.orders, problem.names(), problem.network["orders"].iloc[row]
     category = problem.categories[orders.category[row]]
+    placed = problem.clocks.spelt(orders.placed[[row]], orders.source[[row]])[0]
+    due = problem.clocks.spelt(orders.due[[row]], orders.target[[row]])[0] if orders.due[row] < NEVER else ""
     return (
         f"Order {given['order']}{', urgent,' * bool(orders.urgent[row])} is {value(orders.weight[row], 'kg')}"
         f"{f' of {category}' if category else ''} from {names[orders.source[row]]} "
-        f"to {names[orders.target[row]]}, placed at {value(given['placed'])}."
+        f"to {names[orders.target[row]]}, placed at {placed}{due and f' and due at {due}'}."
     )
 
 
@@ -90,17 +99,21 @@ def _verdict(alone: Problem, ways: pd.DataFrame) -> str:
                 f"The {name} arrives {spell(abs(seconds))} {'later' if seconds > 0 else 'sooner'}, costs "
                 f"{number(abs(cost))} {'more' if cost > 0 else 'less'}, and scores {number(way['score'])}."
             )
-    if "best with room" in ways.index:
-        said.append("It needs room at a hub that the plan gives to other parcels.")
     return " ".join(said)
 
 
+def _wanted_room(problem: Problem, result: Result, row: int, wished: Itineraries) -> list[str]:
+    at_hub = ["It needs room at a hub that the plan gives to other parcels."] * bool(wished.gathered.any())
+    return timetable.turned_away(problem, result, row, wished) or at_hub
+
+
 def _totals(alone: Problem, way: Itineraries) -> dict[str, object]:
-    arrives, names, timetable = way.arrives(alone), alone.names(), alone.network["services"]
-    stops = zip(timetable["mode"].take(way.service), names[alone.services.head[way.service]], strict=True)
+    arrives, names = way.arrives(alone), alone.names()
+    ends = way.service[~np.roll(way.on_board(alone), -1)]
+    stops = zip(alone.network["services"]["mode"].take(ends), names[alone.services.head[ends]], strict=True)
     return {
         "way": ", ".join(f"{mode} to {city}" for mode, city in stops),
-        "arrives": to_moments(arrives, alone.network.day)[0],
+        "arrives": alone.clocks.shown(arrives, alone.orders.target)[0],
         "seconds": int(arrives[0] - alone.orders.placed[0]),
         "cost": way.leg_costs(alone).sum(),
         "score": way.scores(alone)[0],
@@ -108,17 +121,19 @@ def _totals(alone: Problem, way: Itineraries) -> dict[str, object]:
 
 
 def _legs(alone: Problem, way: Itineraries) -> pd.DataFrame:
-    services, names, day = alone.services, alone.names(), alone.network.day
-    arrives = way.departs + services.seconds[way.service]
+    services, names, clocks = alone.services, alone.names(), alone.clocks
+    arrives = way.leg_arrivals(alone)
     table = pd.DataFrame(
         {
             "from": names[services.tail[way.service]],
             "waits": list(map(spell, way.departs - np.append(alone.orders.placed[0], arrives[:-1]))),
-            "departs": to_moments(way.departs, day),
+            "departs": clocks.shown(way.departs, services.tail[way.service]),
             **{name: alone.network["services"][name].array.take(way.service) for name in ("mode", "service")},
             "to": names[services.head[way.service]],
-            "arrives": to_moments(arrives, day),
+            "arrives": clocks.shown(arrives, services.head[way.service]),
             "cost": way.leg_costs(alone),
         }
     )
+    if (on_board := way.on_board(alone)).any():
+        table["on_board"] = on_board
     return table.assign(gathered=way.gathered) if alone.hubs else table

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from planner.core.result import Result, Violation, violations
-from planner.core.times import DAY, to_seconds
-from planner.planners.parcels.check import check_shipments, check_totals, differs
+from planner.core.times import DAY
+from planner.planners.parcels.check import check_shipments, check_totals
+from planner.planners.parcels.check.legs import differs, fares, instants, read
 from planner.planners.parcels.hubs.problem import as_chosen, most_hubs, options_of
 from planner.planners.parcels.problem import Problem
 
@@ -69,14 +70,22 @@ def _lanes(problem: Problem, result: Result) -> Iterator[Fault]:
 def _flows(problem: Problem, result: Result) -> Iterator[Fault]:
     assert problem.hubs
     opened, lanes, shipments = result["opened"], result["lanes"], result["shipments"]
-    legs, orders = result["legs"][result["legs"]["gathered"]], problem.orders
-    order, service = problem.rows("orders", legs["order"]), problem.rows("services", legs["service"])
-    arrives = orders.placed.copy()
-    arrives[problem.rows("orders", shipments["order"])] = to_seconds(
-        shipments["arrives"], problem.network.day
+    table, orders = result["legs"], problem.orders
+    legs = read(
+        problem, table, problem.rows("orders", table["order"]), problem.rows("services", table["service"])
     )
+    arrives = orders.placed.copy()
+    arrives[problem.rows("orders", shipments["order"])] = instants(problem, shipments, "arrives")
+    order, service = legs.order[legs.gathered], legs.service[legs.gathered]
     kg, days = orders.weight[order], (arrives - orders.placed)[order] / DAY
-    off = problem.services.price[service] * (1 - problem.hubs.discount) * kg * days ** problem.rates[order]
+    off = problem.services.price[service] * (1 - problem.hubs.discount) * kg
+    if problem.schedule:  # a minimum charge cuts the discounts of a ride in proportion
+        ride = np.cumsum(~legs.on_board)
+        saved = fares(problem, legs, np.zeros_like(legs.gathered)) - fares(problem, legs, legs.gathered)
+        real, nominal = np.bincount(ride, saved)[ride[legs.gathered]], np.bincount(ride[legs.gathered], off)
+        nominal = nominal[ride[legs.gathered]]
+        off = np.where(real > 1e-9 * nominal, off * real / np.where(nominal > 0, nominal, 1), 0)
+    off = off * days ** problem.as_preferred().rates[order]
     ids, city, hub = opened["city"], problem.rows("cities", opened["city"]), problem.services.tail[service]
     for name, amounts in (("parcels", None), ("kg", kg), ("discounts", off)):
         real = np.bincount(hub, amounts, problem.cities)[city]

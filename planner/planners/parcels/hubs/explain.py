@@ -22,10 +22,13 @@ def summary(problem: Problem, result: Result) -> list[Block]:
     title = "Hubs" if len(hubs) <= _LISTED else f"The {_LISTED} of {len(hubs)} hubs that save most"
     listing = Listing(title, hubs[["hub", "parcels", "kg", "saves", "build_cost"]].head(_LISTED))
     before, saved = result.totals["score_without_hubs"], result.totals["saved"]
+    measure = "cost" if problem.options.prefer == "cheapest" else "score"
+    if measure == "cost":
+        before = result.totals["cost"] + result.totals["build_cost"] + saved
     opening = (
         f"Gathering {value(result.totals['gathered_kg'], 'kg')} at {len(hubs)} hub{'s' * (len(hubs) > 1)} "
         f"{'saves' if saved >= 0 else 'adds'} {number(abs(saved))} after build costs: "
-        f"{share(abs(saved), before)} of the score with no hubs."
+        f"{share(abs(saved), before)} of the {measure} with no hubs."
     )
     shipped = parcels.summary(problem, result)
     return [opening, *shipped[:1], listing, *shipped[1:]]

@@ -1,6 +1,7 @@
 """Give every order the itinerary of least score."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -12,8 +13,10 @@ from planner.planners.parcels import store
 from planner.planners.parcels.check import check
 from planner.planners.parcels.options import Options
 from planner.planners.parcels.problem import Problem, build
-from planner.planners.parcels.solve import results
+from planner.planners.parcels.solve import departures, results
 from planner.planners.parcels.solve.arcs import timetable
+from planner.planners.parcels.solve.gathering.trimming import trimmed
+from planner.planners.parcels.solve.preference import pinned
 from planner.planners.parcels.solve.routing import route
 
 
@@ -47,18 +50,44 @@ def sample() -> Network:
 
 
 def solve(problem: Problem, run: Run) -> Result:
+    warm_for(problem, run)
     stop = replace(run, iterations=None).stop()
     first = plan(problem, run, stop)
     return results.with_rates(problem, first, lambda other: plan(other, run, stop), check, run)
 
 
-def plan(problem: Problem, run: Run, stop: Stop) -> Result:
-    """Exact, unless the best itineraries would overfill a hub."""
-    everything = np.arange(len(problem.orders.source))
-    routed = route(problem, timetable(problem, problem.lanes), everything, run, stop)
-    if not routed.itineraries.overfills(problem):
-        return results.result(problem, routed)
-    from planner.planners.parcels.solve.gathering.sharing import share_room
+def warm_for(problem: Problem, run: Run) -> None:
+    """Only a real timetable needs these kernels, and compiling them counts against no time limit."""
+    if problem.schedule:
+        with run.progress.task("Preparing the solver for timetables (its first run compiles it)"):
+            _warm_dated(problem.schedule.limited)
 
-    found, bound = share_room(problem, routed.itineraries, run, stop)
-    return results.result(problem, routed._replace(itineraries=found), bound)
+
+@cache
+def _warm_dated(limited: bool) -> None:
+    network = sample()
+    services = network["services"].assign(min_charge=1.0, capacity_kg=12.0 if limited else np.nan)
+    problem = build(replace(network, tables={**network.tables, "services": services}), Options(), {})
+    plan(problem, warmup.run(), warmup.run().stop())
+    if limited:
+        from planner.planners.parcels.solve.capacity import prices
+
+        prices.warm()
+
+
+def plan(problem: Problem, run: Run, stop: Stop) -> Result:
+    """Exact, unless the best itineraries would overfill a hub or a departure."""
+    searched, table = problem.as_preferred(), timetable(problem, problem.lanes)
+    alone = route(searched, table, np.arange(len(problem.orders.source)), run, stop)
+    if not departures.overloaded(problem, alone.itineraries):
+        if not alone.itineraries.overfills(problem):
+            return results.result(problem, alone)
+        from planner.planners.parcels.solve.gathering.sharing import share_room
+
+        found, bound = share_room(pinned(searched, alone.itineraries), alone.itineraries, run, stop)
+        if not departures.overloaded(problem, found):
+            return results.result(problem, alone._replace(itineraries=found), results.Proof(bound))
+    from planner.planners.parcels.solve.capacity import share
+
+    routed, proof = share(searched, table, alone, run, stop)
+    return results.result(problem, routed._replace(itineraries=trimmed(searched, routed.itineraries)), proof)

@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.planners.parcels.problem import Flags, Floats, Ints, Problem
+from planner.planners.parcels.solve.dated import runs
+from planner.planners.parcels.solve.dated.runs import Runs
 
 Records = NDArray[Any]
 
@@ -40,6 +42,7 @@ class Timetable(NamedTuple):
     allowed: Flags  # by group of categories that the rules treat alike, then an arc's rule
     group: Ints  # by category
     arrival: Ints  # by city, the state in which an order to it ends
+    runs: Runs | None  # where the problem has a schedule
 
     @property
     def anything(self) -> Flags:
@@ -52,23 +55,28 @@ def timetable(problem: Problem, lanes: Ints | None = None) -> Timetable:
     services, options = problem.services, problem.options
     ride, cost, rule, allowed = _rides(problem, lanes)
     cheapest = np.argsort(cost, kind="stable")
-    cheapest = cheapest[(services.tail != services.head)[ride[cheapest] >> 1]]
+    dated, max_legs = None, min(options.max_legs or NO_CAP, NO_CAP)
+    given = runs.Arcs(services.tail != services.head, services.departs, services.seconds + problem.transfer)
+    if problem.schedule:
+        count = len(services.tail)
+        dated, given = runs.build(problem, np.where(ride[:count] & 1, rule[:count], -1))
+    cheapest = cheapest[given.needed[ride[cheapest] >> 1]]
     service = ride[cheapest] >> 1
     copied, tail, head, stage, arrival = _states(problem, services.tail[service], services.head[service])
     chosen, service = cheapest[copied], service[copied]
     arcs = np.empty(len(chosen), ARC)
     arcs["cost"], arcs["rule"], arcs["ride"] = cost[chosen], rule[chosen], ride[chosen]
-    arcs["departs"], arcs["seconds"] = services.departs[service], services.seconds[service] + problem.transfer
+    arcs["departs"], arcs["seconds"] = given.departs[service], given.seconds[service]
     graph = Graph(
         *_adjacent(arcs, tail, head, len(stage)),
         *_adjacent(arcs, head, tail, len(stage)),
         stage,
         np.minimum(options.stage_legs or (NO_CAP,) * 3, NO_CAP),
-        min(options.max_legs or NO_CAP, NO_CAP),
+        max_legs,
         problem.transfer,
     )
     distinct, group = np.unique(allowed, axis=0, return_inverse=True)
-    return Timetable(graph, np.ascontiguousarray(distinct), group.ravel(), arrival)
+    return Timetable(graph, np.ascontiguousarray(distinct), group.ravel(), arrival, dated)
 
 
 def _rides(problem: Problem, lanes: Ints | None) -> tuple[Ints, Floats, Ints, Flags]:

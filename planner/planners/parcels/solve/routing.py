@@ -1,7 +1,5 @@
 """Route many orders: those to one destination share their bounds, and destinations are solved apart."""
 
-from collections.abc import Iterator
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,39 +8,32 @@ from planner.core.errors import PlannerError
 from planner.core.run import Run, Stop
 from planner.kit.heap import ITEM
 from planner.kit.parallel import spread
-from planner.planners.parcels.problem import Floats, Ints, Problem
+from planner.planners.parcels.problem import NEVER, Floats, Ints, Problem
 from planner.planners.parcels.solve import bounds, search
 from planner.planners.parcels.solve.arcs import Timetable
+from planner.planners.parcels.solve.dated import driver
+from planner.planners.parcels.solve.dated.searching import Task
 from planner.planners.parcels.solve.itineraries import Itineraries
+from planner.planners.parcels.solve.pieces import PIECE, Piece, pieces
 
-_PIECE = 8192  # orders, or their worth in other work: a few hundredths of a second
-_BOUNDING = 200  # a destination's bounds take as long as so many orders
 _LABELS = 4096  # at first; a search that needs more starts again with more
 _ARCS_A_LABEL = 16  # a label takes as long as so many arcs take in a destination's bounds
-
-
-class Piece(NamedTuple):
-    order: Ints
-    target: Ints
-    group: Ints
-    queries: search.Queries
-
-    def spans(self) -> Iterator[tuple[int, int]]:
-        """The runs of orders that have one destination and one group."""
-        changes = np.flatnonzero((np.diff(self.target) != 0) | (np.diff(self.group) != 0)) + 1
-        return pairwise([0, *changes.tolist(), len(self.order)])
 
 
 class Routed(NamedTuple):
     itineraries: Itineraries  # in the orders' order
     stranded: Ints  # the orders that have none, or none below their ceiling
     stopped: Ints  # those that were not tried
+    earliest: Ints | None = None  # by order of the problem: for one that cannot be on time, its first arrival
+    crowded_out: Itineraries | None = None  # the best of each order that finds no room
 
 
 def route(
     problem: Problem, table: Timetable, orders: Ints, run: Run, stop: Stop, ceilings: Floats | None = None
 ) -> Routed:
-    """`ceilings`, by order of the problem, are scores per kg, in seconds, that are not worth exceeding."""
+    """`ceilings`, by order of the problem, are scores in a search's units that are not worth exceeding."""
+    if problem.schedule:
+        return _route_dated(problem, table, orders, run, stop, ceilings)
     moves = problem.orders.source[orders] != problem.orders.target[orders]
     parts = pieces(problem, table, orders[moves], ceilings)
     answers = spread(_route_piece, table, parts, run, stop)
@@ -59,27 +50,29 @@ def route(
     )
 
 
-def pieces(problem: Problem, table: Timetable, orders: Ints, ceilings: Floats | None) -> list[Piece]:
-    """The cuts depend on the orders alone, so that any number of workers gives the same plan."""
-    if not len(orders):
-        return []
-    target, group = table.arrival[problem.orders.target[orders]], table.group[problem.orders.category[orders]]
-    both = target * len(table.allowed) + group
-    rank = np.argsort(both.astype(np.min_scalar_type(both.max())), kind="stable")
-    orders, target, group = orders[rank], target[rank], group[rank]
-    queries = search.Queries(
-        problem.orders.source[orders].astype(np.int64),
-        problem.orders.placed[orders],
-        problem.rates[orders],
-        np.full(len(orders), np.inf) if ceilings is None else ceilings[orders],
-    )
-    starts = np.flatnonzero((np.arange(len(orders)) - np.searchsorted(target, target)) % _PIECE == 0)
-    effort = starts + _BOUNDING * np.arange(len(starts))
-    cuts = starts[np.diff(effort // _PIECE, prepend=-1) > 0]
-    return [
-        Piece(orders[a:b], target[a:b], group[a:b], search.Queries._make(column[a:b] for column in queries))
-        for a, b in pairwise([*cuts, len(orders)])
-    ]
+def _route_dated(
+    problem: Problem, table: Timetable, orders: Ints, run: Run, stop: Stop, ceilings: Floats | None
+) -> Routed:
+    """As if each order were the only one."""
+    wanted, options = problem.orders, problem.options
+    moves, earliest = wanted.source[orders] != wanted.target[orders], np.full(len(wanted.source), NEVER)
+    staying = orders[~moves]
+    earliest[staying] = wanted.placed[staying]
+    staying = staying[options.allow_late | (wanted.placed <= wanted.due)[staying]]
+    task = Task(0, 0, options.prefer == "fastest", ceilings is None, options.allow_late)
+    parts = pieces(problem, table, orders[moves], ceilings)
+    jobs = [(part, None, None) for part in parts]
+    answers = spread(driver.search, driver.router(problem, table, task), jobs, run, stop)
+    found, stopped = [Itineraries.staying(staying)], [orders[:0]]
+    for part, answer in zip(parts, answers, strict=True):
+        if answer:
+            found.append(answer.itineraries)
+            earliest[part.order] = answer.earliest
+        else:
+            stopped.append(part.order)
+    whole, left = Itineraries.joined(found), np.sort(np.concatenate(stopped))
+    stranded = orders[~np.isin(orders, np.concatenate([whole.order, left]), kind="table")]
+    return Routed(whole.take(np.argsort(whole.order)), np.sort(stranded), left, earliest)
 
 
 def _route_piece(table: Timetable, piece: Piece) -> search.Found:
@@ -90,7 +83,7 @@ def _route_piece(table: Timetable, piece: Piece) -> search.Found:
         bounds.new_bounds(graph),
         search.new_workspace(graph, _LABELS),
     )
-    found = search.Found(np.empty(len(piece.order), np.int32), np.empty(len(graph.stage) + _PIECE, np.int32))
+    found = search.Found(np.empty(len(piece.order), np.int32), np.empty(len(graph.stage) + PIECE, np.int32))
     rides, bounded, rate = [], -1, float(piece.queries.rate.mean())
     for at, end in piece.spans():
         target, allowed = int(piece.target[at]), table.allowed[piece.group[at]]

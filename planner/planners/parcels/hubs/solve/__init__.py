@@ -15,12 +15,14 @@ from planner.planners.parcels.hubs.solve.phases import StopRules, choose
 from planner.planners.parcels.hubs.solve.results import Chosen, result
 from planner.planners.parcels.options import HubOptions
 from planner.planners.parcels.problem import Flags, Problem
+from planner.planners.parcels.solve import departures
 from planner.planners.parcels.solve.arcs import timetable
 from planner.planners.parcels.solve.gathering.evaluator import lanes_of
 from planner.planners.parcels.solve.gathering.repricing import Lanes
 from planner.planners.parcels.solve.gathering.sharing import share_room
 from planner.planners.parcels.solve.itineraries import Itineraries
-from planner.planners.parcels.solve.results import with_rates
+from planner.planners.parcels.solve.preference import pinned
+from planner.planners.parcels.solve.results import Proof, with_rates
 from planner.planners.parcels.solve.routing import route
 
 
@@ -30,23 +32,32 @@ def warm() -> None:
 
 
 def solve(problem: Problem, run: Run) -> Result:
+    parcels.warm_for(problem, run)
     stop = replace(run, iterations=None).stop()
     return with_rates(problem, _plan(problem, run, stop), lambda other: _plan(other, run, stop), check, run)
 
 
 def _plan(problem: Problem, run: Run, stop: Stop) -> Result:
     assert problem.hubs
-    began = time.monotonic()
-    routed = route(problem, timetable(problem), np.arange(len(problem.orders.source)), run, stop)
-    plain = routed.itineraries
+    began, searched, table = time.monotonic(), problem.as_preferred(), timetable(problem)
+    routed = route(searched, table, np.arange(len(problem.orders.source)), run, stop)
     lanes = lanes_of(problem, np.flatnonzero(problem.hubs.candidate[problem.services.tail]))
-    if options_of(problem).method == "degree":
-        chosen = _given(problem, plain, lanes, _by_degree(problem), run, stop)
-    elif stop() or not len(lanes.service) or not most_hubs(problem):
-        chosen = _given(problem, plain, lanes, problem.hubs.built, run, stop)
-    else:
-        chosen = choose(problem, plain, lanes, run, StopRules.of(run, stop, time.monotonic() - began))
-    return result(problem, routed, chosen)
+    by_degree = _by_degree(problem) if options_of(problem).method == "degree" else None
+    if not departures.overloaded(problem, plain := routed.itineraries):
+        searched = pinned(searched, plain)
+        if by_degree is not None:
+            chosen = _given(searched, plain, lanes, by_degree, run, stop)
+        elif stop() or not len(lanes.service) or not most_hubs(problem):
+            chosen = _given(searched, plain, lanes, problem.hubs.built, run, stop)
+        else:
+            chosen = choose(searched, plain, lanes, run, StopRules.of(run, stop, time.monotonic() - began))
+        if not departures.overloaded(problem, chosen.itineraries):
+            return result(problem, routed, chosen)
+    from planner.planners.parcels.hubs.solve.crowded import choose_crowded
+
+    return result(
+        problem, *choose_crowded(problem.as_preferred(), table, routed, lanes, by_degree, run, stop)
+    )
 
 
 def _by_degree(problem: Problem) -> Flags:
@@ -72,6 +83,5 @@ def _given(problem: Problem, plain: Itineraries, lanes: Lanes, opened: Flags, ru
     if found.overfills(given):
         found, _ = share_room(given, found, run, stop)
     possible = len(lanes.service) and most_hubs(problem)
-    return Chosen(
-        opened, services, found, plain.scores(problem).sum() * (problem.hubs.discount if possible else 1)
-    )
+    bound = plain.scores(problem).sum() * (problem.hubs.discount if possible else 1)
+    return Chosen(opened, services, found, Proof(bound))

@@ -22,6 +22,7 @@ from planner.planners.parcels.solve.gathering.repricing import Lanes
 from planner.planners.parcels.solve.gathering.sharing import close_gap, cost
 from planner.planners.parcels.solve.gathering.survey import survey
 from planner.planners.parcels.solve.itineraries import Itineraries
+from planner.planners.parcels.solve.results import Proof
 from planner.planners.parcels.solve.routing import route
 
 _SECONDS = 75  # for choosing, where no limit is given. The search ends sooner once it stops gaining.
@@ -73,7 +74,7 @@ def choose(problem: Problem, plain: Itineraries, lanes: Lanes, run: Run, stops: 
         for hub in losing:
             evaluator.toggle(hub)
         if not found.gathered[np.isin(problem.services.tail[found.service], losing)].any():
-            return Chosen(evaluator.opened, evaluator.services(), found, bound)
+            return Chosen(evaluator.opened, evaluator.services(), found, Proof(bound))
         taken = fill(evaluator)
 
 

@@ -17,7 +17,8 @@ class Chosen(NamedTuple):
     opened: Flags
     lanes: Ints
     itineraries: Itineraries
-    bound: float
+    proof: results.Proof
+    crowded: bool = False  # orders compete for departures, so that no gain is one order's own
 
 
 def result(problem: Problem, plain: Routed, chosen: Chosen) -> Result:
@@ -25,8 +26,16 @@ def result(problem: Problem, plain: Routed, chosen: Chosen) -> Result:
     assert problem.hubs
     found, cities = chosen.itineraries, np.flatnonzero(chosen.opened)
     built = float(problem.hubs.build_cost[cities].sum())
-    shipped = results.result(problem, plain._replace(itineraries=found), chosen.bound, built)
-    before = plain.itineraries.scores(problem)
+    shipped = results.result(problem, plain._replace(itineraries=found), chosen.proof, built)
+    without, problem = plain.itineraries.scores(problem).sum(), problem.as_preferred()
+    assert problem.hubs
+    before, discounts = plain.itineraries.scores(problem), found.discounts(problem)
+    gain = before.sum() - found.scores(problem).sum()
+    saves = (
+        discounts * min(1, gain / (discounts.sum() or 1))
+        if chosen.crowded
+        else _saves(problem, found, before)
+    )
     service = found.service[found.gathered]
     hub, kg = problem.services.tail[service], problem.orders.weight[found.order[found.owner[found.gathered]]]
     capacity = problem.hubs.capacity[cities]
@@ -37,8 +46,8 @@ def result(problem: Problem, plain: Routed, chosen: Chosen) -> Result:
             "capacity_kg": np.where(np.isfinite(capacity), capacity, np.nan),
             "parcels": np.bincount(hub, minlength=problem.cities)[cities],
             "kg": np.bincount(hub, kg, problem.cities)[cities],
-            "discounts": found.discounts(problem)[cities],
-            "saves": _saves(problem, found, before)[cities],
+            "discounts": discounts[cities],
+            "saves": saves[cities],
         }
     )
     added = opened["city"][problem.rows("hubs", opened["city"]) < 0]
@@ -47,8 +56,8 @@ def result(problem: Problem, plain: Routed, chosen: Chosen) -> Result:
     totals = {
         "hubs": len(cities),
         "build_cost": built,
-        "score_without_hubs": float(before.sum()),
-        "saved": float(before.sum()) - shipped.objective,
+        "score_without_hubs": float(without),
+        "saved": float(gain) - built,
         "gathered_kg": float(kg.sum()),
     }
     tables = {"added": pd.DataFrame({"hub": added, "city": added}), "opened": opened, "lanes": lanes}

@@ -3,10 +3,9 @@
 import numpy as np
 
 from planner.kit.kernel import kernel
-from planner.planners.parcels.problem import Flags, Floats, Ints
+from planner.planners.parcels.problem import SLACK, Flags, Floats, Ints
 from planner.planners.parcels.solve.gathering.evaluator import IncrementalEvaluator
 from planner.planners.parcels.solve.gathering.pool import Columns, Taken
-from planner.planners.parcels.solve.itineraries import SLACK
 
 # Whole orders leave gaps, so the prices then fall in steps to let the next best in.
 _FALLING = (0.999, 0.97, 0.9, 0.75, 0.5, 0.0)

@@ -5,10 +5,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from planner.core.times import DAY
 from planner.kit.kernel import kernel
-from planner.planners.parcels.problem import Flags, Floats, Ints, Problem
-from planner.planners.parcels.solve.itineraries import SLACK, Itineraries, sums
+from planner.planners.parcels.problem import SLACK, Flags, Floats, Ints, Problem
+from planner.planners.parcels.solve.itineraries import Itineraries, sums
 
 FREE = 0  # the slot of every leg whose hub has no limit
 
@@ -48,9 +47,14 @@ class Pool:
         options = options.take(np.argsort(options.order, kind="stable"))
         kg, hub = orders.weight[options.order][options.owner], services.tail[options.service]
         options = replace(options, gathered=options.gathered & (kg <= hubs.capacity[hub] * SLACK))
-        scores = services.price[options.service] * kg * options.factors(problem)[options.owner]
+        scores = options.at_full_price().leg_costs(problem) * options.factors(problem)[options.owner]
+        off = (
+            options.leg_discounts(problem, each_alone=True)
+            if problem.schedule
+            else scores * (1 - hubs.discount)
+        )
         legs, count = options.gathered, len(options.order)
-        slot, slot_hub = _slots(hub[legs], options.departs[legs] // DAY, np.isfinite(hubs.capacity))
+        slot, slot_hub = _slots(hub[legs], options.days(problem)[legs], np.isfinite(hubs.capacity))
         columns = Columns(
             plain.scores_by_order(problem),
             orders.weight.copy(),
@@ -58,11 +62,17 @@ class Pool:
             sums(options.owner, scores, count),
             np.append(0, np.cumsum(np.bincount(options.owner[legs], minlength=count))),
             options.service[legs].astype(np.int32),
-            scores[legs] * (1 - hubs.discount),
+            off[legs],
             slot,
             np.where(slot_hub < 0, np.inf, hubs.capacity[slot_hub]),
             slot_hub,
         )
+        if problem.schedule:
+            # Discounts that share a minimum charge are worth less than their sum, so the order needs a search.
+            flattered = sums(options.owner, off - options.leg_discounts(problem), count) > 1e-9 * columns.full
+            least = columns.full - sums(options.owner, off, count)
+            reach = reach.copy()
+            np.minimum.at(reach, options.order[flattered], least[flattered].clip(0))
         return cls(problem, plain, options, columns, reach)
 
     @property

@@ -26,7 +26,7 @@ def share_room(
     given = problem.hubs._replace(built=problem.hubs.candidate, build_cost=np.zeros(problem.cities))
     lanes = problem.lanes
     problem = replace(problem, hubs=given)
-    plain = replace(uncapacitated, gathered=np.zeros_like(uncapacitated.gathered))
+    plain = uncapacitated.at_full_price()
     gathered = np.unique(uncapacitated.order[uncapacitated.owner[uncapacitated.gathered]])
     plain = plain.updated(route(problem, timetable(problem), gathered, run, stop).itineraries)
     pool = survey(problem, lanes, plain, uncapacitated, uncapacitated.scores_by_order(problem), run, stop)

@@ -13,10 +13,12 @@ from planner.kit.parallel import spread
 from planner.planners.parcels.problem import Flags, Floats, Ints, Problem
 from planner.planners.parcels.solve import bounds
 from planner.planners.parcels.solve.arcs import Timetable, timetable
+from planner.planners.parcels.solve.dated import driver
+from planner.planners.parcels.solve.dated.searching import Task
 from planner.planners.parcels.solve.gathering.listing import Limits, Listed, list_orders
 from planner.planners.parcels.solve.gathering.pool import Pool
 from planner.planners.parcels.solve.itineraries import Itineraries
-from planner.planners.parcels.solve.routing import Piece, pieces
+from planner.planners.parcels.solve.pieces import Piece, pieces
 from planner.planners.parcels.solve.search import LABEL, Workspace
 
 _ITINERARIES = 2_500_000  # in all: each takes some 300 bytes by the time that it has been searched
@@ -27,6 +29,21 @@ _SAMPLE = 24  # one order in so many shows how much of their shares the orders r
 _GROWTH = (1, 1.5, 2, 3, 4, 6, 8, 12, 16, 24)
 _EVEN = 0.25  # the part of the itineraries that is shared out evenly, whatever is at stake
 _SPARE = 4  # itineraries' worth of labels, which an order needs to reach its first
+_RUNS = 5  # of one service, that a parcel may let go by for room at a hub
+
+
+class _Shared(NamedTuple):
+    table: Timetable
+    scarce: Flags  # by service, like `seconds`
+    seconds: Ints  # with the transfer that follows
+    router: driver.Router | None  # where the problem has a schedule
+
+
+class _Listing(NamedTuple):
+    itineraries: Itineraries
+    reach: Floats  # by order of the piece, like the rest
+    kept: Ints
+    made: Ints
 
 
 class _Job(NamedTuple):
@@ -59,7 +76,12 @@ def _list(
     assert problem.hubs
     table, worth = timetable(problem, services), problem.worth
     # An itinerary leaves a city twice at most.
-    shared = (table, (problem.hubs.capacity < 2 * problem.orders.weight.sum())[problem.services.tail])
+    scarce = (problem.hubs.capacity < 2 * problem.orders.weight.sum())[problem.services.tail]
+    router = None
+    if table.runs:
+        table.runs.services["scarce"] = scarce
+        router = driver.router(problem, table, Task(0, 0, repeats=_RUNS))
+    shared = _Shared(table, scarce, problem.services.seconds + problem.transfer, router)
     orders = np.flatnonzero(floor < base)
     ceilings = problem.ceilings(base)
     keep = _shares(base - floor, 1)
@@ -77,9 +99,7 @@ def _list(
         if listed:
             whole = listed.reach == piece.queries.ceiling
             reach[piece.order] = np.where(whole, base[piece.order], listed.reach * worth[piece.order])
-            service, order = listed.rides >> 1, np.repeat(piece.order, listed.kept)
-            departs = listed.ready - problem.services.seconds[service] - problem.transfer
-            found.append(Itineraries(order, listed.legs, service, (listed.rides & 1).astype(bool), departs))
+            found.append(listed.itineraries)
     return found, np.clip(reach, floor, base)
 
 
@@ -94,7 +114,7 @@ def _labels(keep: Ints) -> Ints:
     return np.where(keep > 0, _LABELS * (keep + _SPARE), 1)
 
 
-def _growth(stakes: Floats, trial: list[_Job], answers: list[Listed | None]) -> float:
+def _growth(stakes: Floats, trial: list[_Job], answers: list[_Listing | None]) -> float:
     """Most orders need less than their share, so the shares grow for as long as the sample fits its room."""
     if any(listed is None for listed in answers):
         return 1
@@ -111,8 +131,12 @@ def _growth(stakes: Floats, trial: list[_Job], answers: list[Listed | None]) -> 
     return max(filter(fits, _GROWTH), default=1)
 
 
-def _list_piece(shared: tuple[Timetable, Flags], job: _Job) -> Listed:
-    (table, scarce), (piece, keep) = shared, job
+def _list_piece(shared: _Shared, job: _Job) -> _Listing:
+    (table, scarce, seconds, router), (piece, keep) = shared, job
+    if router:
+        answer = driver.search(router, (piece, keep, _labels(keep)))
+        kept = np.bincount(answer.itineraries.order, minlength=piece.order.max() + 1)[piece.order]
+        return _Listing(answer.itineraries, answer.reach, kept, answer.made)
     graph, labels, orders = table.graph, _labels(keep), len(keep)
     bounded, anything, found = -1, table.anything, bounds.new_bounds(graph)
     work = Workspace(np.empty(labels.max(), LABEL), np.empty(labels.max(), np.int64), np.empty(0, np.int64))
@@ -127,4 +151,8 @@ def _list_piece(shared: tuple[Timetable, Flags], job: _Job) -> Listed:
         while at < end:
             at, written, legs = list_orders(graph, found, target, piece.queries, limits, (at, end), work, out)
             parts.append((out.legs[:written].copy(), out.rides[:legs].copy(), out.ready[:legs].copy()))
-    return Listed(out.reach, kept, made, *map(np.concatenate, zip(*parts, strict=True)))
+    count, rides, ready = map(np.concatenate, zip(*parts, strict=True))
+    listed = Itineraries(
+        np.repeat(piece.order, kept), count, rides >> 1, rides & 1 == 1, ready - seconds[rides >> 1]
+    )
+    return _Listing(listed, out.reach, kept, made)

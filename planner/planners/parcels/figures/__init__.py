@@ -5,7 +5,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from planner.core.result import Result
-from planner.planners.parcels.export import flows, items
+from planner.planners.parcels.export import departures, flows, items
+from planner.planners.parcels.figures import loads
 from planner.planners.parcels.problem import Flags, Ints, Problem
 from planner.report import drawing
 
@@ -22,6 +23,8 @@ def figures(problem: Problem, result: Result) -> list[go.Figure]:
     if result["legs"].empty:
         return []
     drawn = [_map(problem, result), _cost_against_time(problem, result)]
+    if len(result["departures"]):
+        drawn[1:1] = loads.figures(problem, departures(problem, result, " "))
     if rates := result.totals.get("rates"):
         drawn.append(_rates(pd.DataFrame(rates)))
     return drawn

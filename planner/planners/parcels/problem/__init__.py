@@ -16,6 +16,9 @@ from planner.core.result import Earlier
 from planner.core.times import DAY, to_seconds
 from planner.loaders.cells.values import fold
 from planner.planners.parcels.options import HubOptions, Options, Rules
+from planner.planners.parcels.problem import schedule
+from planner.planners.parcels.problem.clocks import Clocks
+from planner.planners.parcels.problem.schedule import Schedule
 
 Ints = NDArray[np.integer]
 Floats = NDArray[np.float64]
@@ -23,6 +26,9 @@ Flags = NDArray[np.bool_]
 
 STANDARD_BANS = (("Plane", "Inflammable Products"), ("Plane", "Liquid"), ("Ship", "Food"))
 STOPPED = "stopped"  # the cause of skipping an order that the solver never came to
+TOO_LATE, NO_ROOM = "too late", "no room"
+SLACK = 1 + 1e-10  # weights that add up to a capacity on paper fit it
+NEVER = 1 << 50  # when an order with no deadline is due
 
 
 class Services(NamedTuple):
@@ -37,7 +43,8 @@ class Services(NamedTuple):
 class Orders(NamedTuple):
     source: Ints
     target: Ints
-    placed: Ints  # seconds since the network's day began
+    placed: Ints  # an instant, like `due`: see `clocks`
+    due: Ints
     weight: Floats
     urgent: Flags
     category: Ints
@@ -64,6 +71,8 @@ class Problem:
     categories: list[str]  # "" is that of an order with none
     banned: Flags  # by category, then mode
     big: Flags | None  # by city, where there are substations
+    clocks: Clocks
+    schedule: Schedule | None  # if any rule of a real timetable holds
     hubs: Hubs | None = None
     lanes: Ints | None = None  # the services that an earlier plan's hubs gather onto
 
@@ -73,8 +82,8 @@ class Problem:
 
     @property
     def transfer(self) -> int:
-        """In whole seconds, as every departure is."""
-        return int(np.ceil(round(self.options.transfer_minutes * 60, 6)))
+        """In seconds, at a city that has no time of its own."""
+        return int(schedule.whole_seconds(self.options.transfer_minutes))
 
     @property
     def rates(self) -> Floats:
@@ -82,12 +91,22 @@ class Problem:
 
     @property
     def worth(self) -> Floats:
-        """By order, what turns a search's score, which is per kg and counts seconds, into a real one."""
-        return self.orders.weight / DAY**self.rates
+        """By order, what turns a search's score, which counts seconds, into a real one.
+
+        With no schedule, costs are in proportion to weight, and the search's are for one kg.
+        """
+        return (1.0 if self.schedule else self.orders.weight) / DAY**self.rates
 
     def ceilings(self, scores: Floats) -> Floats:
         """The orders' scores in a search's units."""
-        return np.divide(scores, self.worth, out=np.zeros(len(scores)), where=self.orders.weight > 0)
+        return np.divide(scores, self.worth, out=np.zeros(len(scores)), where=self.worth > 0)
+
+    def at_rate(self, rate: float) -> "Problem":
+        return replace(self, options=replace(self.options, rate=(rate,), urgent_rate=rate))
+
+    def as_preferred(self) -> "Problem":
+        """In which a score is what is minimised: the cheapest itinerary has the least at rate 0."""
+        return self.at_rate(0) if self.options.prefer == "cheapest" else self
 
     def only(self, order: int) -> "Problem":
         """For routing one order, which becomes row 0 of `orders`."""
@@ -141,18 +160,22 @@ def under(network: Network, options: Rules) -> Problem:
         rows_of(wanted["commodity"], goods["commodity"]), allow_fill=True
     )
     category, categories = _folded(wanted["category"].fillna(pd.Series(inherited)).fillna(""))
+    clocks = schedule.clocks_of(network)
+    tail, head = (rows_of(timetable[end], cities["city"]) for end in ("from", "to"))
+    source, target = (rows_of(wanted[end], cities["city"]) for end in ("from", "to"))
     services = Services(
-        rows_of(timetable["from"], cities["city"]),
-        rows_of(timetable["to"], cities["city"]),
+        tail,
+        head,
         timetable["departs"].to_numpy(),
-        timetable["seconds"].to_numpy(),
+        schedule.durations(network, clocks, tail, head),
         timetable["cost_per_kg"].to_numpy(),
         mode,
     )
     orders = Orders(
-        rows_of(wanted["from"], cities["city"]),
-        rows_of(wanted["to"], cities["city"]),
-        to_seconds(wanted["placed"], network.day),
+        source,
+        target,
+        _instants(wanted, "placed", clocks, source),
+        _instants(wanted, "due", clocks, target),
         wanted["weight_kg"].to_numpy(),
         wanted["urgent"].to_numpy(),
         category,
@@ -161,7 +184,26 @@ def under(network: Network, options: Rules) -> Problem:
     for by, what in bans(network, options):
         banned[np.ix_(_among(categories, [what]), _among(modes, [by]))] = True
     big = _big(cities, services, modes) if options.substations or options.stage_legs else None
-    return Problem(network, options, services, orders, modes, categories, banned, big)
+    rules = None
+    if schedule.is_needed(network) or options.prefer == "fastest":
+        _refuse_unknown_exceptions(network)
+        rules = schedule.build(network, clocks, (tail, head), services.seconds, options.transfer_minutes)
+    return Problem(network, options, services, orders, modes, categories, banned, big, clocks, rules)
+
+
+def _instants(orders: pd.DataFrame, column: str, clocks: Clocks, city: Ints) -> Ints:
+    seconds = to_seconds(orders[column], clocks.day, NEVER)
+    if clocks.zoned:
+        given, fold = seconds < NEVER, orders[f"{column}_fold"].to_numpy(bool, na_value=False)
+        seconds[given] = clocks.instants(seconds[given], clocks.zone[city[given]], fold[given])
+    return seconds
+
+
+def _refuse_unknown_exceptions(network: Network) -> None:
+    for name in ("service", "trip", "calendar_id"):
+        named = network["exceptions"][name].dropna()
+        if len(unknown := named[rows_of(named, network["services"][name]) < 0]):
+            raise InputError(f"An exception names the {name} {unknown.iloc[0]}, and there is no such.")
 
 
 def bans(network: Network, options: Rules) -> list[tuple[str, str]]:

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from planner.loaders.spec import Cell, Column, Load, Rule, Table
+from planner.planners.parcels.tables import calendars, columns, local_times, trips
 
 _FROM = Column("from", Cell.ID, required=True, refers="cities", synonyms=("origin", "seller", "from city"))
 _TO = Column("to", Cell.ID, required=True, refers="cities", synonyms=("destination", "buyer", "to city"))
@@ -11,7 +12,7 @@ TABLES = (
     Table(
         "cities",
         Column("city", Cell.ID, required=True),
-        (Column("name", Cell.TEXT), Column("big", Cell.FLAG)),
+        (Column("name", Cell.TEXT), Column("big", Cell.FLAG), *columns.OF_CITIES),
         positions=("",),
         implied=True,
     ),
@@ -32,10 +33,23 @@ TABLES = (
             _TO,
             Column("mode", Cell.TEXT, required=True),
             Column("departs", Cell.CLOCK, required=True, synonyms=("departure", "departure time")),
-            Column("seconds", Cell.SECONDS, required=True),
+            Column("seconds", Cell.SECONDS, unless="arrives"),
             Column("cost_per_kg", Cell.NUMBER, required=True, synonyms=("price per kg",)),
+            *columns.OF_SERVICES,
         ),
         aliases=("tools", "timetable"),
+        rules=(
+            Rule(
+                "seconds",
+                "a duration, or else a time in a column arrives",
+                lambda rows: rows["seconds"].isna() & rows["arrives"].isna(),
+            ),
+            Rule(
+                "valid_to",
+                "a date no earlier than valid_from",
+                lambda rows: rows["valid_to"] < rows["valid_from"],
+            ),
+        ),
     ),
     Table(
         "orders",
@@ -49,6 +63,7 @@ TABLES = (
             Column("amount", Cell.NUMBER, synonyms=("quantity", "qty")),
             Column("weight_kg", Cell.NUMBER, synonyms=("weight", "kg")),
             Column("category", Cell.TEXT),
+            columns.DUE,
         ),
         rules=(
             Rule(
@@ -73,10 +88,19 @@ TABLES = (
         Column("ban", Cell.ID),
         (Column("mode", Cell.TEXT, required=True), Column("category", Cell.TEXT, required=True)),
     ),
+    columns.EXCEPTIONS,
 )
 
 
 def prepare(load: Load) -> None:
+    _weigh_orders(load)
+    local_times.prepare(load)
+    calendars.join_weekdays(load)
+    trips.prepare(load)
+    calendars.check_exceptions(load)
+
+
+def _weigh_orders(load: Load) -> None:
     """An order takes its weight from its commodity, unless it has its own."""
     orders = load.tables.get("orders")
     if orders is None or orders["commodity"].isna().all():

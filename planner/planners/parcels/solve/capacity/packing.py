@@ -1,0 +1,240 @@
+"""Whole orders onto departures: greedily by the prices, and then by annealing with ejection chains."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.core.run import Stop
+from planner.kit.cooling import allowance, temperature
+from planner.kit.kernel import Record, inlined, inner, kernel
+from planner.kit.random import below, uniform
+from planner.planners.parcels.problem import Floats, Ints
+from planner.planners.parcels.solve.arcs import Records
+from planner.planners.parcels.solve.capacity.pool import UNSERVED, Columns, Pool
+from planner.planners.parcels.solve.capacity.prices import Prices
+
+_EJECTED = 8  # in one move, at most
+_LOOKED_AT = 24  # of the options that ride a departure, when room comes free on it
+_BURSTS = 50
+_HOT, _COLD = 0.03, 0.001  # of the value of the order that moves
+_STATE = np.dtype([("random", "u8"), ("changes", "i8"), ("change", "f8"), ("penalty", "f8")], align=True)
+
+
+class Packing(NamedTuple):
+    columns: Columns
+    value: Floats  # by option, what a move is judged by
+    priced: Floats  # by option, what makes it worth trying
+    first_rider: Ints  # by slot
+    rider: Ints  # the options that ride it
+    chosen: Ints  # by order
+    room: Floats  # by slot
+    log: Ints  # the orders that this move changed, each with what it had
+    waiting: Ints  # those that it ejected
+    state: Records  # one
+
+
+def _packing(pool: Pool, chosen: Ints, priced: Floats, seed: int = 0) -> Packing:
+    columns, state = pool.columns, np.zeros(1, _STATE)
+    slot, option = pool.slots_of(np.arange(len(priced)))
+    rank = np.lexsort(((priced - pool.least(priced)[columns.order])[option], slot))
+    state["random"], state["penalty"] = seed, 10 * (columns.value.max() or 1)
+    return Packing(
+        columns,
+        columns.value.copy(),
+        priced,
+        np.searchsorted(slot[rank], np.arange(len(columns.capacity) + 1)),
+        option[rank],
+        chosen.copy(),
+        columns.capacity - pool.kg(chosen),
+        np.empty((8 * _EJECTED, 2), np.int64),
+        np.empty(_EJECTED + 1, np.int64),
+        state,
+    )
+
+
+def greedy(pool: Pool, prices: Prices) -> Ints:
+    """Those choose first who would lose most for each kg. The prices then fall, to fill what is left."""
+    columns, priced = pool.columns, pool.priced(prices.by_slot)
+    least = pool.least(priced)
+    second = pool.least(np.where(priced > least[columns.order], priced, np.inf)).clip(max=prices.penalty)
+    orders = np.flatnonzero(np.isfinite(least))
+    kg = columns.weight[orders] + 1e-9
+    orders = orders[np.lexsort((kg, (least - second)[orders] / kg))]
+    chosen, room = np.full(len(least), UNSERVED), columns.capacity.copy()
+    for share in (1, 0.9, 0.6, 0):
+        _choose(columns, columns.value + share * (priced - columns.value), orders, chosen, room)
+    return chosen
+
+
+def settled(pool: Pool, chosen: Ints) -> Ints:
+    """In which no order has a better option that fits."""
+    columns, chosen, before = pool.columns, chosen.copy(), None
+    orders, room = np.flatnonzero(np.diff(columns.first_option)), columns.capacity - pool.kg(chosen)
+    while before is None or (before != chosen).any():
+        before = chosen.copy()
+        _choose(columns, columns.value, orders, chosen, room)
+    return chosen
+
+
+def anneal(pool: Pool, chosen: Ints, prices: Prices, moves: int, seed: int, stop: Stop) -> Ints:
+    """At first a move also pays part of the price of the room that it takes, which favours sparing it."""
+    columns, priced = pool.columns, pool.priced(prices.by_slot)
+    packing, best = _packing(pool, chosen, priced, seed), chosen
+    orders = np.flatnonzero(
+        (np.diff(columns.first_option) > 1)
+        | (chosen == UNSERVED)
+        | (pool.least(priced) > pool.least(columns.value))
+    )
+    orders = orders[np.diff(columns.first_option)[orders] > 0]
+    packing.state["penalty"] = max(packing.state["penalty"][0], prices.penalty)
+    for burst in range(_BURSTS if len(orders) else 0):
+        if stop():
+            break
+        done = burst / (_BURSTS - 1)
+        packing.value[:] = columns.value + max(0.0, 0.6 - done) * (priced - columns.value)
+        _anneal(packing, orders, moves // _BURSTS, temperature(_HOT, _COLD, done))
+        best = min(best, packing.chosen.copy(), key=pool.merit)
+    return settled(pool, min(best, settled(pool, packing.chosen), key=pool.merit))
+
+
+@inlined
+def _book(columns: Columns, option: int, kg: float, room: Floats) -> None:
+    if option != UNSERVED:
+        for leg in range(columns.first_slot[option], columns.first_slot[option + 1]):
+            room[columns.slot[leg]] -= kg
+
+
+@inner
+def _best_fitting(columns: Columns, value: Floats, order: int, held: int, room: Floats) -> int:
+    """The order holds no room now. What it `held` is known to fit."""
+    best = held
+    for option in range(columns.first_option[order], columns.first_option[order + 1]):
+        if (
+            best == UNSERVED
+            or value[option] < value[best]
+            or (value[option] == value[best] and option < best)
+        ):
+            fits = True
+            for leg in range(columns.first_slot[option], columns.first_slot[option + 1]):
+                fits &= columns.weight[order] <= room[columns.slot[leg]]
+            if fits:
+                best = option
+    return best
+
+
+@kernel
+def _choose(columns: Columns, value: Floats, orders: Ints, chosen: Ints, room: Floats) -> None:
+    for order in orders:
+        _book(columns, chosen[order], -columns.weight[order], room)
+        chosen[order] = _best_fitting(columns, value, order, chosen[order], room)
+        _book(columns, chosen[order], columns.weight[order], room)
+
+
+@inlined
+def _value(packing: Packing, option: int) -> float:
+    return packing.state[0].penalty if option == UNSERVED else packing.value[option]
+
+
+@inner
+def _set(packing: Packing, order: int, option: int) -> None:
+    state, held, kg = packing.state[0], packing.chosen[order], packing.columns.weight[order]
+    packing.log[state.changes, 0], packing.log[state.changes, 1] = order, held
+    state.changes += 1
+    state.change += _value(packing, option) - _value(packing, held)
+    _book(packing.columns, held, -kg, packing.room)
+    _book(packing.columns, option, kg, packing.room)
+    packing.chosen[order] = option
+
+
+@inlined
+def _promising(packing: Packing, state: Record, order: int) -> int:
+    """The best by price of three of its options."""
+    first = packing.columns.first_option[order]
+    count, best = packing.columns.first_option[order + 1] - first, UNSERVED
+    for _ in range(3):
+        option = first + below(state, count)
+        if option != packing.chosen[order] and (
+            best == UNSERVED or packing.priced[option] < packing.priced[best]
+        ):
+            best = option
+    return best
+
+
+@inner
+def _force(packing: Packing, order: int, option: int, ejected: int) -> int:
+    """Take the option, and eject others until it fits. Returns how many now wait, or -1 for too many."""
+    columns, state = packing.columns, packing.state[0]
+    _set(packing, order, option)
+    for leg in range(columns.first_slot[option], columns.first_slot[option + 1]):
+        slot = columns.slot[leg]
+        first = packing.first_rider[slot]
+        count = packing.first_rider[slot + 1] - first
+        start, step = below(state, count), 0
+        while packing.room[slot] < 0:
+            if step == count or ejected == _EJECTED:
+                return -1
+            rider = packing.rider[first + (start + step) % count]
+            other, step = columns.order[rider], step + 1
+            if packing.chosen[other] == rider and other != order:
+                _set(packing, other, UNSERVED)
+                packing.waiting[ejected] = other
+                ejected += 1
+    return ejected
+
+
+@inner
+def _refill(packing: Packing) -> None:
+    """Offer the room that the move has freed to some of those who would rather have it."""
+    columns, state, chosen = packing.columns, packing.state[0], packing.chosen
+    for at in range(state.changes):
+        left = packing.log[at, 1]
+        for leg in range(columns.first_slot[left], columns.first_slot[left + 1] if left != UNSERVED else 0):
+            slot = columns.slot[leg]
+            first = packing.first_rider[slot]
+            count = packing.first_rider[slot + 1] - first
+            start = below(state, count)
+            for step in range(min(count, _LOOKED_AT)):
+                rider = packing.rider[first + (start + step) % count]
+                order = columns.order[rider]
+                better = packing.value[rider] < _value(packing, chosen[order])
+                if (
+                    better
+                    and columns.weight[order] <= packing.room[slot]
+                    and state.changes < len(packing.log)
+                ):
+                    _book(columns, chosen[order], -columns.weight[order], packing.room)
+                    best = _best_fitting(columns, packing.value, order, chosen[order], packing.room)
+                    _book(columns, chosen[order], columns.weight[order], packing.room)
+                    if best != chosen[order]:
+                        _set(packing, order, best)
+
+
+@kernel
+def _anneal(packing: Packing, orders: Ints, moves: int, heat: float) -> None:
+    """A move gives an order another option. Each that it ejects takes what fits, or ejects in its turn."""
+    columns, state = packing.columns, packing.state[0]
+    for _ in range(moves):
+        order = orders[below(state, len(orders))]
+        option = _promising(packing, state, order)
+        if option == UNSERVED:
+            continue
+        state.changes, state.change = 0, 0.0
+        ejected, placed = _force(packing, order, option, 0), 0
+        while placed < ejected:
+            other = packing.waiting[placed]
+            placed += 1
+            best, bolder = _best_fitting(columns, packing.value, other, UNSERVED, packing.room), UNSERVED
+            if uniform(state) < 0.5:
+                bolder = _promising(packing, state, other)
+            if bolder != UNSERVED and packing.value[bolder] < _value(packing, best):
+                ejected = _force(packing, other, bolder, ejected)
+            else:
+                _set(packing, other, best)
+        if ejected >= 0:
+            _refill(packing)
+        if ejected < 0 or state.change > allowance(heat * packing.value[option], 1 - uniform(state)):
+            for at in range(state.changes - 1, -1, -1):
+                other, kg = packing.log[at, 0], columns.weight[packing.log[at, 0]]
+                _book(columns, packing.chosen[other], -kg, packing.room)
+                _book(columns, packing.log[at, 1], kg, packing.room)
+                packing.chosen[other] = packing.log[at, 1]

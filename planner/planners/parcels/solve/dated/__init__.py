@@ -1,0 +1,1 @@
+"""Routing on a real timetable. Its kernels are compiled only once a network needs them."""
