@@ -51,10 +51,14 @@ def cp_sat(problem: Problem, seconds: float) -> dict[str, object]:
     for (service, _), loads in aboard.items():
         model.add(sum(loads) <= round(problem.network["services"]["capacity_kg"][service] * 10))
     solver, began = cp_model.CpSolver(), time.perf_counter()
-    solver.parameters.num_workers, solver.parameters.max_time_in_seconds = max(cores(), 8), seconds / 2
+    solver.parameters.num_workers, solver.parameters.max_time_in_seconds = cores(), seconds / 2
+    solver.parameters.cp_model_presolve = False  # which would take most of the time
     model.maximize(sum(rides))
     solver.solve(model)
-    most, taken = int(solver.best_objective_bound), [solver.value(ride) for ride in rides]
+    most, taken = (
+        min(int(solver.best_objective_bound), len(problem.orders.weight)),
+        [solver.value(ride) for ride in rides],
+    )
     model.add(sum(rides) >= sum(taken))
     for ride, value in zip(rides, taken, strict=True):
         model.add_hint(ride, value)

@@ -50,6 +50,7 @@ _HUBS = (
     ("Changsha", 70, 400, "", "no"), ("Beijing", 380, 900, "Inflammable Products;Liquid", "no"),
     ("Chongqing", 80, 300, "", "no"), ("Xi'an", 90, 500, "Food", "no"),
 )  # fmt: skip
+_SERVICES = ("service", "from", "to", "mode", "departs", "minutes", "cost_per_kg")
 _ORDERS = 3000
 _CARRIED_ON = 60  # these first orders reach Hangzhou in time for the couriers and the pipeline
 
@@ -68,25 +69,24 @@ def demo() -> dict[str, pd.DataFrame]:
 def starter() -> dict[str, pd.DataFrame]:
     places = [(name, *CITIES[name][:2]) for name in ("Yiwu", "Hangzhou", "Shanghai", "Beijing")]
     services = [
-        ("T1", "Yiwu", "Hangzhou", "Truck", "09:00", 150, 0.2),
-        ("T2", "Yiwu", "Shanghai", "Truck", "13:00", 270, 0.4),
-        ("T3", "Hangzhou", "Shanghai", "Truck", "12:30", 170, 0.2),
-        ("R1", "Hangzhou", "Beijing", "Train", "19:00", 840, 1.0),
-        ("P1", "Shanghai", "Beijing", "Plane", "16:00", 240, 2.4),
+        ("T1", "Yiwu", "Hangzhou", "Truck", "09:00", 150, 0.2, "Mon-Sat", 1.5, 800),
+        ("T2", "Yiwu", "Shanghai", "Truck", "13:00", 270, 0.4, "Mon-Fri", 1.5, 800),
+        ("T3", "Hangzhou", "Shanghai", "Truck", "12:30", 170, 0.2, "daily", 1.5, 1200),
+        ("R1", "Hangzhou", "Beijing", "Train", "19:00", 840, 1.0, "Mo,We,Fr", 5.0, 5000),
+        ("P1", "Shanghai", "Beijing", "Plane", "16:00", 240, 2.4, "daily", 1.0, 300),
     ]
     orders = [
-        ("1", "Yiwu", "Beijing", f"{DEMO_DAY} 08:15", "no", 12.0, "Clothing"),
-        ("2", "Hangzhou", "Beijing", f"{DEMO_DAY} 12:00", "yes", 0.5, "Electronics"),
-        ("3", "Yiwu", "Shanghai", f"{DEMO_DAY} 10:40", "no", 4.7, "Liquid"),
+        ("1", "Yiwu", "Beijing", f"{DEMO_DAY} 08:15", "no", 12.0, "Clothing", "2026-11-13 18:00"),
+        ("2", "Hangzhou", "Beijing", f"{DEMO_DAY} 12:00", "yes", 0.5, "Electronics", "2026-11-12 09:00"),
+        ("3", "Yiwu", "Shanghai", f"{DEMO_DAY} 10:40", "no", 4.7, "Liquid", "2026-11-12 12:00"),
     ]
     return {
         "cities": pd.DataFrame(places, columns=["city", "lon", "lat"]),
-        "services": pd.DataFrame(
-            services, columns=["service", "from", "to", "mode", "departs", "minutes", "cost_per_kg"]
-        ),
+        "services": pd.DataFrame(services, columns=[*_SERVICES, "days", "min_charge", "capacity_kg"]),
         "orders": pd.DataFrame(
-            orders, columns=["order", "from", "to", "placed", "urgent", "weight_kg", "category"]
+            orders, columns=["order", "from", "to", "placed", "urgent", "weight_kg", "category", "due"]
         ),
+        "exceptions": pd.DataFrame([("R1", "2026-11-13", "no")], columns=["service", "date", "runs"]),
     }
 
 
@@ -120,7 +120,7 @@ def _services(random: np.random.Generator) -> pd.DataFrame:
                 cost = round((80 + way) / 1000 * price * random.uniform(0.85, 1.2), 2)
                 departs = clock(first + run * 86_400 // runs)[:5]
                 rows.append((f"{mode.upper()}-{len(rows) + 1}", one, other, mode, departs, minutes, cost))
-    return pd.DataFrame(rows, columns=["service", "from", "to", "mode", "departs", "minutes", "cost_per_kg"])
+    return pd.DataFrame(rows, columns=_SERVICES)
 
 
 def _orders(random: np.random.Generator) -> pd.DataFrame:

@@ -130,7 +130,7 @@ def network(tables):
 
 
 class Enumeration:
-    """Every itinerary that gets off in no city twice. With `waits`, also on each later run before it is due."""
+    """Every itinerary that gets off in no city twice. With `waits`, also on each later run in time."""
 
     def __init__(self, tables, options, waits=False):
         self.tables, self.options, self.waits = tables, options, waits

@@ -60,19 +60,12 @@ def warm_for(problem: Problem, run: Run) -> None:
     """Only a real timetable needs these kernels, and compiling them counts against no time limit."""
     if problem.schedule:
         with run.progress.task("Preparing the solver for timetables (its first run compiles it)"):
-            _warm_dated(problem.schedule.limited)
+            warm_dated()
 
 
 @cache
-def _warm_dated(limited: bool) -> None:
-    network = sample()
-    services = network["services"].assign(min_charge=1.0, capacity_kg=12.0 if limited else np.nan)
-    problem = build(replace(network, tables={**network.tables, "services": services}), Options(), {})
-    plan(problem, warmup.run(), warmup.run().stop())
-    if limited:
-        from planner.planners.parcels.solve.capacity import prices
-
-        prices.warm()
+def warm_dated() -> None:
+    plan(build(sample(), Options(prefer="fastest"), {}), warmup.run(), warmup.run().stop())
 
 
 def plan(problem: Problem, run: Run, stop: Stop) -> Result:

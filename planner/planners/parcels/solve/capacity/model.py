@@ -7,10 +7,11 @@ from ortools.sat.python import cp_model
 
 from planner.core.run import Stop
 from planner.kit import cpsat
-from planner.planners.parcels.problem import Flags, Ints
+from planner.planners.parcels.problem import Flags, Floats, Ints
 from planner.planners.parcels.solve.capacity.pool import UNSERVED, Pool
 
 _UNITS = 1e11  # of the total value, and of each capacity
+_PER_KG = (1, 10, 100, 1000)  # coarser units where they are exact, as small numbers make for better cuts
 
 
 class Solved(NamedTuple):
@@ -20,7 +21,7 @@ class Solved(NamedTuple):
 
 
 class _Model:
-    """Orders with none of `offered` keep what they have, and what they have must be among them otherwise."""
+    """An order with none of the `offered` options keeps what it has. Any other has one of them, or none."""
 
     def __init__(self, pool: Pool, chosen: Ints, offered: Flags) -> None:
         self.pool, self.model, self.options = pool, cp_model.CpModel(), np.flatnonzero(offered)
@@ -44,13 +45,7 @@ class _Model:
         for legs in _groups(slot):
             left, whole = room[slot[legs[0]]], columns.capacity[slot[legs[0]]]
             if kg[legs].sum() > max(left, 0):
-                # In grams or coarser where that is exact, as small numbers make for better cuts.
-                exact = (
-                    unit
-                    for unit in (1, 10, 100, 1000)
-                    if np.allclose(kg[legs] * unit % 1 * 1.0, np.round(kg[legs] * unit % 1), 0, 1e-9)
-                )
-                unit = next(exact, _UNITS / whole)
+                unit = next((each for each in _PER_KG if _are_whole(kg[legs] * each)), _UNITS / whole)
                 load = cp_model.LinearExpr.weighted_sum(
                     [self.rides[each] for each in row[legs]],
                     np.rint(kg[legs] * unit).astype(np.int64).tolist(),
@@ -89,7 +84,12 @@ def least_value(pool: Pool, chosen: Ints, offered: Flags, effort: float, seed: i
     built.model.minimize(cp_model.LinearExpr.weighted_sum(built.rides, units))
     found, solved = built.solve(chosen, effort, seed, stop)
     bound = solved.solver.best_objective_bound / scale + pool.total(built.kept) if solved.found else 0.0
-    return Solved(found, solved.optimal, bound)
+    reached = solved.optimal and pool.total(found) <= bound + len(units) / scale
+    return Solved(found, reached, pool.total(found) if reached else bound)
+
+
+def _are_whole(numbers: Floats) -> bool:
+    return bool(np.allclose(numbers, numbers.round(), rtol=1e-13, atol=0))
 
 
 def _groups(keys: Ints) -> list[Ints]:

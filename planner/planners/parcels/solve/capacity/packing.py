@@ -14,9 +14,12 @@ from planner.planners.parcels.solve.capacity.pool import UNSERVED, Columns, Pool
 from planner.planners.parcels.solve.capacity.prices import Prices
 
 _EJECTED = 8  # in one move, at most
+_SHARE = 4  # an order is ejected only if so many like it would make the room that is lacking
 _LOOKED_AT = 24  # of the options that ride a departure, when room comes free on it
 _BURSTS = 50
-_HOT, _COLD = 0.03, 0.001  # of the value of the order that moves
+_SPARING = 0.6  # the share of the prices that the first moves pay
+_HASTE = 1.05  # where time runs out before the moves do, the cooling ends a little sooner
+_RIDER = np.dtype([("kg", "f8"), ("option", "i4"), ("order", "i4")], align=True)
 _STATE = np.dtype([("random", "u8"), ("changes", "i8"), ("change", "f8"), ("penalty", "f8")], align=True)
 
 
@@ -25,7 +28,7 @@ class Packing(NamedTuple):
     value: Floats  # by option, what a move is judged by
     priced: Floats  # by option, what makes it worth trying
     first_rider: Ints  # by slot
-    rider: Ints  # the options that ride it
+    riders: Records  # the options that ride it
     chosen: Ints  # by order
     room: Floats  # by slot
     log: Ints  # the orders that this move changed, each with what it had
@@ -36,14 +39,16 @@ class Packing(NamedTuple):
 def _packing(pool: Pool, chosen: Ints, priced: Floats, seed: int = 0) -> Packing:
     columns, state = pool.columns, np.zeros(1, _STATE)
     slot, option = pool.slots_of(np.arange(len(priced)))
-    rank = np.lexsort(((priced - pool.least(priced)[columns.order])[option], slot))
+    rank, riders = np.argsort(slot, kind="stable"), np.empty(len(slot), _RIDER)
+    riders["option"], riders["order"] = option[rank], columns.order[option[rank]]
+    riders["kg"] = columns.weight[riders["order"]]
     state["random"], state["penalty"] = seed, 10 * (columns.value.max() or 1)
     return Packing(
         columns,
         columns.value.copy(),
         priced,
         np.searchsorted(slot[rank], np.arange(len(columns.capacity) + 1)),
-        option[rank],
+        riders,
         chosen.copy(),
         columns.capacity - pool.kg(chosen),
         np.empty((8 * _EJECTED, 2), np.int64),
@@ -52,17 +57,17 @@ def _packing(pool: Pool, chosen: Ints, priced: Floats, seed: int = 0) -> Packing
     )
 
 
-def greedy(pool: Pool, prices: Prices) -> Ints:
-    """Those choose first who would lose most for each kg. The prices then fall, to fill what is left."""
-    columns, priced = pool.columns, pool.priced(prices.by_slot)
+def greedy(pool: Pool, prices: Prices, orders: Ints, chosen: Ints, tolerance: float = np.inf) -> Ints:
+    """Those choose first who would lose most for each kg. One that would lose over this share gets nothing."""
+    columns, priced = pool.columns, pool.priced(prices.by_limit)
     least = pool.least(priced)
     second = pool.least(np.where(priced > least[columns.order], priced, np.inf)).clip(max=prices.penalty)
-    orders = np.flatnonzero(np.isfinite(least))
     kg = columns.weight[orders] + 1e-9
-    orders = orders[np.lexsort((kg, (least - second)[orders] / kg))]
-    chosen, room = np.full(len(least), UNSERVED), columns.capacity.copy()
-    for share in (1, 0.9, 0.6, 0):
-        _choose(columns, columns.value + share * (priced - columns.value), orders, chosen, room)
+    orders = orders[np.lexsort((kg, (least[orders] - second[orders]) / kg))]
+    if tolerance < np.inf:
+        priced[priced > (least * (1 + tolerance)).clip(max=prices.penalty)[columns.order]] = np.inf
+    chosen = chosen.copy()
+    _choose(columns, priced, orders, chosen, columns.capacity - pool.kg(chosen))
     return chosen
 
 
@@ -76,25 +81,34 @@ def settled(pool: Pool, chosen: Ints) -> Ints:
     return chosen
 
 
-def anneal(pool: Pool, chosen: Ints, prices: Prices, moves: int, seed: int, stop: Stop) -> Ints:
-    """At first a move also pays part of the price of the room that it takes, which favours sparing it."""
-    columns, priced = pool.columns, pool.priced(prices.by_slot)
-    packing, best = _packing(pool, chosen, priced, seed), chosen
-    orders = np.flatnonzero(
-        (np.diff(columns.first_option) > 1)
-        | (chosen == UNSERVED)
-        | (pool.least(priced) > pool.least(columns.value))
-    )
-    orders = orders[np.diff(columns.first_option)[orders] > 0]
-    packing.state["penalty"] = max(packing.state["penalty"][0], prices.penalty)
-    for burst in range(_BURSTS if len(orders) else 0):
-        if stop():
+def anneal(
+    pool: Pool,
+    chosen: Ints,
+    prices: Prices,
+    orders: Ints,
+    moves: int,
+    heat: tuple[float, float],
+    stop: Stop,
+    seed: int,
+) -> Ints:
+    """At first a move also pays part of the price of the room that it takes, which favours sparing it.
+
+    The `heat` falls from its first to its second, each a share of the value of the order that moves.
+    """
+    columns, priced = pool.columns, pool.priced(prices.by_limit)
+    packing, best, merit = _packing(pool, chosen, priced, seed), chosen, pool.merit(chosen)
+    begun, done = stop.spent(), 0.0
+    for burst in range(_BURSTS):
+        if done >= 1 or stop():
             break
-        done = burst / (_BURSTS - 1)
-        packing.value[:] = columns.value + max(0.0, 0.6 - done) * (priced - columns.value)
-        _anneal(packing, orders, moves // _BURSTS, temperature(_HOT, _COLD, done))
-        best = min(best, packing.chosen.copy(), key=pool.merit)
-    return settled(pool, min(best, settled(pool, packing.chosen), key=pool.merit))
+        done = max((burst + 1) / _BURSTS, (stop.spent() - begun) / (1 - begun) * _HASTE)
+        packing.value[:] = columns.value + _SPARING * max(0.0, 1 - done / 0.7) * (priced - columns.value)
+        _anneal(
+            packing, orders.astype(np.int64, copy=False), moves // _BURSTS, temperature(*heat, min(done, 1))
+        )
+        if (now := pool.merit(packing.chosen)) < merit:
+            best, merit = packing.chosen.copy(), now
+    return min(settled(pool, best), settled(pool, packing.chosen), key=pool.merit)
 
 
 @inlined
@@ -104,7 +118,7 @@ def _book(columns: Columns, option: int, kg: float, room: Floats) -> None:
             room[columns.slot[leg]] -= kg
 
 
-@inner
+@inlined
 def _best_fitting(columns: Columns, value: Floats, order: int, held: int, room: Floats) -> int:
     """The order holds no room now. What it `held` is known to fit."""
     best = held
@@ -114,7 +128,7 @@ def _best_fitting(columns: Columns, value: Floats, order: int, held: int, room: 
             or value[option] < value[best]
             or (value[option] == value[best] and option < best)
         ):
-            fits = True
+            fits = value[option] < np.inf
             for leg in range(columns.first_slot[option], columns.first_slot[option + 1]):
                 fits &= columns.weight[order] <= room[columns.slot[leg]]
             if fits:
@@ -135,7 +149,7 @@ def _value(packing: Packing, option: int) -> float:
     return packing.state[0].penalty if option == UNSERVED else packing.value[option]
 
 
-@inner
+@inlined
 def _set(packing: Packing, order: int, option: int) -> None:
     state, held, kg = packing.state[0], packing.chosen[order], packing.columns.weight[order]
     packing.log[state.changes, 0], packing.log[state.changes, 1] = order, held
@@ -173,16 +187,20 @@ def _force(packing: Packing, order: int, option: int, ejected: int) -> int:
         while packing.room[slot] < 0:
             if step == count or ejected == _EJECTED:
                 return -1
-            rider = packing.rider[first + (start + step) % count]
-            other, step = columns.order[rider], step + 1
-            if packing.chosen[other] == rider and other != order:
+            rider = packing.riders[first + start + step - count * (start + step >= count)]
+            other, step = np.int64(rider.order), step + 1
+            if (
+                rider.kg * _SHARE >= -packing.room[slot]
+                and packing.chosen[other] == rider.option
+                and other != order
+            ):
                 _set(packing, other, UNSERVED)
                 packing.waiting[ejected] = other
                 ejected += 1
     return ejected
 
 
-@inner
+@inlined
 def _refill(packing: Packing) -> None:
     """Offer the room that the move has freed to some of those who would rather have it."""
     columns, state, chosen = packing.columns, packing.state[0], packing.chosen
@@ -194,14 +212,11 @@ def _refill(packing: Packing) -> None:
             count = packing.first_rider[slot + 1] - first
             start = below(state, count)
             for step in range(min(count, _LOOKED_AT)):
-                rider = packing.rider[first + (start + step) % count]
-                order = columns.order[rider]
-                better = packing.value[rider] < _value(packing, chosen[order])
-                if (
-                    better
-                    and columns.weight[order] <= packing.room[slot]
-                    and state.changes < len(packing.log)
-                ):
+                rider = packing.riders[first + start + step - count * (start + step >= count)]
+                order = np.int64(rider.order)
+                if rider.kg > packing.room[slot] or state.changes == len(packing.log):
+                    continue
+                if packing.value[rider.option] < _value(packing, chosen[order]):
                     _book(columns, chosen[order], -columns.weight[order], packing.room)
                     best = _best_fitting(columns, packing.value, order, chosen[order], packing.room)
                     _book(columns, chosen[order], columns.weight[order], packing.room)

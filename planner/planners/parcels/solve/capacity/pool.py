@@ -1,13 +1,15 @@
 """The itineraries found so far, as the columns of a packing problem whose rows are departures."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from planner.core.times import DAY
 from planner.planners.parcels.problem import SLACK, Floats, Ints, Problem
-from planner.planners.parcels.solve.dated.loads import Loads, add_all
+from planner.planners.parcels.solve.dated.loads import LIMITS, Loads, add_all
 from planner.planners.parcels.solve.itineraries import Itineraries, runs, sums
 
 UNSERVED = -1
@@ -53,7 +55,7 @@ class Pool:
         limited = np.flatnonzero(np.isfinite(problem.schedule.capacity)[options.service])
         loads, slot = loads.with_space(len(limited)), np.empty(len(limited), np.int32)
         add_all(loads, options.service[limited].astype(np.int64), options.departs[limited], slot)
-        loads = Loads(loads.buckets, *(each[: loads.used].copy() for each in loads[1:]))
+        loads = loads.sized(loads.used)
         columns = Columns(
             problem.orders.weight.copy(),
             np.searchsorted(options.order, np.arange(len(problem.orders.weight) + 1)),
@@ -65,12 +67,46 @@ class Pool:
         )
         return cls(problem, options, loads, columns), place
 
-    def extended(
-        self, more: Itineraries, chosen: Ints, loads: Loads | None = None
-    ) -> tuple[Self, Ints, Ints]:
+    def extended(self, more: Itineraries, chosen: Ints, loads: Loads) -> tuple[Self, Ints, Ints]:
         """The wider pool, the choice in its numbers, and the numbers of `more`."""
-        pool, place = self.of(self.problem, Itineraries.joined([self.options, more]), loads or self.loads)
+        pool, place = self.of(self.problem, Itineraries.joined([self.options, more]), loads)
         return pool, np.where(chosen == UNSERVED, UNSERVED, place[chosen]), place[len(self.options.order) :]
+
+    @cached_property
+    def limits(self) -> Floats:
+        """By slot, and then as in `loads`."""
+        limits = np.tile(np.arange(LIMITS, dtype=float), len(self.columns.capacity))
+        limits[::LIMITS] = self.columns.capacity
+        return limits
+
+    @cached_property
+    def uses(self) -> csr_array:
+        """By option, how much of each limit it takes."""
+        columns = self.columns
+        slot, option = (
+            columns.slot.astype(np.int64),
+            np.repeat(np.arange(len(columns.value)), np.diff(columns.first_slot)),
+        )
+        kg, capacity = columns.weight[columns.order[option]], columns.capacity[slot]
+        heavy, parts = np.flatnonzero(kg * LIMITS > capacity), [(kg, option, slot * LIMITS)]
+        for limit in range(1, LIMITS):
+            times = np.ceil((limit + 1) * kg[heavy] / capacity[heavy]) - 1
+            some = heavy[times > 0]
+            parts.append((times[times > 0], option[some], slot[some] * LIMITS + limit))
+        amount, *where = map(np.concatenate, zip(*parts, strict=True))
+        return csr_array((amount, tuple(where)), (len(columns.value), len(self.limits)))
+
+    def room(self, chosen: Ints) -> Floats:
+        """What is left of each limit."""
+        return self.limits - self.uses[chosen[chosen != UNSERVED]].sum(axis=0)
+
+    def fitting(self, orders: Ints, free_kg: Floats) -> Ints:
+        """Those of their options that fit."""
+        options = np.flatnonzero(np.isin(self.columns.order, orders, kind="table"))
+        slot, owner = self.slots_of(options)
+        return np.delete(
+            options, owner[self.columns.weight[self.columns.order[options]][owner] > free_kg[slot]]
+        )
 
     def slots_of(self, options: Ints) -> tuple[Ints, Ints]:
         """The slots of these options one after another, and for each its option's place among them."""
@@ -93,12 +129,7 @@ class Pool:
 
     def priced(self, price: Floats) -> Floats:
         """By option, its value and the price of its room."""
-        columns, count = self.columns, len(self.columns.value)
-        owner = np.repeat(np.arange(count), np.diff(columns.first_slot))
-        return (
-            columns.value
-            + sums(owner, self.padded(price)[columns.slot], count) * columns.weight[columns.order]
-        )
+        return self.columns.value + self.uses @ self.padded(price)
 
     def least(self, by_option: Floats) -> Floats:
         """By order; infinite for one with no option."""
@@ -107,8 +138,8 @@ class Pool:
         found[some] = np.minimum.reduceat(by_option, first[some])
         return found
 
-    def padded(self, by_slot: Floats) -> Floats:
-        return np.pad(by_slot, (0, len(self.columns.capacity) - len(by_slot)))
+    def padded(self, price: Floats) -> Floats:
+        return np.pad(price, (0, len(self.limits) - len(price)))
 
 
 def _digests(options: Itineraries) -> Ints:

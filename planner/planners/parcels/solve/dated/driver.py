@@ -105,7 +105,8 @@ def _bounds(shared: Router, target: int, group: int) -> Bounds:
 
 def _workspace(table: Timetable, labels: int) -> Workspace:
     newest = np.full(len(table.graph.stage), NONE)
-    return Workspace(np.empty(labels, LABEL), np.empty(labels, np.int64), newest, np.zeros(1, SEARCH))
+    arcs = np.empty(np.diff(table.graph.first_out).max() + 1, np.int64)
+    return Workspace(np.empty(labels, LABEL), np.empty(labels, np.int64), newest, arcs, np.zeros(1, SEARCH))
 
 
 def _found(by_order: tuple[Ints, Floats, Ints], legs: int) -> Found:

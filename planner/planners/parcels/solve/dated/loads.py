@@ -1,6 +1,8 @@
 """The load and the price of each departure that has a capacity, in a hash table that kernels can fill.
 
-A departure gets a slot when something first rides it, and keeps that number.
+A departure gets a slot when something first rides it, and keeps that number. It has several limits, each
+with a price. The first is its capacity. Limit k says that whole orders fit no more than k times into it if
+each is heavier than 1 / (k + 1) of it, which fractions of orders would evade (Fekete and Schepers' bounds).
 """
 
 from typing import Any, NamedTuple, Self
@@ -13,13 +15,15 @@ from planner.planners.parcels.problem import Floats, Ints
 from planner.planners.parcels.problem.schedule import NONE
 
 SLOT = np.dtype([("departs", "i8"), ("service", "i4"), ("next", "i4")], align=True)
+LIMITS = 6
+_NOTHING = np.zeros(0)
 
 
 class Loads(NamedTuple):
     buckets: Ints  # a power of two of them, and then the number of slots in use
     slots: NDArray[Any]
     kg: Floats
-    price: Floats  # for a kg, in units of the objective
+    price: Floats  # by slot and limit, in units of the objective
 
     @classmethod
     def empty(cls, expected: int = 1) -> Self:
@@ -32,18 +36,28 @@ class Loads(NamedTuple):
         return int(self.buckets[-1])
 
     def with_space(self, more: int) -> Self:
-        if (lacking := self.used + more - len(self.slots)) <= 0:
-            return self
-        longer = (np.concatenate([each, np.zeros(lacking + self.used // 2, each.dtype)]) for each in self[1:])
-        return type(self)(self.buckets, *longer)
+        return self if self.used + more <= len(self.slots) else self.sized(self.used * 3 // 2 + more)
 
-    def having(self, kg: Floats | None = None, price: Floats | None = None) -> Self:
+    def sized(self, count: int) -> Self:
+        slots = np.zeros(count, SLOT)
+        slots[: self.used] = self.slots[: self.used]
+        return self._replace(slots=slots).having(self.kg[:count], self.price[: count * LIMITS])
+
+    def having(self, kg: Floats = _NOTHING, price: Floats = _NOTHING) -> Self:
         """The same slots, with these values for the first of them and 0 for the rest."""
-        values = np.zeros((2, len(self.slots)))
-        for row, given in zip(values, (kg, price), strict=True):
-            if given is not None:
-                row[: len(given)] = given
-        return self._replace(kg=values[0], price=values[1])
+        count = len(self.slots)
+        return self._replace(
+            kg=np.pad(kg, (0, count - len(kg))), price=np.pad(price, (0, count * LIMITS - len(price)))
+        )
+
+
+@inlined
+def toll(loads: Loads, slot: int, kg: float, capacity: float) -> float:
+    paid = kg * loads.price[slot * LIMITS]
+    if kg * LIMITS > capacity:
+        for limit in range(1, LIMITS):
+            paid += (np.ceil((limit + 1) * kg / capacity) - 1) * loads.price[slot * LIMITS + limit]
+    return paid
 
 
 @inlined

@@ -11,12 +11,12 @@ import numpy as np
 
 from planner.core.times import DAY
 from planner.kit.heap import push
-from planner.kit.kernel import Record, inlined
+from planner.kit.kernel import Record, inlined, outlined
 from planner.planners.parcels.problem import SLACK, Flags, Floats, Ints
 from planner.planners.parcels.solve.arcs import NO_CAP, TRUNK, Graph, Records
 from planner.planners.parcels.solve.bounds import CORNERS, Bounds, cost_limit, key, stage_run, weigh
 from planner.planners.parcels.solve.dated.calendars import NO_DATE
-from planner.planners.parcels.solve.dated.loads import Loads, find
+from planner.planners.parcels.solve.dated.loads import Loads, find, toll
 from planner.planners.parcels.solve.dated.runs import (
     Runs,
     arrival,
@@ -37,6 +37,7 @@ LABEL = np.dtype(
 _AIM = [(name, "f8") for name in ("base", "scale", "rate", "kg", "limit", "best", "cheapest", "reach")]
 _STATE = ("due", "start", "target", "soonest", "winner", "made", "size", "most", "repeats")
 SEARCH = np.dtype([*_AIM, ("per_price", "f8"), *((name, "i8") for name in _STATE)], align=True)
+_LONGEST = 1 << 36  # seconds, which no itinerary takes
 
 
 class Ground(NamedTuple):
@@ -55,6 +56,7 @@ class Workspace(NamedTuple):
     labels: Records
     heap: Ints
     newest: Ints  # by state, the head of its list of labels; NONE between searches
+    shortlist: Ints  # of the arcs that leave one state
     search: Records  # one
 
 
@@ -78,30 +80,59 @@ def value_bound(ground: Ground, search: Record, state: int, cost: float, age: fl
 @inlined
 def extend(ground: Ground, work: Workspace, parent: int) -> None:
     """An arc's own figures are bounds, which spare looking up the service of all but a few."""
-    graph, corners, search, label = ground.graph, ground.bounds.corners, work.search[0], work.labels[parent]
-    state, age, spent, rate = np.int64(label.state), label.ready - search.start, label.cost, search.rate
-    per_kg, slack, limit = search.scale * search.kg, search.due - search.start, search.limit - label.toll
-    most = _dearest(corners, state, spent, float(age), rate, per_kg, limit)
-    local, steady = local_time(ground.runs, state, label.ready)
+    graph, search, label = ground.graph, work.search[0], work.labels[parent]
+    age, (local, steady) = label.ready - search.start, local_time(ground.runs, label.state, label.ready)
     clock, weekday = local % DAY, local // DAY % 7
-    for at in range(graph.first_out[state], graph.first_out[state + 1]):
+    for at in range(_shortlist(ground, work, label, clock, weekday, steady)):
+        arc = graph.leaving[work.shortlist[at]]
+        then = age + arc.seconds + steady * least_wait(arc.departs, clock, weekday)
+        value = value_bound(
+            ground, search, arc.end, label.cost + search.scale * search.kg * arc.cost, float(then)
+        )
+        if value + label.toll <= search.limit and ground.allowed[arc.rule] and search.winner != FULL:
+            _board(ground, work, parent, np.int64(arc.ride >> 1))
+
+
+@outlined
+def _shortlist(ground: Ground, work: Workspace, label: Record, clock: int, weekday: int, steady: bool) -> int:
+    """The arcs that would do if the rest were both the cheapest and the fastest.
+
+    Most of a search is this loop, so it has no branch that is hard to predict, and no power to work out:
+    seconds ** rate is at least the line `low + slope * seconds` wherever that matters.
+    """
+    graph, corners, search, shortlist = ground.graph, ground.bounds.corners, work.search[0], work.shortlist
+    state, age, spent, rate = np.int64(label.state), label.ready - search.start, label.cost, search.rate
+    per_kg, limit = search.scale * search.kg, (search.limit - label.toll) * (1 + 1e-9)
+    most, count = _dearest(corners, state, spent, float(age), rate, per_kg, limit), np.uint64(0)
+    first, least = max(age + corners[state, CORNERS - 1, 1] - 1, 0.0), spent + per_kg * corners[state, 0, 0]
+    last = float(min(search.due - search.start, _LONGEST))
+    if least > 0 and rate > 0:
+        last = min(last, _unweigh(limit / least, rate) * (1 + 1e-9) + 1)
+    if rate <= 1:
+        slope = (weigh(last, rate) - weigh(first, rate)) / max(last - first, 1.0)
+    else:
+        slope = rate * weigh(first, rate - 1)
+    low = weigh(first, rate) - slope * first
+    for at in range(np.uint64(graph.first_out[state]), np.uint64(graph.first_out[state + 1])):
         arc = graph.leaving[at]
         if arc.cost > most:
             break
-        head = np.int64(arc.end)
-        if arc.cost + corners[head, 0, 0] > most:
-            continue
-        then = age + arc.seconds + steady * least_wait(arc.departs, clock, weekday)
-        cost, earliest = spent + per_kg * arc.cost, then + corners[head, CORNERS - 1, 1]
-        if earliest > slack or (cost + per_kg * corners[head, 0, 0]) * weigh(earliest, rate) > limit:
-            continue
-        if ground.allowed[arc.rule] and value_bound(ground, search, head, cost, float(then)) <= limit:
-            _board(ground, work, parent, np.int64(arc.ride >> 1))
-            if search.winner == FULL:
-                break
-            if search.limit - label.toll < limit:
-                limit = search.limit - label.toll
-                most = _dearest(corners, state, spent, float(age), rate, per_kg, limit)
+        head = np.uint32(arc.end)
+        earliest = (
+            age
+            + arc.seconds
+            + steady * least_wait(arc.departs, clock, weekday)
+            + corners[head, CORNERS - 1, 1]
+        )
+        value = (spent + per_kg * (arc.cost + corners[head, 0, 0])) * (low + slope * earliest)
+        shortlist[count] = at
+        count += np.uint64((earliest <= last) & (value <= limit))
+    return np.int64(count)
+
+
+@inlined
+def _unweigh(factor: float, rate: float) -> float:
+    return factor * factor if rate == 0.5 else factor if rate == 1 else factor ** (1 / rate)
 
 
 @inlined
@@ -147,7 +178,7 @@ def _ride(ground: Ground, work: Workspace, parent: int, first: int, date: int) -
     graph, runs, bounds, loads = ground.graph, ground.runs, ground.bounds, ground.loads
     search, label, row = work.search[0], work.labels[parent], first
     state, run, legs = np.int64(label.state), np.int64(label.run), label.legs + (ground.max_legs < NO_CAP)
-    price, minimum, toll, rows, arrives, contested = 0.0, 0.0, label.toll, 0, label.ready, False
+    price, minimum, paid, rows, arrives, contested = 0.0, 0.0, label.toll, 0, label.ready, False
     while row != NONE:
         service = runs.services[row]
         departs, head = departure(runs, service, date), np.int64(service.head)
@@ -174,8 +205,8 @@ def _ride(ground: Ground, work: Workspace, parent: int, first: int, date: int) -
         if slot != NONE:
             if loads.kg[slot] + search.kg > service.capacity * SLACK:
                 return True
-            toll += loads.price[slot] * search.per_price
-            contested |= toll > label.toll
+            paid += toll(loads, slot, search.kg, service.capacity * SLACK) * search.per_price
+            contested |= paid > label.toll
         rows += 1
         to_go = min(bounds.legs[state], 1) if runs.has_trips else bounds.legs[state]
         if service.drops_off and legs + max(to_go, state != search.target) <= ground.max_legs:
@@ -183,7 +214,7 @@ def _ride(ground: Ground, work: Workspace, parent: int, first: int, date: int) -
                 search.winner = FULL
                 return False
             new = work.labels[search.made]
-            new.cost, new.toll, new.ready = cost, toll, arrives + runs.transfer[service.head]
+            new.cost, new.toll, new.ready = cost, paid, arrives + runs.transfer[service.head]
             new.state, new.parent, new.legs, new.run = state, parent, legs, run
             new.service, new.rows, new.date = first, rows, date
             _offer(ground, work)

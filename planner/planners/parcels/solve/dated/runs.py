@@ -79,8 +79,8 @@ def least_wait(departs: int, clock: int, weekday: int) -> int:
     """For an arc's `departs`. Its week is repeated, so that a shift turns it to begin on any day."""
     wait = (departs >> 7) - clock
     missed = np.int64(wait < 0)
-    weeks = (departs & EVERY_DAY) * 0x4081 >> weekday + missed
-    return 0 if departs == NONE else wait + (missed + _FIRST_BIT[weeks & EVERY_DAY]) * DAY
+    weeks = np.uint64((departs & EVERY_DAY) * 0x4081) >> np.uint64(weekday + missed)
+    return (departs != NONE) * (wait + (missed + _FIRST_BIT[weeks & np.uint64(EVERY_DAY)]) * DAY)
 
 
 @inlined

@@ -58,7 +58,7 @@ def route(
     for order in range(span[0], span[1]):
         query, before = queries[order], (found.written[0], found.written[1])
         search.kg, search.target, search.start = query.kg, task.target, query.placed + task.transfer
-        search.per_price, search.repeats = query.kg * DAY**query.rate, task.repeats
+        search.per_price, search.repeats = DAY**query.rate, task.repeats
         search.most = query.labels if task.repeats else len(work.labels)
         if task.repeats:
             status = _list(ground, task, queries, order, work, found)

@@ -25,7 +25,7 @@ _LABELS = 40  # for each itinerary that it may keep
 class Searched(NamedTuple):
     itineraries: Itineraries
     reach: Floats  # by order of the problem, after a listing
-    whole: bool  # no order was left out for want of time
+    searched: Ints  # the orders, but for those that there was no time for
 
 
 class Generator:
@@ -52,12 +52,15 @@ class Generator:
             if answer:
                 reach[part.order] = answer.reach / self.units[part.order]
                 found.append(answer.itineraries)
-        return Searched(Itineraries.joined(found), reach, all(answers))
+        done = (part.order for part, answer in zip(parts, answers, strict=True) if answer)
+        return Searched(Itineraries.joined(found), reach, np.concatenate([orders[:0], *done]))
 
-    def book(self, orders: Ints, loads: Loads, late: bool = False) -> tuple[Itineraries, Loads]:
+    def book(
+        self, orders: Ints, loads: Loads, late: bool = False, ceiling: float = np.inf
+    ) -> tuple[Itineraries, Loads]:
         """One after another, each takes its best in the room that is left; or if `late` its earliest."""
         found, task = [Itineraries.staying(orders[:0])], Task(0, 0, fastest=late, allow_late=late, book=True)
-        for part in pieces(self.problem, self.router.table, orders, None):
+        for part in pieces(self.problem, self.router.table, orders, ceiling * self.units):
             answer = driver.search(self.router._replace(loads=loads, task=task), (part, None, None))
             found.append(answer.itineraries)
             loads = answer.loads
