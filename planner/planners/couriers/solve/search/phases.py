@@ -56,7 +56,7 @@ PAIRS = Phases(
         0.4,
         0.05,
         prize=2.0,
-        growth=0.003,
+        growth=0.02,
         memory=0.7,
         tours=4,
         string=10,

@@ -22,6 +22,7 @@ _RESUMED = 0.3  # the temperature at which serving goes on after other aims
 _MOST_CYCLES, _MOST_POOLS = 12, 8
 SHRINKING = 0.35  # the share of the time left that a try to save one more courier may take
 RECOMBINED = 300  # the most deliveries whose routes are recombined
+_LONG_ROUTE = 12  # deliveries. Longer routes, met in different plans, seldom fit together
 CYCLE = (1.5, 150_000)  # the least seconds, or moves, from one recombination to the next
 POOL_SIZE = 1 << 16  # routes for each thread
 
@@ -89,7 +90,8 @@ class Schedule:
         cycles = int(min(_MOST_CYCLES, budget * (until - self.spent)))
         # With single stops, annealing makes better use of the time that the linear programmes take.
         suited = model.flags["pairs"] and len(model.deliveries) <= RECOMBINED and not model.data.busy.any()
-        if cycles < 2 or not suited or reached():
+        served = len(model.deliveries) - model.missing(annealer.best)
+        if cycles < 2 or not suited or served > _LONG_ROUTE * in_use(annealer.best).sum() or reached():
             self.anneal(phase, self.weights, [annealer.best], until, reached)
             return
         worth = model.by_last_stop(
