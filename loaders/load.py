@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 
 from planner.core.errors import InputError
+from planner.core.layout import IMPLIED
 from planner.core.progress import Progress
 from planner.loaders.faults import Faults, listed, quoted
 from planner.loaders.headers import others
 from planner.loaders.read.gather import SourceReader
 from planner.loaders.spec import Hints, Loaded, Schema, Source, Stored, Table
-from planner.loaders.tables import clock, joined, labels, positions, references, times
+from planner.loaders.tables import clock, joined, labels, positions, readings, references, times
 from planner.loaders.tables.joined import Joined
 from planner.loaders.tables.plain import Plain
 
@@ -28,15 +29,17 @@ def read(
     stored = stored._replace(table=cache(stored.table))
     declared = [table for schema in schemas for table in schema.tables]
     faults = Faults()
-    found = SourceReader(declared, hints, faults, progress, stored.plain)
+    found = SourceReader(declared, hints, faults, progress, stored)
     found.read(sources)
     if not found.parts and not faults.count:
         names = ", ".join(sorted(found.tables))
         raise InputError(f"There is nothing to load. Name each file or sheet for its table: {names}.")
-    day, zone = times.settle(found.parts, hints, hints.timezone or stored.timezone, progress)
+    day, zone = times.settle(found.parts, hints, hints.timezone or stored.timezone, progress, stored.day)
+    if stored.keeping:
+        stored = stored.keeping({part.table.name for part in found.parts}, day)
     plain = Plain([layout for schema in schemas for layout in schema.layouts], stored, progress)
     read = _join(found, plain, stored, progress)
-    implied = _check(read, declared, found.broken, stored, plain, progress)
+    implied = _check(read, declared, found, stored, plain, progress)
     faults.refuse()
     labels.unify(list(read.values()), progress)
     if not read:
@@ -44,7 +47,10 @@ def read(
             f"There is nothing to load: no row stands under the header of {found.parts[0].sheet.place}."
         )
 
-    tables = {name: each.frame for name, each in read.items()} | implied
+    tables = {name: each.frame for name, each in read.items()}
+    for name, more in implied.items():
+        tables[name] = pd.concat([tables[name], more], ignore_index=True) if name in tables else more
+    listed_tables = frozenset(read.keys() - (found.partial - stored.declared))
     rows = {name: len(frame) for name, frame in tables.items()}
     load = _Load(tables, found.defaults, day, read, stored, plain, faults, progress)
     for schema in schemas:
@@ -53,7 +59,22 @@ def read(
         finally:  # what goes wrong after a hook has found a fault is likely that fault's doing
             faults.refuse()
     filled = {name: frame for name, frame in load.tables.items() if len(frame)}
-    return Loaded(filled, day, load.defaults, rows, frozenset(read), zone, plain.kept)
+    for table in declared:
+        if table.implied and table.name in filled.keys() & (listed_tables | stored.declared):
+            made = np.arange(len(filled[table.name])) >= rows.get(table.name, 0)
+            filled[table.name] = filled[table.name].assign(**{IMPLIED: pd.array(made, "boolean") | pd.NA})
+    understood = [readings.of_part(part) for part in found.parts], readings.ignored(found.parts)
+    return Loaded(
+        filled,
+        day,
+        load.defaults,
+        rows,
+        listed_tables,
+        zone,
+        plain.kept,
+        *understood,
+        *readings.dates(found.parts),
+    )
 
 
 def _check_hints(hints: Hints, stored: Stored) -> None:
@@ -90,7 +111,7 @@ def _join(found: SourceReader, plain: Plain, stored: Stored, progress: Progress)
 def _check(
     read: dict[str, Joined],
     declared: Sequence[Table],
-    broken: set[str],
+    found: SourceReader,
     stored: Stored,
     plain: Plain,
     progress: Progress,
@@ -105,11 +126,13 @@ def _check(
 
     implied = {}
     for table in declared:
-        if table.name in broken:
+        if table.name in found.broken:
             continue  # every reference to it would fail, for the one cause
-        if not table.implied or table.name in read or table.name in stored.declared:
-            references.resolve(read, table, held, plain)
-        elif ids := references.imply(read, table, held, progress):
+        partial = table.name in found.partial - stored.declared
+        whole = not table.implied or table.name in read or table.name in stored.declared
+        if whole:
+            references.resolve(read, table, held, plain, partial)
+        if (partial or not whole) and (ids := references.imply(read, table, held, progress)):
             implied[table.name] = joined.frame(table, {table.key.name: ids}, len(ids))
     positions.check(list(read.values()), progress)
     for name, each in read.items():
@@ -133,6 +156,9 @@ class _Load:
 
     def stored(self, table: str) -> pd.DataFrame:
         return self._stored.table(table).copy(deep=False)
+
+    def replaced(self, table: str) -> pd.DataFrame | None:
+        return self._stored.replaced(table) if self._stored.replaced else None
 
     def fault(self, table: str, rows: pd.Series, column: str, expected: str) -> None:
         marked = rows.index[rows.to_numpy(bool, na_value=False)].to_numpy(np.int64)

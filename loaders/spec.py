@@ -1,6 +1,6 @@
 """How a planner declares the tables that users give it."""
 
-from collections.abc import Callable, Mapping, Set
+from collections.abc import Callable, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from datetime import date
 from enum import Enum, auto
@@ -89,7 +89,10 @@ class Load(Protocol):
     day: date
 
     def stored(self, table: str) -> pd.DataFrame:
-        """What the network holds already, in its layout's columns: empty, except with --add."""
+        """What the network holds already, in its layout's columns: empty, except with --add or --update."""
+
+    def replaced(self, table: str) -> pd.DataFrame | None:
+        """With --update, what the network held before it."""
 
     def fault(self, table: str, rows: pd.Series, column: str, expected: str) -> None:
         """Refuse the load, naming each row where `rows`, a mask on the table as it was read, is true."""
@@ -130,6 +133,8 @@ Source = Path | Mapping[str, pd.DataFrame]
 class Hints:
     """What the user says about the files, where the files cannot say it themselves."""
 
+    tables: tuple[str, ...] = field(default=(), kw_only=True)  # each OURS=THEIRS, for a sheet or a file
+    reused: frozenset[str] = field(default=frozenset(), kw_only=True)  # those pairs that an earlier load gave
     day: date | None = None
     dates: str | None = None  # "dmy" or "mdy"
     decimal: str | None = None  # "." or ","
@@ -150,6 +155,21 @@ class Stored(NamedTuple):
     declared: frozenset[str]  # those of them that came as a table, and were not just implied
     timezone: str | None
     plain: Callable[[str], Set[str]] = lambda table: frozenset()  # own properties with the names of rules
+    keeping: "Callable[[Set[str], date], Stored] | None" = (
+        None  # with --update: without these tables, on that day
+    )
+    replaced: Callable[[str], pd.DataFrame] | None = None  # and then, the tables as they were
+    day: date | None = None  # with --update, the day unless the load gives another
+
+
+class Reading(NamedTuple):
+    """What was understood of one file or sheet."""
+
+    table: str
+    source: str
+    rows: int
+    columns: list[tuple[str, str, str]]  # each header, with our column and the unit that it was read in
+    unused: list[str]
 
 
 class Loaded(NamedTuple):
@@ -160,3 +180,7 @@ class Loaded(NamedTuple):
     declared: frozenset[str]
     timezone: str | None  # the wall clock, if times with an offset were converted to one
     plain: Mapping[str, Set[str]] = {}  # by table, own properties with the names of rules
+    readings: Sequence[Reading] = ()
+    ignored: Mapping[str, list[str]] = {}  # by table, the unused headers that look like rules
+    undated: Mapping[str, bool] = {}  # each TABLE.COLUMN with times that have no date: whether none has
+    dated: frozenset[str] = frozenset()  # and each with times that have one

@@ -4,9 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
+
 from planner import registry
 from planner.core import frames
 from planner.core.errors import InputError, PlannerError
+from planner.core.layout import IMPLIED, OWN
 from planner.core.network import Network
 from planner.core.progress import Progress
 from planner.core.protocol import Kind
@@ -27,10 +30,39 @@ def read_sources(
 
 def network(sources: Sequence[Source], hints: Hints | None = None) -> Network:
     """The network as the graph would give it back after a load."""
-    loaded = read_sources(sources, hints or Hints(), Progress())
+    return as_network(read_sources(sources, hints or Hints(), Progress()))
+
+
+def as_network(loaded: Loaded) -> Network:
     layouts = registry.layouts()
     tables = {name: frames.conform(layout, loaded.tables.get(name)) for name, layout in layouts.items()}
     return Network("tables", loaded.day, tables, loaded.defaults)
+
+
+def own_columns(kind: Kind, loaded: Loaded) -> dict[str, pd.DataFrame]:
+    """As `Planned.own`."""
+    found = {}
+    for table in (each for each in kind.reads if each in loaded.tables):
+        rows, layout = loaded.tables[table], registry.layouts()[table]
+        ours = frames.dtypes(frames.widened(layout, map(str, rows)))
+        names = [
+            name
+            for name in map(str, rows)
+            if name not in ours and name != IMPLIED and frames.is_filled(rows[name])
+        ]
+        own = rows[names].rename(columns=lambda name: name.removeprefix(OWN)).sort_index(axis=1)
+        if names:
+            found[table] = own.set_axis(pd.Index(rows[layout.key]))
+    return found
+
+
+def unused_rules(kind: Kind, ignored: Mapping[str, Sequence[str]]) -> dict[str, Sequence[str]]:
+    """Those of the input tables that go into what this planner reads."""
+    read = set(kind.reads)
+    for schema in registry.schemas():
+        if read & {layout.table for layout in schema.layouts}:
+            read |= {table.name for table in schema.tables} - registry.layouts().keys()
+    return {table: headers for table, headers in ignored.items() if table in read}
 
 
 def problem(kind: Kind, network: Network, options: Any, earlier: Mapping[str, Earlier] | None = None) -> Any:

@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.core.progress import Progress
 from planner.loaders.cells import columns as readers
-from planner.loaders.cells import numbers, quantities
+from planner.loaders.cells import numbers, quantities, unused
 from planner.loaders.cells.columns import Read
 from planner.loaders.cells.numbers import Numbers
 from planner.loaders.faults import Faults, Mask, plain, quoted
@@ -29,6 +29,10 @@ class Part:
     times: dict[str, Read] = field(default_factory=dict)  # these wait for the network's day and wall clock
     others: dict[str, Cells] = field(default_factory=dict)  # the user's own columns
     unread: dict[str, str] = field(default_factory=dict)  # ours that stay plain properties, and why
+    meanings: dict[str, Meaning] = field(default_factory=dict)  # by our name
+    qualifiers: dict[str, str] = field(default_factory=dict)  # of `others`, what each says of one of ours
+    rule_like: list[str] = field(default_factory=list)  # of `others`
+    plain: list[str] = field(default_factory=list)  # the headers of ours that were kept as plain properties
     mark: str | None = None  # the decimal mark
 
     def fault(self, rows: Mask, column: str, expected: str, hint: Callable[[int], str] | None = None) -> None:
@@ -68,12 +72,21 @@ def read(
     matched = glossary.match(header)
     part = Part(glossary.table, sheet, faults, np.zeros(len(sheet.rows), bool))
     part.cells = {name: (header[at], columns[at]) for name, (at, _) in matched.found.items()}
+    part.meanings = {name: meaning for name, (_, meaning) in matched.found.items()}
     for name in glossary.match(sorted(held)).found.keys() & matched.found.keys():
-        part.unread[name] = "the network holds it as one. To switch it on, load all the files with --replace"
+        if part.meanings[name].column.since or part.cells[name][0] in held:
+            part.unread[name] = (
+                "the network holds it as one. To switch it on, load the table with --update or --replace"
+            )
+    if (ids := part.meanings.get(glossary.table.key.name)) and ids.column.since and not ids.column.required:
+        cells = part.cells[ids.column.name][1]
+        if len(np.unique(cells.codes)) < len(cells.codes):
+            part.unread[ids.column.name] = "its cells repeat, so they are no ids"
     meanings = [each for _, each in sorted(matched.found.values()) if each.column.name not in part.unread]
-    _keep_others(part, glossary, matched, progress)
+    _keep_others(part, matched)
     for meaning in meanings:
         _complete(part, meaning, progress)
+    _warn_of_others(part, glossary, matched, progress)
     _read_cells(part, meanings, hints, progress)
     return part
 
@@ -87,13 +100,15 @@ def _complete(part: Part, meaning: Meaning, progress: Progress) -> None:
         units := qualifiers.unit_of(header, quantities.units(meaning), part.others)
     ):
         part.cells[name] = header, qualifiers.with_units(cells, part.others[units])
+        part.qualifiers[units] = f"the unit of {shown(meaning.column)}"
         progress.note(f"{place}: its units are those in {quoted(units)}.")
     elif (
         cell in (Cell.MOMENT, Cell.WINDOWS)
         and (dated := qualifiers.date_headers(part.others))
         and qualifiers.undated(cells)
     ):
-        if dates := qualifiers.date_of(header, part.others):
+        if dates := qualifiers.date_of(header, part.others, past=name == "placed"):
+            part.qualifiers[dates] = "the date of its row's times"
             part.cells[name] = header, qualifiers.with_dates(cells, part.others[dates])
             progress.note(f"{place}: its dates are those in {quoted(dates)}.")
         else:
@@ -132,7 +147,7 @@ def _read_cells(part: Part, meanings: list[Meaning], hints: Hints, progress: Pro
             found = readers.read_texts(cells, column)
             if warning := readers.text_warning(cells, column):
                 progress.warn(f"{part.sheet.place}, column {plain(header)}: {warning}")
-        if column.since and readers.is_unreadable(found):
+        if column.since and not column.required and readers.is_unreadable(found):
             first = int((~found.empty)[cells.codes].argmax())
             wanted = next(expected for wrong, expected in found.wrong if wrong[cells.codes[first]])
             part.unread[column.name] = (
@@ -174,10 +189,8 @@ def _lacks_unit(part: Part, meaning: Meaning) -> bool:
         return False
     name = shown(meaning.column)
     other = name.replace("minutes", "seconds") if meaning.column.cell is Cell.SECONDS else f"{name[:-1]}km"
-    why = (
-        f"its numbers have no unit. Rename it {name} or {other}, or give --column {name}={check.word(header)}"
-    )
-    if meaning.column.since:
+    why = f"its numbers have no unit. Rename it {name} or {other}, or give {unused.flag(name, header)}"
+    if meaning.column.since and not meaning.column.required:
         part.unread[meaning.column.name] = why
     else:
         part.faults.add(f"{part.sheet.place}, column {plain(header)}", f"{why}.")
@@ -185,20 +198,18 @@ def _lacks_unit(part: Part, meaning: Meaning) -> bool:
     return True
 
 
-def _keep_others(part: Part, glossary: Glossary, matched: Matched, progress: Progress) -> None:
+def _keep_others(part: Part, matched: Matched) -> None:
     taken = {at for at, _ in matched.found.values()}
     for at, header in enumerate(part.sheet.header or []):
-        if not header or at in taken:
-            continue
-        if (meaning := glossary.meaning(header)) and meaning.column.since:
-            progress.warn(
-                f"{part.sheet.place}: the column {quoted(header)} is kept, but no planner reads it, "
-                f"since {quoted(part.cells[meaning.column.name][0])} gives {shown(meaning.column)}."
-            )
-        elif near := glossary.misspelt(header, matched):
-            progress.warn(
-                f"{part.sheet.place}: the column {quoted(header)} is kept, but no planner reads it. "
-                f"If it is {shown(near)}, rename it or give --column {shown(near)}={check.word(header)}."
-            )
-        name = header if header not in part.others else f"{header} (column {at + 1})"
-        part.others[name] = part.sheet.columns[at]
+        if header and at not in taken:
+            name = header if header not in part.others else f"{header} (column {at + 1})"
+            part.others[name] = part.sheet.columns[at]
+
+
+def _warn_of_others(part: Part, glossary: Glossary, matched: Matched, progress: Progress) -> None:
+    for header, cells in part.others.items():
+        if header not in part.qualifiers:
+            warning, is_rule = unused.judge(glossary, matched, part.cells, header, cells)
+            part.rule_like += [header] * is_rule
+            if warning:
+                progress.warn(f"{part.sheet.place}: the column {quoted(header)} {warning}")

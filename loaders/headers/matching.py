@@ -11,7 +11,7 @@ from typing import NamedTuple
 from planner.core.errors import InputError
 from planner.loaders import limits
 from planner.loaders.faults import quoted
-from planner.loaders.headers import vocabulary
+from planner.loaders.headers import everyday, vocabulary
 from planner.loaders.headers.vocabulary import key
 from planner.loaders.spec import Cell, Column, Table
 
@@ -28,6 +28,7 @@ class Rank(IntEnum):
     SYNONYM = 2
     COMMON = 3
     UNITLESS = 4
+    EVERYDAY = 5
 
 
 class Meaning(NamedTuple):
@@ -76,6 +77,10 @@ class Glossary:
         )
         for written, meaning in spellings:
             self.meanings.setdefault(key(written), meaning)
+        usual = everyday.HEADERS.get(table.name, {})
+        for column in self.columns:
+            for written, meaning in _everyday(column, usual.get(column.name, ())):
+                self.meanings.setdefault(key(written), meaning)
 
     def meaning(self, header: str) -> Meaning | None:
         if key(header) in self.meanings or not self.table.families:
@@ -85,11 +90,14 @@ class Glossary:
         family = next((each for each in self.table.families if name.startswith(each.name)), None)
         return Meaning(replace(family, name=name), Rank.EXACT) if family else None
 
-    def taking(self, header: str, column: str) -> "Glossary":
+    def taking(self, header: str, column: str, everyday: bool = False) -> "Glossary":
         """One in which this header is another word for `column`."""
-        other = copy(self)
-        meant = next(each for each in self.columns if each.name == column)
-        other.meanings = self.meanings | {key(header): Meaning(meant, Rank.SYNONYM)}
+        other, meant = copy(self), self.meaning(column)
+        assert meant
+        meaning = (
+            Meaning(_recent(meant.column), Rank.EVERYDAY) if everyday else Meaning(meant.column, Rank.SYNONYM)
+        )
+        other.meanings = self.meanings | {key(header): meaning}
         return other
 
     def match(self, header: Sequence[str]) -> Matched:
@@ -180,6 +188,19 @@ def _spellings(table: Table, column: Column) -> Iterator[tuple[str, Meaning]]:
     yield column.name, Meaning(column, Rank.EXACT)
     yield from ((each, Meaning(column, Rank.SYNONYM)) for each in own)
     yield from ((each, Meaning(column, Rank.COMMON)) for each in common)
+
+
+def _everyday(column: Column, headers: Sequence[str]) -> Iterator[tuple[str, Meaning]]:
+    units = UNITS.get(column.cell) or column.units or _OTHER_UNITS.get(column.name.rpartition("_")[2], {})
+    column = _recent(column)
+    for header in headers:
+        yield header, Meaning(column, Rank.EVERYDAY, None if column.cell in UNITS else 1)
+        for unit, factor in units.items() if "per" not in column.name.split("_") else ():
+            yield f"{header} {unit}", Meaning(column, Rank.EVERYDAY, factor)
+
+
+def _recent(column: Column) -> Column:
+    return replace(column, since=max(column.since, everyday.SINCE))
 
 
 def _common(name: str) -> list[str]:

@@ -18,7 +18,6 @@ from planner.loaders.headers import matching
 from planner.loaders.read.sheet import Cells, concatenate, constant, matches
 from planner.loaders.spec import Table
 
-_NAMED = 20
 _ALWAYS_TAKEN = ("id", "network", "position", "duration")
 # Nothing is lost: no leading zero or plus sign, and no more digits than the type holds.
 _WHOLE = r"^(0|-?[1-9]\d{0,17})$"
@@ -51,9 +50,6 @@ def join(parts: Sequence[Part], taken: set[str], progress: Progress) -> dict[str
                 f"{given[header]}: the column {quoted(header)} is kept as {quoted(name)}, a free name."
             )
         columns[name] = typed(parts, [part.others.get(header) for part in parts])
-    if columns:
-        names = ", ".join(map(quoted, list(columns)[:_NAMED])) + " and others" * (len(columns) > _NAMED)
-        progress.note(f"Kept as plain properties of the {parts[0].table.name}: {names}.")
     return columns
 
 

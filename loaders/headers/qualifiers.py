@@ -13,6 +13,7 @@ from planner.loaders.read import sheet
 from planner.loaders.read.sheet import Cells
 
 _SPACE = pa.scalar(" ", sheet.TEXT)
+_OF_THE_WORK = ("delivery", "job", "trip", "travel", "visit", "service", "shift", "pickup")
 _UNDATED = r"^\D{0,3}\d{1,2}([:：h时点]| ?[aApP])"
 
 
@@ -21,14 +22,17 @@ def undated(times: Cells) -> bool:
 
 
 def date_headers(others: Mapping[str, Cells]) -> list[str]:
-    return [each for each in others if re.search(r"\b(date|datum)\b|日期", _spaced(each))]
+    return [each for each in others if re.search(r"\b(date|datum)\b|日期", vocabulary.spaced(each))]
 
 
-def date_of(time_header: str, others: Mapping[str, Cells]) -> str | None:
-    """`Order date` goes with `Order time`, and a plain `Date` with every time of its row."""
+def date_of(time_header: str, others: Mapping[str, Cells], past: bool) -> str | None:
+    """`Order date` goes with `Order time`, and a plain `Date` or `Delivery date` with every time of its row.
+
+    A time that is `past`, as when an order was placed, is not on the day of the work.
+    """
     stem = re.sub("time|时间", "", key(time_header))
     stems = {re.sub("date|datum|日期", "", key(each)): each for each in date_headers(others)}
-    return stems.get(stem) or stems.get("")
+    return next((stems[each] for each in (stem, "", *_OF_THE_WORK * (not past)) if each in stems), None)
 
 
 def with_dates(times: Cells, dates: Cells) -> Cells:
@@ -59,8 +63,4 @@ def with_units(numbers: Cells, units: Cells) -> Cells:
 
 
 def _names_unit(header: str) -> bool:
-    return bool(vocabulary.UNITS.keys() & set(_spaced(header).split()))
-
-
-def _spaced(header: str) -> str:
-    return " ".join(vocabulary.words(header)).casefold()
+    return bool(vocabulary.UNITS.keys() & set(vocabulary.spaced(header).split()))

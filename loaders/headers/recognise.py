@@ -1,7 +1,7 @@
 """Which table a sheet holds, and in which row its header stands."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -22,6 +22,12 @@ class Recognised(NamedTuple):
     glossary: Glossary
     sheet: Sheet  # with its header, and only the rows below it
     by_header: bool
+    by_name: bool = False  # by one of its table's own names
+    told: bool = False
+
+    @property
+    def matched(self) -> Matched:
+        return self.glossary.match([*(self.sheet.header or []), *self.sheet.given])
 
 
 class _Fit(NamedTuple):
@@ -58,16 +64,35 @@ def recognise(sheet: Sheet, glossaries: Sequence[Glossary]) -> Recognised | None
         # A workbook named for a table may hold notes and other tables too.
         if at and (not _plausible(best) or (by_header and by_header[0].first_score > best.first_score)):
             continue
-        return _cut(sheet, best, mode, by_header=False)
+        return _cut(sheet, best, mode, by_header=False)._replace(by_name=True)
     if len(by_header) > 1:
         names = [fit.glossary.table.name for fit in by_header]
         raise Unreadable(
             f"its header fits {listed(names)} alike. Name the file or sheet for the one that it is, "
-            f"as {names[0]}.csv."
+            f"as {names[0]}.csv, or give --table {names[0]}={plain(sheet.names[0])}."
         )
     if not by_header:
         return None
     return _cut(sheet, by_header[0], mode, not _mentioned(by_header[0].glossary.table, sheet.names))
+
+
+def read_as(sheet: Sheet, glossaries: Sequence[Glossary], table: str) -> Recognised:
+    headers, mode = _headers(sheet), _mode(sheet.names)
+    fits = [_fit(each, headers, mode is not None) for each in glossaries if each.table.name == table]
+    return _cut(sheet, max(fits, key=lambda fit: fit.score), mode, by_header=False)
+
+
+def score(matched: Matched) -> float:
+    return sum(_weight(meaning) for _, meaning in matched.found.values())
+
+
+def mentions(name: str, nouns: Iterable[str]) -> bool:
+    """As `TableA-Orders` and `travel times (2)` do."""
+    words = [word.casefold() for word in vocabulary.words(name)]
+    phrases = words + [first + second for first, second in pairwise(words)]
+    return not {form for each in nouns for form in (each, singular(key(each)))}.isdisjoint(
+        map(singular, phrases)
+    )
 
 
 def lacking(sheet: Sheet, glossaries: Sequence[Glossary]) -> str | None:
@@ -102,10 +127,10 @@ def _fit(glossary: Glossary, headers: list[tuple[int, list[str]]], has_mode: boo
         matched = glossary.match(header)
         if has_mode and _takes_mode(glossary.table, matched) and matched.found:
             matched = glossary.match([*header, "mode"])
-        score = sum(_weight(meaning) for _, meaning in matched.found.values())
+        known = score(matched)
         # A title such as "Order" names one column, and no more than that makes a header only if it is alone.
-        if width and (score > best.score or (best.width == 1 < width and score == best.score)):
-            best = _Fit(score, glossary, row, matched, width)
+        if width and (known > best.score or (best.width == 1 < width and known == best.score)):
+            best = _Fit(known, glossary, row, matched, width)
     return best
 
 
@@ -147,13 +172,7 @@ def _names(table: Table) -> set[str]:
 
 
 def _mentioned(table: Table, names: Sequence[str]) -> bool:
-    """As in `TableA-Orders` and `travel times (2)`."""
-    for name in names:
-        words = [word.casefold() for word in vocabulary.words(name)]
-        phrases = words + [first + second for first, second in pairwise(words)]
-        if _names(table) & set(map(singular, phrases)):
-            return True
-    return False
+    return any(mentions(name, _names(table)) for name in names)
 
 
 def _mode(names: Sequence[str]) -> str | None:

@@ -99,6 +99,10 @@ def words(text: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", spaced)
 
 
+def spaced(text: str) -> str:
+    return " ".join(words(text[:200])).casefold()
+
+
 @lru_cache(20_000)
 def key(text: str) -> str:
     """The same for `Cost per kg`, `COST_PER_KG`, `costPerKg` and `cost/kg`."""

@@ -1,7 +1,7 @@
 """From the sources to the parts of tables that they hold."""
 
 import tempfile
-from collections.abc import Callable, Sequence, Set
+from collections.abc import Sequence
 from pathlib import Path
 from types import ModuleType
 
@@ -11,13 +11,14 @@ from planner.loaders.cells import parts
 from planner.loaders.cells.parts import Part
 from planner.loaders.faults import Faults, Unreadable, plain, quoted
 from planner.loaders.formats import double11, osm, road_tables, square
-from planner.loaders.headers import matching, recognise
+from planner.loaders.headers import addresses, choice, context, crews, matching, recognise
 from planner.loaders.headers.matching import Glossary
+from planner.loaders.headers.recognise import Recognised
 from planner.loaders.headers.vocabulary import key
 from planner.loaders.read import files, records
 from planner.loaders.read.files import File
 from planner.loaders.read.sheet import Sheet
-from planner.loaders.spec import Converted, Hints, Source, Table
+from planner.loaders.spec import Converted, Hints, Source, Stored, Table
 
 
 class SourceReader:
@@ -27,13 +28,19 @@ class SourceReader:
         hints: Hints,
         faults: Faults,
         progress: Progress,
-        held_plain: Callable[[str], Set[str]],
+        stored: Stored,
     ) -> None:
-        self.held_plain = held_plain
+        self.stored = stored
         self.hints, self.faults, self.progress = hints, faults, progress
         self.tables = {table.name: table for table in tables}
         self.glossaries = double11.extend([Glossary(table) for table in tables])
-        self.unseen = matching.add_user_headers(self.glossaries, hints.columns)
+        theirs = matching.add_user_headers(self.glossaries, hints.columns)
+        self.unseen = [
+            each for each, pair in zip(theirs, hints.columns, strict=True) if pair not in hints.reused
+        ]
+        self.told = choice.told_tables(hints.tables, self.glossaries)
+        self.waiting: list[tuple[Sequence[Sheet], bool]] = []  # each file's, and whether the user named it
+        self.partial: set[str] = set()  # tables of which the sheets list some rows, and others are implied
         self.parts: list[Part] = []
         self.defaults: dict[str, float | str] = {}
         self.broken: set[str] = set()  # tables with a part that could not be read
@@ -59,6 +66,7 @@ class SourceReader:
                     advance(1)
                 for special in sorted(joint, key=lambda each: each is not osm):
                     self._read_together(special, joint[special])
+                self._take_waiting()
         if osm not in joint and (flags := osm.profiles.given(self.hints)):
             self.progress.warn(f"There is no OpenStreetMap file in this load, so {flags} changes nothing.")
         if self._of_squares:
@@ -106,7 +114,8 @@ class SourceReader:
 
     def _read_together(self, special: ModuleType, group: list[File]) -> None:
         place = ", ".join(each.place for each in group)
-        others = self.broken | {part.table.name for part in self.parts}
+        found = (each.glossary.table.name for each in self._chosen() if isinstance(each, Recognised))
+        others = self._beside() | set(found)
         try:
             converted = special.read_together([each.path for each in group], self.hints, others)
         except (InputError, OSError) as error:
@@ -132,34 +141,90 @@ class SourceReader:
             self._take(Glossary(self.tables[name]), sheet, plainly)
 
     def _take_all(self, sheets: Sequence[Sheet], named: bool) -> None:
-        """A file that the user named must hold a table, though not in each of its sheets."""
-        unknown = []
+        """Their tables are chosen once all the files are read."""
+        tables = []
         for sheet in sheets:
             try:
                 if self._of_squares and (given := square.as_pairs(sheet, self._of_squares)):
                     self.squares.append(given)
-                    continue
-                found = recognise.recognise(sheet, self.glossaries)
+                else:
+                    tables.append(sheet)
             except Unreadable as error:
                 self.faults.add(sheet.place, str(error))
-                continue
-            if found:
-                if found.by_header:
-                    self.progress.note(f"Read {sheet.place} as {found.glossary.table.name}, by its header.")
-                    if why := recognise.lacking(sheet, self.glossaries):
-                        self.progress.warn(f"{sheet.place}: {why}")
-                self._take(found.glossary, road_tables.adapted(found.glossary, found.sheet), self.hints)
-            elif matrix := double11.as_matrix(sheet):
-                self.matrices.append(matrix)
-            else:
-                unknown.append(sheet)
-        for sheet in unknown:
-            self._pass_over(sheet.place, self._why_unknown(sheet), named and len(unknown) == len(sheets))
+        self.waiting.append((tables, named and len(tables) == len(sheets)))
+
+    def _beside(self) -> set[str]:
+        return (
+            self.broken
+            | {part.table.name for part in self.parts}
+            | ({square.TABLE} if self.squares else set())
+        )
+
+    def _chosen(self) -> list[choice.Outcome]:
+        chooser = choice.Chooser(
+            self.glossaries, self.told, self.stored.rows.keys(), self.stored.declared, self._beside()
+        )
+        return chooser.tables([sheet for sheets, _ in self.waiting for sheet in sheets])
+
+    def _take_waiting(self) -> None:
+        """A file that the user named must hold a table, though not in each of its sheets."""
+        outcomes, found = iter(self._chosen()), []
+        for sheets, named in self.waiting:
+            unknown = []
+            for sheet, outcome in zip(sheets, outcomes, strict=False):
+                if isinstance(outcome, Unreadable):
+                    self.faults.add(sheet.place, str(outcome))
+                elif outcome:
+                    found.append(outcome)
+                    self._explain(sheet, outcome)
+                elif matrix := double11.as_matrix(sheet):
+                    self.matrices.append(matrix)
+                else:
+                    unknown.append(sheet)
+            for sheet in unknown:
+                self._pass_over(sheet.place, self._why_unknown(sheet), named and len(unknown) == len(sheets))
+        sheets = [sheet for sheets, _ in self.waiting for sheet in sheets]
+        for pair, name in ((each, each.partition("=")[2]) for each in self.hints.tables):
+            if pair not in self.hints.reused and not any(choice.is_called(each, name) for each in sheets):
+                there = ", ".join(quoted(each.names[0]) for each in sheets[:20] if each.names)
+                self.faults.add(
+                    f"--table {plain(pair)}", f"no sheet or file has that name. There are: {there}."
+                )
+        self.waiting = []
+        self._take_together(found)
+
+    def _explain(self, sheet: Sheet, found: Recognised) -> None:
+        if found.by_header:
+            self.progress.note(f"Read {sheet.place} as {found.glossary.table.name}, by its header.")
+            if why := recognise.lacking(sheet, self.glossaries):
+                self.progress.warn(f"{sheet.place}: {why}")
+
+    def _take_together(self, found: list[Recognised]) -> None:
+        beside = self._beside() | self.stored.declared | {each.glossary.table.name for each in found}
+        found, warnings = crews.joined(found)
+        found, notes = context.with_home(context.apply(found, beside, self._stored_columns))
+        for warning in warnings:
+            self.progress.warn(warning)
+        for note in notes:
+            self.progress.note(note)
+        self.partial = context.partial(found, beside)
+        for each in found:
+            if said := addresses.fault(each, beside - self.partial):
+                if said[1]:
+                    self.faults.add(each.sheet.place, said[0])
+                    self.broken.add(each.glossary.table.name)
+                    continue
+                self.progress.warn(f"{each.sheet.place}: {said[0]}")
+            self._take(each.glossary, road_tables.adapted(each.glossary, each.sheet), self.hints)
+
+    def _stored_columns(self, table: str) -> set[str]:
+        rows = self.stored.table(table) if table in self.stored.rows else {}
+        return {str(name) for name, cells in rows.items() if cells.notna().any()}
 
     def _take(self, glossary: Glossary, sheet: Sheet, hints: Hints) -> None:
         written = set(map(key, sheet.header or []))
         self.unseen = [theirs for theirs in self.unseen if key(theirs) not in written]
-        held = self.held_plain(glossary.table.name)
+        held = self.stored.plain(glossary.table.name)
         if part := parts.read(glossary, sheet, hints, self.faults, self.progress, held):
             self.parts.append(part)
         else:
@@ -173,7 +238,7 @@ class SourceReader:
             or recognise.lacking(sheet, self.glossaries)
             or (
                 f"neither its name nor its header ({recognise.first_row(sheet)}) is that of a table. "
-                f"The tables are {', '.join(sorted(self.tables))}."
+                f"The tables are {', '.join(sorted(self.tables))}, and --table OURS=THEIRS names one."
             )
         )
 

@@ -47,14 +47,23 @@ def referring(tables: Mapping[str, Joined], target: str) -> Iterator[tuple[Joine
                 yield joined, column
 
 
-def resolve(tables: Mapping[str, Joined], target: Table, held: Held, kept: Plain) -> None:
-    """Put ids in place of names, and refuse whatever is neither."""
+def resolve(tables: Mapping[str, Joined], target: Table, held: Held, kept: Plain, partial: bool) -> None:
+    """Put ids in place of names, and refuse whatever is neither, unless the table is a `partial` list."""
     sources = list(referring(tables, target.name))
     if not sources:
         return
     known = _known(target, tables, held)
     for joined, column in sources:
-        _resolve_column(joined, column.name, target, known, kept if column.since else None)
+        meanings = [part.meanings[column.name] for part in joined.parts if column.name in part.meanings]
+        recent = all(meaning.column.since for meaning in meanings)
+        free = _placed(joined, column.name) if target.name == "places" else np.zeros(len(joined.frame), bool)
+        _resolve_column(joined, column.name, target, known, kept if recent else None, free | partial)
+
+
+def _placed(joined: Joined, name: str) -> np.ndarray:
+    """Marks the rows that give this place's position themselves."""
+    axes = [f"{name.removesuffix('s_at')}_{axis}" for axis in ("lon", "x")]
+    return joined.frame.reindex(columns=axes).notna().any(axis=1).to_numpy()
 
 
 def imply(tables: Mapping[str, Joined], target: Table, held: Held, progress: Progress) -> list[str]:
@@ -63,7 +72,7 @@ def imply(tables: Mapping[str, Joined], target: Table, held: Held, progress: Pro
     if not found:
         return []
     ids = pd.Series(pd.concat(map(pd.Series, found)).unique())
-    stored = _known(target, {}, held)["id"]
+    stored = _known(target, tables, held)["id"]
     new = sorted(ids[~_within(ids, stored)].tolist(), key=_in_order)
     alike: dict[str, list[str]] = {}
     for each in (*stored.tolist(), *new):
@@ -103,8 +112,9 @@ def _known(target: Table, tables: Mapping[str, Joined], held: Held) -> pd.DataFr
 
 
 def _resolve_column(
-    joined: Joined, name: str, target: Table, known: pd.DataFrame, kept: Plain | None
+    joined: Joined, name: str, target: Table, known: pd.DataFrame, kept: Plain | None, free: np.ndarray
 ) -> None:
+    """`free` marks the rows that may name something new."""
     column = joined.frame[name]
     strange = column.notna().to_numpy() & ~_within(column, known["id"])
     if not strange.any():
@@ -115,7 +125,7 @@ def _resolve_column(
         for text in column[strange].unique().tolist()
     }
     found = column.map({text: ids[0] for text, ids in owners.items() if len(ids) == 1}).astype("str")
-    if kept and strange.sum() == column.count() and not any(owners.values()):
+    if kept and (strange & ~free).sum() == column.count() and not any(owners.values()):
         kept.keep(joined, name, f"no cell names one of the {target.name}")
         return
     joined.frame[name] = found.fillna(column)
@@ -127,7 +137,7 @@ def _resolve_column(
             return f" No {target.name} are loaded: load that table with this one."
         return values.suggest(column[row], [*known["name"].dropna().tolist(), *known["id"].tolist()])
 
-    joined.fault(strange & found.isna().to_numpy(), name, f"one of the {target.name}", hint)
+    joined.fault(strange & found.isna().to_numpy() & ~free, name, f"one of the {target.name}", hint)
 
 
 def _owners(labels: pd.Series, ids: pd.Series) -> dict[str, list[str]]:

@@ -18,7 +18,7 @@ from planner.loaders.tables import clock
 
 
 def settle(
-    parts: Sequence[Part], hints: Hints, zone: str | None, progress: Progress
+    parts: Sequence[Part], hints: Hints, zone: str | None, progress: Progress, usual_day: date | None = None
 ) -> tuple[date, str | None]:
     """Fills in each part's values, and returns the day and the wall clock."""
     columns = [(part, each) for part in parts for each in part.table.columns if each.name in part.times]
@@ -31,6 +31,7 @@ def settle(
     day = (
         hints.day
         or clock.choose_day([part.times[name].values for part, name in moments] + ends, zone)
+        or usual_day
         or date.today()
     )
     for part, name in lists:

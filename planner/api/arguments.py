@@ -6,6 +6,7 @@ sends every argument through here before it changes anything.
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date, time, timedelta
 from pathlib import Path
 from typing import Any
@@ -108,6 +109,13 @@ def hints(
         weight_t,
         speed_factor,
     )
+
+
+def naming(given: Hints, table_names: Mapping[str, str] | None) -> Hints:
+    if not isinstance(table_names, Mapping | None):
+        example = '{"deliveries": "Orders"}'
+        raise InputError(f"table_names must map our names to yours, as {example}, not {_type(table_names)}.")
+    return replace(given, tables=tuple(f"{ours}={theirs}" for ours, theirs in (table_names or {}).items()))
 
 
 def run(

@@ -68,6 +68,10 @@ class Database:
         *,
         add: bool = False,
         replace: bool = False,
+        update: bool = False,
+        dry_run: bool = False,
+        strict: bool = False,
+        table_names: Mapping[str, str] | None = None,
         day: date | str | None = None,
         dates: str | None = None,
         decimal: str | None = None,
@@ -79,13 +83,15 @@ class Database:
         weight_t: float | None = None,
         speed_factor: float | None = None,
     ) -> dict[str, Any]:
-        """As `planner load`, returning what its `--json` prints. `columns` maps our names to yours."""
+        """As `planner load`, returning what its `--json` prints. The two mappings are from ours to yours."""
         hints = arguments.hints(
             day, dates, decimal, encoding, timezone, columns, profile, height_m, weight_t, speed_factor
         )
         network = arguments.optional_text("network", network)
-        add, replace = arguments.flag("add", add), arguments.flag("replace", replace)
-        return load.load(self._graph, arguments.sources(tables), network, hints, add=add, replace=replace)
+        mode = load.Mode(*map(arguments.flag, load.Mode._fields, (add, replace, update, dry_run, strict)))
+        return load.load(
+            self._graph, arguments.sources(tables), network, arguments.naming(hints, table_names), mode
+        )
 
     def plan(
         self,
@@ -94,6 +100,7 @@ class Database:
         network: str | None = None,
         name: str | None = None,
         replace: bool = False,
+        strict: bool = False,
         time_limit: float | None = None,
         iterations: int | None = None,
         seed: int = 0,
@@ -105,12 +112,24 @@ class Database:
         planner = registry.kind(arguments.text("kind", kind))
         run = arguments.run(time_limit, iterations, seed, workers, scheduler)
         network, name = arguments.optional_text("network", network), arguments.optional_text("name", name)
-        replace = arguments.flag("replace", replace)
+        replace, strict = arguments.flag("replace", replace), arguments.flag("strict", strict)
         chosen = option_rules.build(planner.options, {key: _name(value) for key, value in options.items()})
-        return Plan(plan.plan(self._graph, planner, chosen, run, network=network, name=name, replace=replace))
+        return Plan(
+            plan.plan(
+                self._graph,
+                planner,
+                chosen,
+                run,
+                network=network,
+                name=name,
+                replace=replace,
+                strict=strict,
+                own=True,
+            )
+        )
 
     def open(self, plan: str) -> Plan:
-        return Plan(stored.opened(self._graph, arguments.optional_text("plan", _name(plan)))[0])
+        return Plan(stored.opened(self._graph, arguments.optional_text("plan", _name(plan)), own=True)[0])
 
     def check(self, plan: Plan | str) -> pd.DataFrame:
         """The `rule`, `item` and `detail` of each violation: empty if the stored plan is valid."""

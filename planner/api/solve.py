@@ -10,6 +10,7 @@ from planner.api.plan import Plan
 from planner.core import options as option_rules
 from planner.core.errors import InputError
 from planner.core.result import Earlier
+from planner.loaders.tables import readings
 from planner.operations import solving
 from planner.operations.planned import Planned, as_earlier
 
@@ -18,6 +19,8 @@ def solve(
     kind: str,
     tables: arguments.Tables,
     *,
+    strict: bool = False,
+    table_names: Mapping[str, str] | None = None,
     day: date | str | None = None,
     dates: str | None = None,
     decimal: str | None = None,
@@ -45,11 +48,28 @@ def solve(
     given = {key: link for key, link in links.items() if options.get(key) is not None}
     earlier = {key: _earlier(key, link, options[key]) for key, link in given.items()}
     chosen = option_rules.build(planner.options, options | {key: plan.name for key, plan in earlier.items()})
-    network = memory.network(arguments.sources(tables), hints)
+    loaded = memory.read_sources(
+        arguments.sources(tables), arguments.naming(hints, table_names), run.progress
+    )
+    network, ignored = memory.as_network(loaded), memory.unused_rules(planner, loaded.ignored)
+    if arguments.flag("strict", strict):
+        readings.refuse_ignored(ignored, "Nothing was planned.")
     problem = memory.problem(planner, network, chosen, earlier)
     planner.solver.warm()
     result = solving.solve(planner, problem, run)
-    return Plan(Planned(kind, network.name, network.day, planner, chosen, problem, result))
+    return Plan(
+        Planned(
+            kind,
+            network.name,
+            network.day,
+            planner,
+            chosen,
+            problem,
+            result,
+            ignored=ignored,
+            own=memory.own_columns(planner, loaded),
+        )
+    )
 
 
 def _earlier(option: str, link: str, given: object) -> Earlier:

@@ -1,15 +1,18 @@
 """`planner load` and `planner networks`."""
 
+from dataclasses import replace as changed
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from planner.cli import terminal
+from planner.cli.progress import Console
 from planner.cli.shared import Json, Yes, confirm, connected, group
 
 app = group("List, show and delete networks.")
 Name = Annotated[str, Argument(metavar="NETWORK")]
+_NAMED = 10  # plans, in a warning
 
 
 def load(
@@ -17,6 +20,16 @@ def load(
     network: Annotated[str | None, Option(metavar="N", help="Its name. Default: the folder's.")] = None,
     add: Annotated[bool, Option("--add", help="Add rows to the network.")] = False,
     replace: Annotated[bool, Option("--replace", help="Replace the network, and drop its plans.")] = False,
+    update: Annotated[
+        bool, Option("--update", help="Replace these tables, and keep the rest and the plans.")
+    ] = False,
+    dry_run: Annotated[bool, Option("--dry-run", help="Say what is understood, and store nothing.")] = False,
+    strict: Annotated[
+        bool, Option("--strict", help="Refuse an unused column that looks like a rule.")
+    ] = False,
+    table: Annotated[
+        list[str] | None, Option(metavar="OURS=THEIRS", help="The table of a sheet or file. May be repeated.")
+    ] = None,
     day: Annotated[str | None, Option(metavar="YYYY-MM-DD", help="The day of times with no date.")] = None,
     dates: Annotated[str | None, Option(metavar="dmy|mdy", help="How to read 03/04/2026.")] = None,
     decimal: Annotated[str | None, Option(metavar=".|,", help="The decimal mark, as in 1,234.")] = None,
@@ -38,23 +51,45 @@ def load(
     """Load tables into a network, whole or not at all."""
     from planner.core.times import read_day
     from planner.loaders.spec import Hints
-    from planner.operations.load import load
+    from planner.operations.load import Mode, load, rehearse
 
     vehicle = profile, height_m, weight_t, speed_factor
     hints = Hints(read_day(day), dates, decimal, encoding, timezone, tuple(column or ()), *vehicle)
-    with connected() as graph:
-        done = load(graph, paths, network, hints, add=add, replace=replace)
-        if done["dropped_plans"]:
-            graph.progress.warn(
-                f"Replacing the network dropped its plans: {', '.join(done['dropped_plans'])}."
-            )
-        if done["stale_plans"]:
-            graph.progress.warn(f"These plans are now stale: {', '.join(done['stale_plans'])}.")
+    hints, mode = changed(hints, tables=tuple(table or ())), Mode(add, replace, update, dry_run, strict)
+    progress = Console()
+    if mode.needs_graph:
+        with connected(progress) as graph:
+            done = load(graph, paths, network, hints, mode)
+    else:
+        done = rehearse(paths, network, hints, mode, progress)
+    if done["dropped_plans"]:
+        progress.warn(f"Replacing the network dropped its plans: {', '.join(done['dropped_plans'])}.")
+    if stale := done["stale_plans"]:
+        earlier = f" and {len(stale) - _NAMED:,} earlier ones" * (len(stale) > _NAMED)
+        progress.warn(f"These plans are now stale: {', '.join(stale[-_NAMED:])}{earlier}.")
     if as_json:
         terminal.as_json(done)
-    else:
-        terminal.say(f"Loaded into network {done['network']}, whose day is {done['day']}:")
-        terminal.facts(done["rows"])
+        return
+    for reading in done["read"]:
+        _show_reading(reading)
+    outcome = "Nothing was stored. This would load" if dry_run else "Loaded"
+    terminal.say(f"{outcome} into network {done['network']}, whose day is {done['day']}:")
+    terminal.facts(done["rows"])
+
+
+def _show_reading(reading: dict[str, Any]) -> None:
+    count, lines, same = reading["rows"], [], []
+    terminal.say(f"{reading['source']}: {count:,} row{'s' * (count != 1)} of {reading['table']}")
+    for header, column, unit in (each.values() for each in reading["columns"]):
+        if header == column:
+            same.append(header if not unit or unit in column else f"{header} ({unit})")
+        else:
+            lines.append((f"  {header}", f"is {column}" + f", in {unit}" * bool(unit)))
+    terminal.table(None, lines)
+    for title, headers in (("By our names", same), ("Kept, but no part of planning", reading["unused"])):
+        if headers:
+            terminal.say(f"  {title}: {terminal.cell(headers)}")
+    terminal.say()
 
 
 @app.command("list")

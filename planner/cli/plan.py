@@ -19,6 +19,7 @@ _WHERE = {
     "network": (str, "N", "Default: the only network that has the data."),
     "name": (str, "P", "The plan's name. Default: NETWORK-KIND, numbered if that is taken."),
     "replace": (bool, None, "Replace a plan of that name."),
+    "strict": (bool, None, "Refuse to plan if an unused column looks like a rule."),
 }
 _RUN = {
     "time_limit": (float, "S", "The most seconds to solve for. Ctrl-C also keeps the best plan so far."),

@@ -7,6 +7,7 @@ from enum import Enum, auto
 # Counts the releases that gave names a meaning. A column's `since` is the first edition that knew it.
 EDITION = 1
 OWN = "_own_"  # in a loaded table, this precedes a column of the user's that must not be taken for ours
+IMPLIED = "_implied"  # marks a row that other rows named, in a table whose other rows the user listed
 DATED = 365 * 86_400  # an end of a window below this is a time of day, and else seconds since 1970
 
 

@@ -17,7 +17,7 @@ from planner import registry
 from planner.core.errors import PlannerError
 from planner.core.layout import Edges, Layout, Nodes, Value
 from planner.cypher import statement
-from planner.graph import batches, failures, format, write
+from planner.graph import archives, batches, failures, format, write
 from planner.graph.batches import Ids
 from planner.graph.connection import Graph
 from planner.graph.delete import NO_END, Deleter
@@ -32,6 +32,7 @@ class Job(NamedTuple):
     step: str
     network: str | None = None
     stage: str | None = None  # the network's name on the nodes that the job writes
+    tables: list[str] | None = None  # those that an update replaces
 
 
 class Lock:
@@ -109,6 +110,8 @@ def finish_pending(graph: Graph) -> None:
                 _drop_loaded(graph, job.network, job.network, 0, job.serial, "Deleting the old data")
             if job.step == "finish-add":
                 _amend(graph, job)
+            if job.step == "finish-update":
+                _archive(graph, job)
             if job.stage not in (None, job.network):
                 _rename(graph, job)
         graph.run(statement("jobs/end"), {"job": job.node}, write.ROLE)
@@ -175,6 +178,20 @@ def _amend(graph: Graph, job: Job) -> None:
             text = statement("jobs/amend", type=layout.type, same=same)
             ids = _loaded(graph, layout, job.network, job.serial, NO_END)
             _apply(graph, f"Updating {layout.table}", _sender(graph, text, first=job.serial), ids)
+
+
+def _archive(graph: Graph, job: Job) -> None:
+    moved = {"network": job.network, "archive": archives.label(str(job.network), job.serial)}
+    for layout in registry.layouts().values():
+        if isinstance(layout, Nodes):
+            wanted = {
+                "network": job.network,
+                "serial": job.serial,
+                "whole": layout.table in (job.tables or ()),
+            }
+            ids = batches.list_ids(graph, "jobs/replaced_nodes", wanted, label=layout.label)
+            send = _sender(graph, statement("jobs/archive"), **moved)
+            _apply(graph, f"Setting the earlier {layout.table} aside", send, ids, batches.THREADS)
 
 
 def _rename(graph: Graph, job: Job) -> None:

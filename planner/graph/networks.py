@@ -1,8 +1,8 @@
-"""Networks in the graph: list, write, read and delete."""
+"""Networks in the graph: what their nodes say, and their tables."""
 
 import json
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Any
 
@@ -10,18 +10,17 @@ import pandas as pd
 
 from planner import registry
 from planner.core import frames
-from planner.core.errors import InputError, PlannerError
-from planner.core.layout import EDITION, Nodes
+from planner.core.errors import InputError
+from planner.core.layout import EDITION, Nodes, Value
 from planner.core.names import unknown
 from planner.core.network import Network
 from planner.cypher import statement
+from planner.graph import archives
+from planner.graph.archives import Archive
 from planner.graph.connection import Graph
-from planner.graph.jobs import Lock
 from planner.graph.node_index import NodeIndex
 from planner.graph.read import Reader
-from planner.graph.write import Writer
 from planner.loaders.headers.matching import Glossary
-from planner.loaders.spec import Loaded
 from planner.loaders.tables.plain import known_since
 
 
@@ -43,6 +42,21 @@ class Entry:
     plans: int
     edition: int
     plain: frozenset[str]  # each TABLE.PROPERTY that has the name of a rule, but is the user's own
+    ignored: dict[str, list[str]]  # by input table, the headers that look like rules and play no part
+    undated: dict[str, bool]  # each TABLE.COLUMN with times that came without a date: whether all did
+    hints: dict[str, Any]  # those of its loads that --update uses again
+    updated: int  # the serial of its last update
+    archives: tuple[Archive, ...]
+
+    def facts(self) -> dict[str, Any]:
+        """What plans read of the node, and an update may change."""
+        said = {"defaults": self.defaults, "edition": self.edition, "ignored": self.ignored}
+        return said | {"day": self.day.isoformat(), "plain": sorted(self.plain)}
+
+    def before(self, archive: Archive) -> "Entry":
+        facts = dict(archive.facts)
+        facts["day"], facts["plain"] = date.fromisoformat(facts["day"]), frozenset(facts["plain"])
+        return replace(self, **facts)
 
     @property
     def version(self) -> tuple[int, int]:
@@ -67,9 +81,25 @@ def entries(graph: Graph) -> list[Entry]:
             plans=plans,
             edition=node.get("edition", 0),
             plain=frozenset(node.get("plain", ())),
+            ignored=json.loads(node.get("ignored", "{}")),
+            undated=json.loads(node["_undated"]) if "_undated" in node else _maybe_undated(node["rows"]),
+            hints=json.loads(node.get("_hints", "{}")),
+            updated=node.get("_updated", 0),
+            archives=archives.decode(node.get("_archives", "[]")),
         )
         for node, plans in graph.run(statement("networks/list"))
     ]
+
+
+def _maybe_undated(rows: str) -> dict[str, bool]:
+    """The first release did not record how times were written."""
+    layouts = [layout for table, layout in registry.layouts().items() if table in json.loads(rows)]
+    return {
+        f"{layout.table}.{prop.column}": False
+        for layout in layouts
+        for prop in layout.properties
+        if prop.value is Value.MOMENT and not prop.since
+    }
 
 
 def find(graph: Graph, name: str) -> Entry | None:
@@ -97,13 +127,18 @@ def _about(table: str, of_nodes: str, of_edges: str) -> str:
 
 
 class Tables:
-    """A network's tables, each read when first asked for. Use it under the lock, or in a `PlanReader`."""
+    """A network's tables, each read when first asked for. Use it under the lock, or in a `PlanReader`.
 
-    def __init__(self, graph: Graph, entry: Entry) -> None:
+    With `later` updates, they are the tables as they were before those.
+    """
+
+    def __init__(self, graph: Graph, entry: Entry, later: Sequence[Archive] = ()) -> None:
         self.graph = graph
-        self.entry = entry
+        self.entry = entry.before(later[0]) if later else entry
         self.index = NodeIndex()
-        self._reader = Reader(graph, self.index, network=entry.name)
+        self._holders = {table: _holders(entry.name, later, table) for table in registry.layouts()}
+        until = later[0].serial if later else None
+        self._reader = Reader(graph, self.index, entry.name, holders=self._holders, until=until)
         self._read: dict[str, pd.DataFrame] = {}
         self._keys: dict[str, frozenset[str]] = {}
 
@@ -138,67 +173,35 @@ class Tables:
 
     def _stored_keys(self, table: str) -> frozenset[str]:
         if table not in self._keys:
-            found = self.graph.value(_about(table, "node_keys", "edge_keys"), {"network": self.entry.name})
-            self._keys[table] = frozenset(found)
+            text, holders = _about(table, "node_keys", "edge_keys"), self._holders[table]
+            self._keys[table] = frozenset(
+                key for each in holders for key in self.graph.value(text, {"network": each})
+            )
         return self._keys[table]
+
+    def own(self, table: str) -> pd.DataFrame:
+        """The user's own properties, row for row with the table, as the driver gives them."""
+        keys, plain = self._stored_keys(table), self.plain(table)
+        layout = frames.widened(registry.layouts()[table], keys - plain)
+        ours = {"id", "network", *(prop.name for prop in layout.properties)} - plain
+        return self.properties(table, sorted(key for key in keys - ours if not key.startswith("_")))
+
+    def properties(self, table: str, names: Sequence[str]) -> pd.DataFrame:
+        rows, stored = self[table], [name for name in names if name in self._stored_keys(table)]
+        found = (
+            self._reader.raw(registry.layouts()[table], stored) if stored else pd.DataFrame(index=rows.index)
+        )
+        return found.reindex(columns=names)
 
     def network(self, tables: Iterable[str]) -> Network:
         entry = self.entry
         return Network(entry.name, entry.day, {table: self[table] for table in tables}, entry.defaults)
 
 
-def write(
-    graph: Graph, lock: Lock, name: str, loaded: Loaded, before: Entry | None, onto: Tables | None, demo: bool
-) -> None:
-    """A new network; or one that replaces `before`; or, with `onto`, more rows for it."""
-    layouts = [layout for table, layout in registry.layouts().items() if table in loaded.tables]
-    if onto:
-        for end in (end for layout in layouts for end in frames.ends(layout)):
-            onto[end.table]
-    plain = {
-        f"{table}.{each}"
-        for table in registry.layouts()
-        for each in (*loaded.plain.get(table, ()), *(onto.plain(table) if onto else ()))
-    }
-    edition = {"edition": EDITION, "plain": sorted(plain)}
-    total = sum(len(loaded.tables[layout.table]) for layout in layouts)
-    # Users' names cannot hold a line break, so the staged rows mix with nobody's.
-    job = lock.begin(total, "undo-load", name, f"{name}\nloading" if before else name)
-    with graph.progress.task(f"Loading {name}", total) as advance:
-        writer = Writer(graph, onto.index if onto else NodeIndex(), job.serial, advance, network=job.stage)
-        for layout in layouts:
-            writer.write(layout, loaded.tables[layout.table])
-    with lock.publishing() as transaction:
-        if before and not onto:
-            transaction.run(statement("networks/retire_plans"), name=name).consume()
-        published = transaction.run(
-            statement("networks/publish"),
-            serial=job.serial,
-            step="finish-add" if onto else "finish-replace" if before else "finish-load",
-            name=name,
-            day=loaded.day.isoformat(),
-            now=datetime.now().isoformat(timespec="seconds"),
-            properties=_properties(loaded, before if onto else None, job.serial, demo) | edition,
-        )
-        if not published.value()[0]:
-            raise PlannerError("Another command cleared this load as unfinished. Run it again.")
-
-
-def _properties(loaded: Loaded, before: Entry | None, serial: int, demo: bool) -> dict[str, Any]:
-    rows = dict(before.rows) if before else {}
-    for table, count in loaded.rows.items():
-        rows[table] = rows.get(table, 0) + int(count)
-    return {
-        "rows": json.dumps(rows),
-        "declared": sorted(loaded.declared | (before.declared if before else set())),
-        "defaults": json.dumps((before.defaults if before else {}) | loaded.defaults),
-        "timezone": loaded.timezone or (before.timezone if before else None),
-        "demo": demo or None,
-        "_since": before.since if before else serial,
-    }
-
-
-def delete(lock: Lock, name: str) -> None:
-    with lock.publishing() as transaction:
-        transaction.run(statement("networks/retire_plans"), name=name).consume()
-        transaction.run(statement("networks/retire"), name=name).consume()
+def _holders(network: str, later: Sequence[Archive], table: str) -> list[str]:
+    """The values of `network` on the table's nodes, or on those at which its relationships start."""
+    layout = registry.layouts()[table]
+    nodes = table if isinstance(layout, Nodes) else frames.ends(layout)[0].table
+    return [
+        archives.label(network, each.serial) if each else network for each in archives.holding(later, nodes)
+    ]

@@ -65,8 +65,13 @@ class Entry:
         return {key: name for key, name in named.items() if name is not None and key not in self.earlier}
 
     @property
+    def made_at(self) -> int:
+        """The network's revision then."""
+        return self.properties["revision"]
+
+    @property
     def outdated(self) -> bool:
-        return self.properties["revision"] != self.revision or bool(self.lost)
+        return self.made_at != self.revision or bool(self.lost)
 
     @property
     def fingerprint(self) -> str:

@@ -54,20 +54,20 @@ def _answer(session: neo4j.Session, text: str, parameters: dict[str, Any], write
         if kind != "r":
             raise InputError(_WRITES)
     result = session.run(text, parameters)
-    rows = [[_plain(cell) for cell in record] for record in result]
+    rows = [[plain(cell) for cell in record] for record in result]
     counters = vars(result.consume().counters)
     changes = {name: count for name, count in counters.items() if count and not name.startswith("_")}
     return Answer(list(result.keys()), rows, changes)
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     if value is None or isinstance(value, str | int | float):
         return value
     if isinstance(value, Node | Relationship):
-        return {name: _plain(each) for name, each in value.items() if not name.startswith("_")}
+        return {name: plain(each) for name, each in value.items() if not name.startswith("_")}
     if isinstance(value, Path):
         steps = zip(value.relationships, value.nodes[1:], strict=True)
-        return _plain([value.start_node, *(part for step in steps for part in step)])
+        return plain([value.start_node, *(part for step in steps for part in step)])
     if isinstance(value, spatial.Point):
         axes = ("lon", "lat", "height") if isinstance(value, spatial.WGS84Point) else "xyz"
         return dict(zip(axes, value, strict=False))
@@ -78,7 +78,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, time.Date | time.Time | time.DateTime):
         return value.to_native()
     if isinstance(value, list):
-        return [_plain(each) for each in value]
+        return [plain(each) for each in value]
     if isinstance(value, dict):
-        return {name: _plain(each) for name, each in value.items()}
+        return {name: plain(each) for name, each in value.items()}
     return str(value)

@@ -1,6 +1,6 @@
 """The read path: any table, by its layout, checked as it comes since the graph can be edited."""
 
-from collections.abc import Set
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -32,6 +32,8 @@ class Reader:
     network: str | None = None
     plan: int | None = None
     faults: list[Violation] = field(default_factory=list)
+    holders: Mapping[str, list[str]] = field(default_factory=dict)  # by table, each `network` that has rows
+    until: int | None = None  # rows from this serial on are left out
 
     def read(self, layout: Layout, plain: Set[str] = frozenset()) -> pd.DataFrame:
         """Whatever the table refers to must have been read before it. `plain` properties read as empty."""
@@ -42,7 +44,7 @@ class Reader:
             props.append(_SERIAL)
         table = self._nodes(layout, props) if isinstance(layout, Nodes) else self._edges(layout, props)
         if self.plan is None:
-            table = table.sort_values("_serial", kind="stable", ignore_index=True)
+            table = self._in_order(table)
         self._inspect(layout, props, table)
         if isinstance(layout, Nodes):
             keys, nodes = table[layout.key], table["_source"].to_numpy()
@@ -52,10 +54,38 @@ class Reader:
             self.index[layout.table] = TableNodes(layout.label, keys, nodes, identities)
         return frames.empty(layout) if self.faults else frames.conform(layout, table)
 
+    def raw(self, layout: Layout, names: Sequence[str]) -> pd.DataFrame:
+        """Properties of any type, for each row of a network's table that has been read."""
+        if isinstance(layout, Nodes):
+            text, ids = statement("tables/read_own_nodes"), self.index[layout.table].nodes
+        else:
+            text = statement("tables/read_own_edges", type=layout.type)
+            ids = np.sort(self.index[frames.ends(layout)[0].table].nodes)
+
+        def fetch(some: Ids) -> list[list[Any]]:
+            return self.graph.value(text, {"ids": some.tolist(), "names": list(names)}, divisible=True)
+
+        size = _BATCH if isinstance(layout, Nodes) else _sources_at_once(ids)
+        pieces = batches.each(batches.Halving(fetch), batches.cut(ids, size))
+        rows = [row for piece in pieces for answer in piece for row in answer]
+        table = pd.DataFrame(rows, columns=["_serial", *names], dtype=object)
+        if isinstance(layout, Edges):
+            table = self._in_order(table.astype({"_serial": "Int64"}))
+        return table.drop(columns="_serial")
+
+    def _in_order(self, table: pd.DataFrame) -> pd.DataFrame:
+        if self.until is not None:
+            table = table[table["_serial"].fillna(0) < self.until]
+        return table.sort_values("_serial", kind="stable", ignore_index=True)
+
     def _nodes(self, layout: Nodes, props: list[Property]) -> pd.DataFrame:
         name = "tables/network_nodes" if self.plan is None else "tables/plan_nodes"
-        owner = {"network": self.network, "plan": self.plan}
-        nodes = batches.list_ids(self.graph, name, owner, label=layout.label, via=layout.via)
+        owners = [
+            {"network": each, "plan": self.plan} for each in self.holders.get(layout.table, [self.network])
+        ]
+        nodes = np.concatenate(
+            [batches.list_ids(self.graph, name, each, label=layout.label, via=layout.via) for each in owners]
+        )
         table = self._fetch("tables/read_nodes", "", nodes, _BATCH, props)
         for link, end in layout.links.items():
             pairs = self._fetch("tables/read_edges", link, nodes, 4 * _BATCH, [])
@@ -70,8 +100,7 @@ class Reader:
 
     def _edges(self, layout: Edges, props: list[Property]) -> pd.DataFrame:
         sources = np.sort(self.index[layout.source.table].nodes if layout.source else np.array([self.plan]))
-        size = min(_BATCH // 2, len(sources) // 32 + 1)
-        table = self._fetch("tables/read_edges", layout.type, sources, size, props)
+        table = self._fetch("tables/read_edges", layout.type, sources, _sources_at_once(sources), props)
         if layout.source:
             table[layout.source.column] = self.index.keys_of(layout.source, table["_source"].to_numpy())
         if layout.target.column != layout.key:
@@ -139,6 +168,10 @@ class Reader:
                 fault(table[end.column].isna(), f"it has no {link} among the network's {end.table}")
         if isinstance(layout, Nodes):
             fault(table[layout.key].duplicated() & table[layout.key].notna(), "another has the same id")
+
+
+def _sources_at_once(sources: Ids) -> int:
+    return min(_BATCH // 2, len(sources) // 32 + 1)
 
 
 def _unpack(props: list[Property], rows: list[list[Any]]) -> list[tuple[pa.Array, list[int]]]:

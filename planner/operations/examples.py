@@ -15,7 +15,7 @@ from planner.core.run import Run
 from planner.graph import networks, plans
 from planner.graph.connection import Graph
 from planner.loaders.spec import Hints
-from planner.operations.load import load
+from planner.operations.load import Mode, load
 from planner.operations.plan import plan
 from planner.operations.planned import Planned
 
@@ -47,7 +47,14 @@ def demo(graph: Graph) -> Iterator[Planned]:
         name: rows for module in modules for name, rows in module.demo().items()
     }
     dropped = {entry.name for entry in plans.entries(graph) if entry.network == NETWORK}
-    load(graph, [tables], NETWORK, Hints(day=date.fromisoformat(examples.DEMO_DAY)), replace=True, demo=True)
+    load(
+        graph,
+        [tables],
+        NETWORK,
+        Hints(day=date.fromisoformat(examples.DEMO_DAY)),
+        Mode(replace=True),
+        demo=True,
+    )
     for name in sorted(dropped - {each.name for each in wanted}):
         graph.progress.warn(f"Loading the examples afresh dropped plan {name}.")
     for each in wanted:

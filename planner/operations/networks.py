@@ -3,7 +3,7 @@
 from typing import Any
 
 from planner import registry
-from planner.graph import jobs, networks, plans
+from planner.graph import jobs, loads, networks, plans
 from planner.graph.connection import Graph
 from planner.operations import stored
 
@@ -32,6 +32,6 @@ def described(graph: Graph, name: str) -> dict[str, Any]:
 
 def delete(graph: Graph, name: str) -> None:
     with jobs.lock(graph) as lock:
-        networks.named(graph, name)
+        entry = networks.named(graph, name)
         stored.warn_of_dependents(graph, {e.name for e in plans.entries(graph) if e.network == name})
-        networks.delete(lock, name)
+        loads.delete(lock, entry)

@@ -1,9 +1,12 @@
 """Read a network, solve, check, and publish the plan."""
 
 import time
+from collections.abc import Sequence
 from concurrent.futures import Future
 from itertools import count
 from typing import Any
+
+import pandas as pd
 
 from planner import memory
 from planner.core import names
@@ -13,12 +16,13 @@ from planner.core.network import Network
 from planner.core.protocol import Kind
 from planner.core.result import Earlier
 from planner.core.run import Run
-from planner.graph import jobs, networks, plans
+from planner.graph import jobs, loads, networks, plans
 from planner.graph.connection import Graph
 from planner.loaders.faults import quoted
+from planner.loaders.tables import readings
 from planner.operations import solving, stale, stored, warmup
-from planner.operations.planned import Planned
-from planner.operations.reader import PlanReader, consistently
+from planner.operations.planned import Planned, unobeyed
+from planner.operations.reader import PlanReader, consistently, own_columns, unused_rules
 
 
 def plan(
@@ -30,21 +34,30 @@ def plan(
     network: str | None = None,
     name: str | None = None,
     replace: bool = False,
+    strict: bool = False,
+    own: bool = False,
     warm: Future[None] | None = None,
 ) -> Planned:
+    """With `own`, the plan comes with the user's own columns."""
     warm, began = warm or warmup.start(kind), time.monotonic()
 
     def read(
         reader: PlanReader,
-    ) -> tuple[networks.Tables, Network, dict[str, plans.Entry], dict[str, Earlier]]:
+    ) -> tuple[networks.Tables, Network, dict[str, plans.Entry], dict[str, Earlier], dict[str, pd.DataFrame]]:
         named = {option: getattr(options, option) for option in option_rules.links(kind.options)}
         earlier = {option: reader.entry(plan) for option, plan in named.items() if plan is not None}
         tables = reader.tables(_network(reader, kind, earlier) if network is None else network)
         _name(graph, name, _default_name(kind, tables), replace, earlier)
-        return tables, tables.network(kind.reads), earlier, reader.earlier(kind, earlier)
+        return (
+            tables,
+            tables.network(kind.reads),
+            earlier,
+            reader.earlier(kind, earlier),
+            own_columns(kind, tables) if own else {},
+        )
 
-    tables, data, earlier, before = consistently(graph, read)
-    _warn_of_plain(graph, kind, tables)
+    tables, data, earlier, before, columns = consistently(graph, read)
+    ignored = _warn_of_unused(graph, kind, tables, strict)
     problem = memory.problem(kind, data, options, before)
     notes = {"_data": stale.fingerprint(kind, tables), "seed": run.seed, "workers": run.workers}
     notes |= {"time_limit": run.time_limit, "iterations": run.iterations}
@@ -60,28 +73,44 @@ def plan(
         now = networks.find(graph, data.name)
         if not now or now.since != tables.entry.since:
             raise PlannerError(f"Network {data.name} was replaced or deleted during the solve. Plan again.")
+        if now.updated != tables.entry.updated:
+            raise PlannerError(f"Network {data.name} was updated during the solve. Plan again.")
         name = _name(graph, name, _default_name(kind, tables), replace, earlier)
         if now.writes != tables.entry.writes:
             notes[plans.NEEDS_RECHECK] = True
         stored.warn_of_dependents(graph, {name})
         plans.write(graph, lock, name, kind, options, tables, result, earlier, notes)
+        loads.prune(graph, lock)
     seconds["write"] = time.monotonic() - began
     is_stale = now.revision != tables.entry.revision
     if is_stale:
         graph.progress.warn(f"Rows were added to {data.name} during the solve, so the plan is already stale.")
-    return Planned(name, data.name, data.day, kind, options, problem, result, is_stale, seconds)
+    return Planned(
+        name, data.name, data.day, kind, options, problem, result, is_stale, seconds, ignored, columns
+    )
 
 
-def _warn_of_plain(graph: Graph, kind: Kind, tables: networks.Tables) -> None:
+def _warn_of_unused(
+    graph: Graph, kind: Kind, tables: networks.Tables, strict: bool
+) -> dict[str, Sequence[str]]:
+    ignored = unused_rules(kind, tables)
+    if strict:
+        readings.refuse_ignored(ignored, "Nothing was planned.")
     held = {table: sorted(tables.plain(table)) for table in kind.reads}
+    others = {
+        table: [each for each in some if each not in held.get(table, ())] for table, some in ignored.items()
+    }
+    if any(others.values()):
+        graph.progress.warn(unobeyed({table: some for table, some in others.items() if some}))
     if named := [f"{', '.join(map(quoted, found))} of {table}" for table, found in held.items() if found]:
         name = tables.entry.name
         graph.progress.warn(
             f"This plan does not obey {'; '.join(named)}. They would now be rules, but {name} holds them as "
             "plain properties, since an earlier release loaded them or no cell could be read. To switch them "
-            f"on, load the files again: `planner load PATH --network {name} --replace`, which drops its "
-            "plans, or under another --network."
+            f"on, load the files again: `planner load PATH --network {name} --update`, which keeps its "
+            "plans, or with --replace, which drops them."
         )
+    return ignored
 
 
 def _default_name(kind: Kind, tables: networks.Tables) -> str:

@@ -1,6 +1,6 @@
 """A plan in memory, with all that is needed to show, export or explain it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from datetime import date
 from pathlib import Path
@@ -10,9 +10,10 @@ import pandas as pd
 
 from planner.core.progress import Progress
 from planner.core.protocol import Kind
-from planner.core.result import Earlier, Result
+from planner.core.result import Earlier, Result, Violation
 from planner.core.views import Block, Listing
 from planner.exports.staging import write_text
+from planner.loaders.tables import readings
 
 CHAIN = "AFTER"  # the link of an option that takes each order's arrival from an earlier plan
 
@@ -28,6 +29,11 @@ class Planned:
     result: Result
     stale: bool = False
     seconds: dict[str, float] = field(default_factory=dict)
+    ignored: Mapping[str, Sequence[str]] = field(default_factory=dict)  # unused headers that look like rules
+    own: Mapping[str, pd.DataFrame] = field(
+        default_factory=dict
+    )  # by table: users' own columns, indexed by id
+    broken: Sequence[Violation] = ()  # the rules that the user's own rounds, or an edit in Cypher, break
 
     def figures(self) -> dict[str, Any]:
         """What `plan --json` prints."""
@@ -44,6 +50,10 @@ class Planned:
             "seconds": {step: round(spent, 3) for step, spent in self.seconds.items()},
         }
         return common | {name: value for name, value in result.totals.items() if name not in common}
+
+    def cautions(self) -> list[str]:
+        """What a reader must know before trusting it."""
+        return [unobeyed(self.ignored)] if self.ignored else []
 
     def summary(self) -> list[Block]:
         """The planner's own, then why items were skipped."""
@@ -69,7 +79,11 @@ class Planned:
         from planner.report.page import render
 
         plan = (self.name, self.network, self.kind, self.problem, self.result, asdict(self.options))
-        write_text(path, render(*plan, stale=self.stale, day=self.day))
+        write_text(path, render(*plan, stale=self.stale, day=self.day, cautions=self.cautions()))
+
+
+def unobeyed(ignored: Mapping[str, Sequence[str]]) -> str:
+    return f"These columns look like rules, and this plan does not obey them: {readings.in_words(ignored)}."
 
 
 def as_earlier(

@@ -4,18 +4,20 @@ A command retires a plan before it deletes any of it, and raises a network's ver
 So a read is whole if no command was at work when it began, and all that it read is unchanged at its end.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from planner import memory
+import pandas as pd
+
+from planner import memory, registry
 from planner.core import options as option_rules
 from planner.core.errors import PlannerError
 from planner.core.names import unknown
 from planner.core.protocol import Kind
 from planner.core.result import Earlier, Result, Violation
-from planner.graph import jobs, networks, plans
+from planner.graph import archives, jobs, networks, plans, queries
 from planner.graph.connection import Graph
 from planner.operations import stale
 from planner.operations.planned import Planned, as_earlier
@@ -54,7 +56,7 @@ class PlanReader:
         self.graph = graph
         self.networks = {entry.name: entry for entry in networks.entries(graph)}
         self.plans = plans.entries(graph)
-        self._tables: dict[str, networks.Tables] = {}
+        self._tables: dict[tuple[str, int], networks.Tables] = {}  # by network, and updates since
         self._serials: set[int] = set()  # of the plans that were read
         self._rechecks: list[tuple[plans.Entry, bool]] = []
         self._warnings: list[str] = []
@@ -62,7 +64,7 @@ class PlanReader:
     def is_current(self) -> bool:
         versions = {entry.name: entry.version for entry in networks.entries(self.graph)}
         return self._serials <= {entry.serial for entry in plans.entries(self.graph)} and all(
-            versions.get(name) == tables.entry.version for name, tables in self._tables.items()
+            versions.get(name) == tables.entry.version for (name, _), tables in self._tables.items()
         )
 
     @property
@@ -79,16 +81,23 @@ class PlanReader:
     def entry(self, name: str | None) -> plans.Entry:
         return plans.choose(self.plans, name)
 
-    def tables(self, network: str) -> networks.Tables:
+    def tables(self, network: str, revision: int | None = None) -> networks.Tables:
+        """As they are, or as they were before any update that came after `revision`."""
         if network not in self.networks:
             raise unknown("network", network, list(self.networks))
-        if network not in self._tables:
-            self._tables[network] = networks.Tables(self.graph, self.networks[network])
-        return self._tables[network]
+        entry = self.networks[network]
+        later = [] if revision is None else archives.since(entry.archives, revision)
+        if (key := (network, len(later))) not in self._tables:
+            self._tables[key] = networks.Tables(self.graph, entry, later)
+        return self._tables[key]
+
+    def data(self, entry: plans.Entry) -> networks.Tables:
+        """The tables that a plan is read with."""
+        return self.tables(entry.network, entry.made_at)
 
     def recheck(self, entry: plans.Entry) -> bool:
         """Whether the plan's data was edited."""
-        edited = stale.is_edited(entry, self.tables(entry.network))
+        edited = stale.is_edited(entry, self.data(entry))
         if entry.needs_recheck or edited != entry.edited:
             self._rechecks.append((entry, edited))
         return edited
@@ -96,12 +105,12 @@ class PlanReader:
     def warn_if_stale(self, entry: plans.Entry) -> bool:
         is_stale = self.recheck(entry) or entry.outdated
         if is_stale:
-            self._warnings.append(_staleness(entry))
+            self._warnings.append(_staleness(entry, self.networks[entry.network].updated > entry.made_at))
         return is_stale
 
     def result_and_faults(self, entry: plans.Entry) -> tuple[Result, list[Violation]]:
         self._serials.add(entry.serial)
-        return plans.read(self.graph, entry, self.tables(entry.network))
+        return plans.read(self.graph, entry, self.data(entry))
 
     def result(self, entry: plans.Entry) -> Result:
         result, faults = self.result_and_faults(entry)
@@ -117,7 +126,7 @@ class PlanReader:
         return {option: self._earlier(links[option], entry) for option, entry in entries.items()}
 
     def _earlier(self, link: str, entry: plans.Entry) -> Earlier:
-        day, result = self.tables(entry.network).entry.day, self.result(entry)
+        day, result = self.data(entry).entry.day, self.result(entry)
         return as_earlier(
             link, entry.name, entry.kind, day, entry.options, result, lambda: self.problem(entry)
         )
@@ -126,18 +135,40 @@ class PlanReader:
         """Without the options that name a plan which is gone."""
         kind, options = entry.kind, replace(entry.options, **dict.fromkeys(entry.lost))
         earlier = self.earlier(kind, {key: self.entry(name) for key, name in entry.earlier.items()})
-        return memory.problem(kind, self.tables(entry.network).network(kind.reads), options, earlier)
+        return memory.problem(kind, self.data(entry).network(kind.reads), options, earlier)
 
-    def open(self, name: str | None) -> Planned:
+    def open(self, name: str | None, own: bool = False) -> Planned:
         entry = self.entry(name)
-        tables, result = self.tables(entry.network), self.result(entry)
+        tables, result = self.data(entry), self.result(entry)
         is_stale = self.warn_if_stale(entry)
         day, problem = tables.entry.day, self.problem(entry)
-        return Planned(entry.name, entry.network, day, entry.kind, entry.options, problem, result, is_stale)
+        plan = Planned(entry.name, entry.network, day, entry.kind, entry.options, problem, result, is_stale)
+        columns = own_columns(entry.kind, tables) if own else {}
+        return replace(plan, ignored=unused_rules(entry.kind, tables), own=columns)
 
 
-def _staleness(entry: plans.Entry) -> str:
+def own_columns(kind: Kind, tables: networks.Tables) -> dict[str, pd.DataFrame]:
+    found = {}
+    for table in kind.reads:
+        if len(tables[table]) and len((own := tables.own(table)).columns):
+            ids = pd.Index(tables[table][registry.layouts()[table].key])
+            found[table] = own.map(queries.plain).convert_dtypes().set_axis(ids)
+    return found
+
+
+def unused_rules(kind: Kind, tables: networks.Tables) -> dict[str, Sequence[str]]:
+    """Those that its loads named, and the properties that would now be rules."""
+    named = memory.unused_rules(kind, tables.entry.ignored)
+    for table in kind.reads:
+        if plain := tables.plain(table):
+            named[table] = list(dict.fromkeys([*named.get(table, ()), *sorted(plain)]))
+    return named
+
+
+def _staleness(entry: plans.Entry, updated: bool) -> str:
     cause = f"network {entry.network} has changed since it was made"
+    if updated:
+        cause += ". It is read with the tables that it was made from"
     if entry.lost:
         cause = f"plan {' and '.join(entry.lost.values())}, which it builds on, was deleted or replaced"
     return f"Plan {entry.name} is stale: {cause}."

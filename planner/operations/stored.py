@@ -4,14 +4,14 @@ from typing import Any
 
 from planner.core.errors import InputError
 from planner.core.result import Result, Violation
-from planner.graph import jobs, plans
+from planner.graph import jobs, loads, plans
 from planner.graph.connection import Graph
 from planner.operations.planned import Planned
 from planner.operations.reader import PlanReader, consistently
 
 
-def opened(graph: Graph, *names: str | None) -> list[Planned]:
-    return consistently(graph, lambda reader: [reader.open(name) for name in names])
+def opened(graph: Graph, *names: str | None, own: bool = False) -> list[Planned]:
+    return consistently(graph, lambda reader: [reader.open(name, own) for name in names])
 
 
 def check(graph: Graph, name: str | None) -> tuple[plans.Entry, list[Violation]]:
@@ -57,6 +57,7 @@ def delete(graph: Graph, name: str) -> None:
     with jobs.lock(graph) as lock:
         warn_of_dependents(graph, {plans.named(graph, name).name})
         plans.delete(lock, name)
+        loads.prune(graph, lock)
 
 
 def warn_of_dependents(graph: Graph, going: set[str]) -> None:

@@ -2,7 +2,7 @@
 
 import base64
 import hashlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from functools import cache
 from html import escape
@@ -33,6 +33,7 @@ def render(
     options: Mapping[str, Any],
     stale: bool = False,
     day: date | None = None,
+    cautions: Sequence[str] = (),
 ) -> str:
     script = _asset("table.js") + _asset("page.js")
     plotly, plotly_hash = _plotly()
@@ -43,7 +44,7 @@ def render(
         "name": escape(name),
         "about": escape(f"{wording.capital(kind.name)} plan on the network {network}{dated}"),
         "purpose": escape(kind.summary),
-        "stale": paragraph(_STALE, "stale") if stale else "",
+        "stale": "".join(paragraph(each, "stale") for each in (*[_STALE] * stale, *cautions)),
         "headline": sections.headline(kind, result),
         "summary": section("Summary", sections.summary(opening)),
         "details": section("Details", sections.summary(blocks[len(opening) :])),

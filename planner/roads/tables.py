@@ -7,7 +7,7 @@ from planner.core import frames
 from planner.core.times import DAY
 from planner.loaders.spec import Cell, Column, Load, Rule, Table
 from planner.roads import geometry, store, turns
-from planner.roads.traffic import LONGEST, add_traffic, driving_seconds
+from planner.roads.traffic import LONGEST, add_traffic, driving_seconds, keep_traffic
 
 SERVICES = ("once", "zigzag", "sides", "choose")
 SNAP = "snap"  # a network's default. One that an earlier release stored lacks it, and snaps to junctions
@@ -123,6 +123,8 @@ def prepare(load: Load) -> None:
         if load.stored("roads").empty and not np.isnan(geometry.positions(known(load, "junctions"))[0]).all():
             load.defaults[SNAP] = "roads"
         load.tables["roads"] = _directions(_measured(load))
+        if "traffic" not in load.tables:
+            keep_traffic(load)
     if "traffic" in load.tables:
         add_traffic(load)
         del load.tables["traffic"]

@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from planner.core.times import DAY
+from planner.loaders.faults import quoted
 from planner.loaders.spec import Load
 
 LONGEST = 30 * DAY  # the most that one road may take
@@ -27,7 +28,15 @@ def add_traffic(load: Load) -> None:
     periods = _periods(load, roads)
     if periods.empty:
         return
-    periods = pd.concat([_earlier_periods(roads, periods["arc"].unique()), periods])
+    if load.replaced("roads") is None:
+        periods = pd.concat([_earlier_periods(roads, periods["arc"].unique()), periods])
+    elif len(
+        left := roads["road"][roads["traffic"].fillna(False) & ~roads.index.isin(periods["arc"])].unique()
+    ):
+        load.warn(
+            f"{len(left):,} roads that the new traffic does not name, such as {quoted(left[0])}, keep their "
+            "earlier traffic, as their plain times are not stored. Update the roads too, to be rid of it."
+        )
     periods = periods.drop_duplicates(["arc", "starts"], keep="last").sort_values(["arc", "starts"])
     arcs, first = np.unique(periods["arc"], return_index=True)
     for column in ("starts", "seconds"):
@@ -39,6 +48,20 @@ def add_traffic(load: Load) -> None:
     codes = pd.factorize(roads["road"])[0]
     is_new = roads.index < len(roads) - len(stored)
     load.tables["roads"] = roads[is_new | np.isin(codes, codes[arcs])].reset_index(drop=True)
+
+
+def keep_traffic(load: Load) -> None:
+    """An update that brings roads and no traffic keeps that of each road with the same id and ends."""
+    if (before := load.replaced("roads")) is None or not before["traffic"].any():
+        return
+    keys, roads = ["road", "from", "to"], load.tables["roads"]
+    had = before[before["traffic"].fillna(False).to_numpy(bool)].drop_duplicates(keys)
+    found = roads[keys].merge(had[[*keys, "starts", "seconds", "traffic"]], "left", keys)
+    same = found["traffic"].notna()
+    kept = {column: found[column].where(same, roads[column]) for column in ("starts", "seconds")}
+    load.tables["roads"] = roads.assign(**kept, traffic=found["traffic"])
+    if lost := len(had) - int(same.sum()):
+        load.warn(f"The traffic of {lost:,} directions of roads went with them, as the new roads lack those.")
 
 
 def _periods(load: Load, roads: pd.DataFrame) -> pd.DataFrame:

@@ -263,7 +263,7 @@ def test_a_bad_cell_is_named(table, text, fault):
 
 def test_a_column_that_no_planner_knows_is_named():
     _, said = problem_of(deliveries="to,volume_ft3\nA,3", couriers=VAN)
-    assert "Kept as plain properties of the deliveries: 'volume_ft3'." in said
+    assert "'volume_ft3' looks like a rule, but plays no part in planning." in said and "--column" not in said
 
 
 def test_a_new_column_that_cannot_be_read_is_no_rule():

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from planner.core import frames
+from planner.loaders.headers.vocabulary import words
 from planner.loaders.spec import Load
 from planner.planners.couriers import store
 from planner.planners.couriers.tables.columns import AXES
@@ -23,7 +24,26 @@ def from_positions(load: Load) -> None:
             _make_places(load, table, column, prefix)
 
 
+def _keep_other_positions(load: Load) -> None:
+    """A plain Lat and Lon that are not those of a delivery's `to` are some other position of the user's."""
+    rows = load.tables["deliveries"]
+    plain = [
+        axis
+        for axis in AXES
+        if (header := load.header("deliveries", f"to_{axis}")) and len(words(header)) == 1
+    ]
+    if not plain or rows["to"].hasnans:
+        return
+    given = rows[["to", *(f"to_{axis}" for axis in AXES)]].set_axis(["place", *AXES], axis=1)
+    known = pd.concat([load.stored("places"), load.tables.get("places"), given])[["place", *AXES]]
+    if known.dropna(how="all", subset=AXES).round(4).drop_duplicates()["place"].duplicated().any():
+        for axis in plain:
+            load.keep_plain("deliveries", f"to_{axis}", "the places in `to` have other positions")
+
+
 def _make_places(load: Load, table: str, column: str, prefix: str) -> None:
+    if prefix == "to_":
+        _keep_other_positions(load)
     rows = load.tables[table]
     given = rows[[prefix + axis for axis in AXES]].set_axis(AXES, axis=1).dropna(how="all")
     load.tables[table] = rows = rows.drop(columns=[prefix + axis for axis in AXES])
