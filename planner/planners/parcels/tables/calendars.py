@@ -3,11 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from planner.core.errors import InputError
 from planner.loaders.cells import weekdays
+from planner.loaders.faults import quoted
 from planner.loaders.spec import Load
 from planner.planners.parcels.tables.columns import WEEKDAYS, whole
 
-_NAMING = {"service": "one of the services", "trip": "one of the trips", "calendar_id": "a service's"}
+_NAMING = {"service": "one of the services", "trip": "one of the trips", "calendar_id": "that of a service"}
 
 
 def join_weekdays(load: Load) -> None:
@@ -45,9 +47,17 @@ def _doubt_single_days(load: Load, days: pd.Series) -> None:
 
 def check_exceptions(load: Load) -> None:
     exceptions = load.tables.get("exceptions")
-    if exceptions is None:
+    if exceptions is None and "services" not in load.tables:
         return
     services = whole(load, "services", *_NAMING)
+    for name, kept in load.stored("exceptions")[list(_NAMING)].items():
+        if len(lost := kept.dropna()[~kept.dropna().isin(services[name])]):
+            raise InputError(
+                f"Nothing was loaded. The exceptions that the network keeps name the {name} {quoted(lost.iloc[0])}, "
+                "which the new services lack. Update the exceptions too."
+            )
+    if exceptions is None:
+        return
     # Where people name what is cancelled, a trip's name is as natural as a service's.
     is_trip = ~exceptions["service"].isin(services["service"]) & exceptions["trip"].isna()
     is_trip &= exceptions["service"].isin(services["trip"].dropna())
