@@ -49,17 +49,18 @@ def on_monday() -> Network:
     return replace(changed(network, orders=network["orders"].assign(placed=placed)), day=MONDAY)
 
 
-def with_calendars(network: Network) -> Network:
-    """Each service keeps one of five weeks, and each order is due one to five days after it is placed."""
+def with_calendars(network: Network, hours: tuple[int, int] = (24, 120)) -> Network:
+    """Each service keeps one of five weeks, and each order is due so many hours after it is placed."""
     random, services, orders = np.random.default_rng(0), network["services"], network["orders"]
     days = pd.Series([WEEKS[each] for each in random.integers(len(WEEKS), size=len(services))])
-    due = orders["placed"] + pd.to_timedelta(random.integers(24, 121, len(orders)), "h")
+    due = orders["placed"] + pd.to_timedelta(random.integers(hours[0], hours[1] + 1, len(orders)), "h")
     return changed(network, services=services.assign(days=days), orders=orders.assign(due=due))
 
 
 def calendars() -> None:
     plain = on_monday()
-    cases = {"plain": plain, "weekdays and due dates": with_calendars(plain)}
+    cases = {"plain": plain, "due in 1 to 5 days": with_calendars(plain)}
+    cases["due in 12 to 36 hours"] = with_calendars(plain, (12, 36))
     KIND.solver.warm()
     runs = [{name: planned(network)[2] for name, network in cases.items()} for _ in range(3)]
     times = {

@@ -9,9 +9,10 @@ CALL (plan) {
   MATCH (plan)-[skip:SKIPS]->(order:Order) WHERE order.due IS :: LOCAL DATETIME NOT NULL
   RETURN order, null AS arrives, skip.reason AS outcome
 }
-WITH order, arrives, outcome, round(duration.inSeconds(order.due, arrives).seconds / 3600.0, 2) AS hours_late
-ORDER BY hours_late IS NULL, hours_late DESC, order._planner
+WITH order, order._planner AS serial, arrives, outcome,
+     round(duration.inSeconds(order.due, arrives).seconds / 3600.0, 2) AS hours_late
+ORDER BY hours_late IS NULL, hours_late DESC, serial
 LIMIT toInteger($limit)
 MATCH (seller:City)<-[:FROM]-(order)-[:TO]->(buyer:City)
 RETURN order.id AS order, seller.id AS from, buyer.id AS to, order.due AS due, arrives, hours_late, outcome
-ORDER BY hours_late IS NULL, hours_late DESC, order._planner
+ORDER BY hours_late IS NULL, hours_late DESC, serial

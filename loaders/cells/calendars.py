@@ -14,7 +14,7 @@ from planner.core.errors import InputError
 from planner.core.times import DAY
 from planner.loaders import limits
 from planner.loaders.cells import stamps, weekdays
-from planner.loaders.cells.columns import NOTHING, Read
+from planner.loaders.cells.columns import NOTHING, ONE_ORDER, Read
 from planner.loaders.read.sheet import Cells, matches
 from planner.loaders.spec import Cell, Hints
 from planner.loaders.tables import clock
@@ -31,7 +31,7 @@ def read_dates(cells: Cells, hints: Hints) -> Read:
     read = stamps.parse(pc.replace_substring_regex(text, r"^([3-6]\d{4})$", r"\1.0000001"), hints.dates)
     whole_day = (read.seconds == 0) | ((read.seconds >= DAY - 60) & (read.seconds < DAY))
     wrong = [
-        (read.ambiguous, "a date that tells day from month: give --dates dmy or --dates mdy"),
+        (read.ambiguous, ONE_ORDER),
         (np.isnan(read.days) | ~whole_day, "a date, as 2026-11-30"),
     ]
     dates = (np.nan_to_num(read.days).astype(np.int64) * DAY).astype("datetime64[s]")

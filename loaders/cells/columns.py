@@ -46,7 +46,7 @@ _WARNINGS = (
     (r"^\?\?+$|\x{FFFD}|Ã[¡-¿]", "looks as if letters were lost in saving it. Save the file as UTF-8"),
 )
 _LIST_WARNINGS = (("[,，、]", "is split only at semicolons"),)
-_ONE_ORDER = "a date that tells day from month: give --dates dmy or --dates mdy"
+ONE_ORDER = "a date that tells day from month: give --dates dmy or --dates mdy"
 _OF_ITS_KIND = re.compile("--dates|--decimal")
 _NARROW = {code + 0xFEE0: code for code in range(128) if chr(code).isalnum() or chr(code) == "-"}
 
@@ -125,7 +125,7 @@ def read_times(cells: Cells, column: Column, order: str | None) -> Read:
     written = f", with its {'day' if order == 'dmy' else 'month'} first" if order else ""
     years = f"a real date from {limits.YEARS[0]} to {limits.YEARS[-1]}{written}"
     unread = np.isnan(read.seconds)
-    wrong = [(read.ambiguous, _ONE_ORDER)]
+    wrong = [(read.ambiguous, ONE_ORDER)]
     if unread.any():
         named = matches(cells.text, r"\d(?i: ?[ap]m)? [A-Z]{1,3}[ESD]?T$")  # CST is in China and in Chicago
         wrong += [(unread & named, "an offset, as +08:00, or none, in place of the zone's letters")]
@@ -140,7 +140,7 @@ def read_times(cells: Cells, column: Column, order: str | None) -> Read:
 
 def read_windows(cells: Cells, column: Column, order: str | None) -> Read:
     read = windows.parse(cells.text, order)
-    wrong = [(read.ambiguous, _ONE_ORDER), (read.unread & ~read.ambiguous, expected(column))]
+    wrong = [(read.ambiguous, ONE_ORDER), (read.unread & ~read.ambiguous, expected(column))]
     return Read(read, matches(cells.text, NOTHING), wrong)
 
 
@@ -152,4 +152,5 @@ def are_times(cells: Cells) -> bool:
 def is_unreadable(found: Read) -> bool:
     """Whether it has cells, and none is of its kind. One that a flag would settle is of its kind."""
     foreign = [wrong for wrong, expected in found.wrong if not _OF_ITS_KIND.search(expected)]
-    return not found.empty.all() and bool(np.logical_or.reduce([found.empty, *foreign]).all())
+    settled = any((wrong & ~found.empty).any() for wrong, expected in found.wrong if expected == ONE_ORDER)
+    return not (found.empty.all() or settled) and bool(np.logical_or.reduce([found.empty, *foreign]).all())

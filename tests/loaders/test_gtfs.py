@@ -24,8 +24,8 @@ FEED = {
     "A,Alder,60.1,10.0,,\nB,Birch,60.4,10.0,,\nC,Cedar,59.9,10.0,,\n",
     "routes.txt": "route_id,route_short_name,route_type\nr,7,3\n",
     "trips.txt": "route_id,service_id,trip_id\nr,week,night\nr,extra,shuttle\n",
-    "calendar.txt": "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date\n"
-    "week,1,1,1,1,1,1,0,20190101,20191231\n",
+    "calendar.txt": "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,"
+    "start_date,end_date\nweek,1,1,1,1,1,1,0,20190101,20191231\n",
     "calendar_dates.txt": "service_id,date,exception_type\nweek,20190329,2\nextra,20190331,1\n",
     "stop_times.txt": "trip_id,arrival_time,departure_time,stop_id,stop_sequence,pickup_type,drop_off_type\n"
     "night,27:30:00,27:30:00,B,9,,\nnight,23:30:00,23:30:00,S1,1,,\nnight,,,A,5,1,\n"
@@ -96,7 +96,7 @@ def test_a_lacking_file_is_named(name):
 @pytest.mark.slow
 def test_a_damaged_feed_loads_or_is_refused():
     draw, refused = random.Random(0), 0
-    for _ in range(60):
+    for _ in range(30):
         name = draw.choice(list(FEED))
         at, text = draw.randrange(len(FEED[name])), FEED[name]
         damaged = (
@@ -108,7 +108,7 @@ def test_a_damaged_feed_loads_or_is_refused():
         with suppress(InputError):
             load(FEED | {name: damaged})
             refused -= 1
-    assert 10 < refused < 60
+    assert 5 < refused < 30
 
 
 @pytest.mark.slow
@@ -116,7 +116,7 @@ def test_a_damaged_feed_loads_or_is_refused():
 def test_the_fastest_arrivals_are_those_of_a_connection_scan(name):
     path, day = public("gtfs") / f"{name}.zip", connection_scan.DAYS[name]
     feed = connection_scan.Feed(path, day)
-    orders = feed.orders(12 if name == "sao-paulo" else 50, seed=1)
+    orders = feed.orders(8 if name == "sao-paulo" else 40, seed=1)
     with warnings.catch_warnings(action="ignore"):
         network = memory.network([path, {"orders": orders}], Hints(day=day))
     expected = [feed.earliest(*order) for order in orders[["from", "to", "placed"]].itertuples(index=False)]

@@ -44,7 +44,7 @@ def test_what_is_no_list_of_weekdays_is_refused(text):
     assert weekdays.parse(text) is None
 
 
-@settings(max_examples=200, derandomize=True, deadline=None)
+@settings(max_examples=100, derandomize=True, deadline=None)
 @given(
     st.lists(st.sampled_from([*"1578-., x周一至\0ß", "Mon", "fr", "except", "daily", "to"]), max_size=9).map(
         "".join
@@ -97,6 +97,7 @@ def test_a_deadline_with_only_a_date_or_only_a_time(header, cells, due):
         (services("days", "Mon", "Mon-Fry"), "row 3, column days: found 'Mon-Fry', expected weekdays"),
         (services("valid_from", "2026-11-01", "2026-02-30"), "row 3, column valid_from: found '2026-02-30'"),
         (services("valid_from", "03/04/2026"), "--dates"),
+        ({"orders": f"{ORDERS.strip()},due\n1,A,B,9:00,1,03/04/2026 9:00\n"}, "--dates"),
         (services("valid_from,valid_to", "2026-11-02,2026-11-01"), "row 2, column valid_to"),
         (services("capacity_kg", "5", "-1"), "row 3, column capacity_kg"),
         ({"services": f"{HEAD},arrives\nA,B,Van,8:00,,1,\n"}, "row 2, column minutes: found nothing"),

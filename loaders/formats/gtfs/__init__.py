@@ -14,9 +14,9 @@ from planner.loaders.spec import Converted, Hints
 _NEEDED = ("agency", "stops", "routes", "trips", "stop_times")
 _READ = (*_NEEDED, "calendar", "calendar_dates", "frequencies")
 _OTHERS = (
-    "fare_attributes fare_rules fare_media fare_products fare_leg_rules fare_leg_join_rules fare_transfer_rules "
-    "timeframes rider_categories areas stop_areas networks route_networks shapes transfers pathways levels "
-    "location_groups location_group_stops booking_rules translations feed_info attributions"
+    "fare_attributes fare_rules fare_media fare_products fare_leg_rules fare_leg_join_rules timeframes "
+    "fare_transfer_rules rider_categories areas stop_areas networks route_networks shapes transfers pathways "
+    "levels location_groups location_group_stops booking_rules translations feed_info attributions"
 )
 _SIGNS = (("stop_times",), ("agency", "stops"), ("agency", "trips"), ("routes", "trips", "stops"))
 

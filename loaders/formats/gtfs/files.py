@@ -29,9 +29,8 @@ class File:
         if len(found):
             cell = quoted(found.iloc[0]) if found.iloc[0] else "nothing"
             more = f" The same in {runs(found.index[1:].to_numpy())}." if len(found) > 1 else ""
-            raise InputError(
-                f"{self.path}: row {found.index[0]}, column {column}: found {cell}, expected {expected}.{more}"
-            )
+            place = f"{self.path}: row {found.index[0]}, column {column}"
+            raise InputError(f"{place}: found {cell}, expected {expected}.{more}")
 
     def ids(self, column: str) -> pd.Series:
         self.refuse(self[column] == "", column, "an id")

@@ -45,7 +45,7 @@ class Feed:
             span = _seconds(row["start_time"]), _seconds(row["end_time"]), int(row["headway_secs"])
             starts[row["trip_id"]] += range(*span)
         hops = {trip: list(pairwise(self._timed(rows))) for trip, rows in calls.items()}
-        for on in (day + timedelta(days) for days in range(-2, _ORDER_DAYS + _DUE_DAYS + 1)):
+        for on in (day + timedelta(days) for days in range(-1, _ORDER_DAYS + _DUE_DAYS + 1)):
             zero, active = (
                 int(datetime.combine(on, time(12), self.zone).timestamp()) - 43_200,
                 self._active(on),
@@ -75,7 +75,7 @@ class Feed:
         return active
 
     def _timed(self, rows):
-        """City, arrival, departure, pickup and drop-off. A blank time lies between the others, by distance."""
+        """City, arrival, departure, pickup and drop-off. A blank time is interpolated by distance."""
         stops, way = [self.stops[row["stop_id"]] for row in rows], [0]
         for one, other in pairwise(stops):
             way.append(way[-1] + _angle(one, other))

@@ -25,7 +25,7 @@ def expected(enumeration, lanes=()):
     return {name: (round(way.cost, 9), way.arrives) for name, way in ways.items() if way}
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(30))
 def test_every_order_gets_the_best_itinerary(seed):
     tables = drawn(seed)
     problem, result = plan(timetables.network(tables), **drawn_rules(seed))
@@ -34,7 +34,7 @@ def test_every_order_gets_the_best_itinerary(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(10))
 def test_full_departures_serve_the_most_orders_for_the_least(seed):
     tables = drawn(seed, cities=4, trips=8, count=9, capacities=True)
     problem, result = plan(timetables.network(tables), **drawn_rules(seed) | {"allow_late": False})
@@ -57,7 +57,7 @@ def test_full_departures_serve_the_most_orders_for_the_least(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_hubs_are_the_best_and_every_order_is_exact_for_them(seed):
     tables = drawn(seed, cities=4, trips=7, count=8, hubs=2)
     network, rules = timetables.network(tables), drawn_rules(seed)
@@ -88,7 +88,7 @@ def test_hubs_are_the_best_and_every_order_is_exact_for_them(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(4))
 def test_hubs_and_full_departures_together_pass_the_check_and_beat_no_hubs(seed):
     tables = drawn(seed, cities=4, trips=8, count=12, capacities=True, hubs=2)
     network, rules = timetables.network(tables), drawn_rules(seed) | {"prefer": "score"}

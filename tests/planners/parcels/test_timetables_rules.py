@@ -108,7 +108,7 @@ def test_times_are_local_and_durations_true_when_the_clocks_change():
 
 
 def crowded(**options):
-    """Two light orders take the train, one heavy one the plane, and the other finds no room by its deadline."""
+    """Two light orders take the train, a heavy one the plane, and the other finds no room in time."""
     rows = "".join(
         f"\n{name},A,B,18:00,{kg},2026-11-12 12:00" for name, kg in zip("abcd", (4, 5, 8, 9), strict=True)
     )

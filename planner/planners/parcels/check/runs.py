@@ -1,4 +1,4 @@
-"""For the checker: whether a service runs on a date, and when. A date is a count of days from the network's."""
+"""For the checker: whether a service runs on a date, and when. A date counts days from the network's."""
 
 import numpy as np
 import pandas as pd

@@ -65,9 +65,7 @@ def remedies(alone: Problem) -> list[str]:
                 return [f"No one change would admit it. Dropping {' and '.join(names)} together would."]
     source, target = alone.names()[[alone.orders.source[0], alone.orders.target[0]]]
     if alone.schedule and best(replace(alone, schedule=None)):
-        return [
-            f"No option would admit it. It takes an extra run or a new service from {source} towards {target}."
-        ]
+        return [f"No option would admit it. It takes another run or stop between {source} and {target}."]
     return [f"No option would admit it. It takes a new service, such as one from {source} to {target}."]
 
 

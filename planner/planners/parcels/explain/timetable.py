@@ -83,5 +83,6 @@ def turned_away(problem: Problem, result: Result, row: int, wished: Itineraries)
     lacking = full["kg"] + problem.orders.weight[row] - full["capacity_kg"]
     return [
         f"Its best itinerary has no room for {value(problem.orders.weight[row], 'kg')}: "
-        f"{listed(departures.named(problem, full))}. That takes {listed(map(number, lacking))} kg more capacity."
+        f"{listed(departures.named(problem, full))}. "
+        f"That takes {listed(map(number, lacking))} kg more capacity."
     ]

@@ -1,4 +1,4 @@
-"""`--prefer` and `--allow-late`, turned into the rates and deadlines that a search for the least score has."""
+"""`--prefer fastest` and `--allow-late` as deadlines, which is all that the choice of hubs needs to know."""
 
 from dataclasses import replace
 

@@ -53,8 +53,8 @@ def check_exceptions(load: Load) -> None:
     for name, kept in load.stored("exceptions")[list(_NAMING)].items():
         if len(lost := kept.dropna()[~kept.dropna().isin(services[name])]):
             raise InputError(
-                f"Nothing was loaded. The exceptions that the network keeps name the {name} {quoted(lost.iloc[0])}, "
-                "which the new services lack. Update the exceptions too."
+                f"Nothing was loaded. The exceptions that the network keeps name the {name} "
+                f"{quoted(lost.iloc[0])}, which the new services lack. Update the exceptions too."
             )
     if exceptions is None:
         return

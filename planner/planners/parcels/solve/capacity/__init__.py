@@ -42,7 +42,7 @@ def warm() -> None:
     wanted = route(problem, table, np.arange(len(network["orders"])), run, run.stop()).itineraries
     flow = Flow(Generator(problem, table, run, 1), wanted, run.stop())
     prices.ascent(flow.pool, flow.chosen, flow.pool.limits, flow.prices, None, 1.0, run.stop())
-    packing.anneal(flow.pool, flow.chosen, flow.prices, flow.orders, 0, (1, 1), run.stop(), 0)
+    packing.anneal(flow.pool, flow.chosen, flow.prices, flow.orders, 0, packing.Cooling(1, 1), run.stop(), 0)
 
 
 def share(problem: Problem, table: Timetable, alone: Routed, run: Run, stop: Stop) -> tuple[Routed, Proof]:
@@ -76,7 +76,6 @@ def share(problem: Problem, table: Timetable, alone: Routed, run: Run, stop: Sto
 
 def _solve(flow: Flow, run: Run, pricing: Stop) -> None:
     flow.book()
-    flow.log("booked")
     generation.generate(flow, None, pricing)
     if len(flow.orders) <= _SMALL:
         exact.solve(flow, run)
@@ -84,9 +83,7 @@ def _solve(flow: Flow, run: Run, pricing: Stop) -> None:
         generation.widen(flow)
         rounding.dive(flow)
         flow.use_leftovers()
-        flow.log("leftovers")
         if flow.unserved:
             generation.bound(flow)
         rounding.improve(flow, run)
     flow.use_leftovers()
-    flow.log("done")

@@ -8,14 +8,17 @@ from planner.core.run import Run, Stop
 from planner.kit import threads
 from planner.planners.parcels.solve.capacity import generation, packing
 from planner.planners.parcels.solve.capacity.flow import GAP, Flow
+from planner.planners.parcels.solve.capacity.packing import Cooling
 from planner.planners.parcels.solve.capacity.pool import UNSERVED, Pool
 from planner.planners.parcels.solve.capacity.prices import Prices
 
-_LISTED, _KEEP = 30_000, 500  # options in all, and of one order
-_LIKELY = 8  # for each order on average: those that the prices favour
-_MOVES = 400  # for each option in a round
+_LISTED, _KEEP = 50_000, 500  # options in all, and of one order
+_LIKELY = 10  # for each order on average: those that the prices favour
+_MOVES, _MOST_MOVES = 300, 2_500_000  # in a round: for each option, and in all
 _RUNS = 2  # of each round, from different seeds
-_HEATS = ((0.1, 0.003), (0.03, 0.002), (0.01, 0.0005))
+# Each round's first temperature, and its most of the time that is left.
+_ROUNDS = ((0.1, 0.3), (0.06, 0.4), (0.05, 0.5), (0.01, 0.8))
+_SERVING = 2  # so many rounds try to serve more orders, over all the options
 _PROVABLE = 3000  # options
 _EFFORT = 1.5  # in CP-SAT's deterministic seconds
 
@@ -27,14 +30,14 @@ def solve(flow: Flow, run: Run) -> None:
     if flow.optimal or flow.stop():
         return
     whole, prices = _list(flow), flow.prices
-    for number, heat in enumerate(_HEATS):
-        if number == len(_HEATS) - 1 and flow.unserved:
+    for number, (heat, share) in enumerate(_ROUNDS):
+        to_serve = not flow.serves_most and number < _SERVING
+        if number == _SERVING and flow.unserved:
             prices = generation.bound(flow)
         if not flow.optimal:
-            stop = Stop(flow.stop.seconds_left() / (len(_HEATS) - number + 0.2), None, run.interrupt)
-            _anneal(flow, prices, heat, run.seed + _RUNS * number, run, stop)
+            stop = Stop(flow.stop.seconds_left() * share, None, run.interrupt)
+            _anneal(flow, prices, Cooling(heat, heat / 10, to_serve), run.seed + _RUNS * number, run, stop)
             flow.use_leftovers()
-            flow.log("annealed")
     if not flow.optimal and not flow.stop():
         _prove(flow, whole, run)
 
@@ -55,14 +58,15 @@ def _gap(flow: Flow) -> float:
     return float(flow.pool.total(flow.chosen) * (1 + 1e-6) - least)
 
 
-def _anneal(flow: Flow, prices: Prices, heat: tuple[float, float], seed: int, run: Run, stop: Stop) -> None:
+def _anneal(flow: Flow, prices: Prices, cooling: Cooling, seed: int, run: Run, stop: Stop) -> None:
     priced, held = flow.pool.priced(prices.by_limit), flow.chosen[flow.chosen != UNSERVED]
     dearer = priced - flow.pool.least(priced)[flow.pool.columns.order]
-    likely = np.union1d(np.argsort(dearer, kind="stable")[: _LIKELY * len(flow.orders)], held)
+    most = None if cooling.to_serve else max(_LIKELY * len(flow.orders), _PROVABLE)
+    likely = np.union1d(np.argsort(dearer, kind="stable")[:most], held)
     pool = Pool.of(flow.pool.problem, flow.pool.options.take(likely), flow.pool.loads)[0]
     start = np.where(flow.chosen == UNSERVED, UNSERVED, np.searchsorted(likely, flow.chosen))
-    moves = _MOVES * len(likely) if run.iterations is None else run.iterations
-    one = partial(packing.anneal, pool, start, prices, np.unique(pool.columns.order), moves, heat, stop)
+    moves = min(_MOVES * len(likely), _MOST_MOVES) if run.iterations is None else run.iterations
+    one = partial(packing.anneal, pool, start, prices, np.unique(pool.columns.order), moves, cooling, stop)
     best = min(threads.each(one, range(seed, seed + _RUNS), run.workers), key=pool.merit)
     flow.chosen = np.where(best == UNSERVED, UNSERVED, likely[best])
 

@@ -1,8 +1,5 @@
 """The state of sharing out the departures: the options, the prices, the choice, and what has been proved."""
 
-import os
-import time
-
 import numpy as np
 
 from planner.core.run import Stop
@@ -29,14 +26,6 @@ class Flow:
         self.bounds = np.zeros(len(self.orders) + 1)
         self.most = len(self.orders)  # that can be served
         self.record(self.floor, 0)
-        self.t = time.time()
-
-    def log(self, what):
-        if os.environ.get("LOG"):
-            print(
-                f"{time.time() - self.t:6.1f} {what} options {len(self.pool.columns.value)} unserved {self.unserved} total {self.pool.total(self.chosen):.1f} bound {self.bound:.1f}",
-                flush=True,
-            )
 
     @property
     def served(self) -> int:

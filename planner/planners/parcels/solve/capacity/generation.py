@@ -50,7 +50,6 @@ def widen(flow: Flow) -> None:
     orders = _holding(flow, least.clip(max=flow.prices.penalty), _STAKES)
     flow.add(flow.generator.search(orders, flow.priced_loads(), least * _NEAR, flow.stop, _KEEP).itineraries)
     flow.prices = prices.solve(flow.pool, flow.prices, None, _BLURS[-1], flow.stop)
-    flow.log("widened")
 
 
 def _search(flow: Flow, share: float, stop: Stop) -> float:
@@ -61,7 +60,6 @@ def _search(flow: Flow, share: float, stop: Stop) -> float:
     least, paid = flow.least_priced().clip(max=flow.prices.penalty), flow.floor.copy()
     paid[found.searched] = least[found.searched]
     flow.record(paid, flow.price_of_all_room())
-    flow.log(f"searched {len(found.searched)}")
     return float((known - least)[flow.orders].sum() / (flow.pool.total(flow.chosen) or 1))
 
 

@@ -17,10 +17,23 @@ _EJECTED = 8  # in one move, at most
 _SHARE = 4  # an order is ejected only if so many like it would make the room that is lacking
 _LOOKED_AT = 24  # of the options that ride a departure, when room comes free on it
 _BURSTS = 50
-_SPARING = 0.6  # the share of the prices that the first moves pay
+_SPARING, _SPARED = 0.6, 0.7  # the share of the prices that the first moves pay, and of the moves that pay
+_FORBIDDING = 100  # times the highest value: a penalty that no saving makes up for
 _HASTE = 1.05  # where time runs out before the moves do, the cooling ends a little sooner
 _RIDER = np.dtype([("kg", "f8"), ("option", "i4"), ("order", "i4")], align=True)
 _STATE = np.dtype([("random", "u8"), ("changes", "i8"), ("change", "f8"), ("penalty", "f8")], align=True)
+
+
+class Cooling(NamedTuple):
+    """The temperatures are shares of the value of the order that moves.
+
+    A move at first pays part of the price of the room that it takes, which favours sparing it. Where the aim
+    is `to_serve` more orders it always does, and an order may stay behind for a while to let others through.
+    """
+
+    first: float
+    last: float
+    to_serve: bool = False
 
 
 class Packing(NamedTuple):
@@ -36,13 +49,13 @@ class Packing(NamedTuple):
     state: Records  # one
 
 
-def _packing(pool: Pool, chosen: Ints, priced: Floats, seed: int = 0) -> Packing:
+def _packing(pool: Pool, chosen: Ints, priced: Floats, seed: int) -> Packing:
     columns, state = pool.columns, np.zeros(1, _STATE)
     slot, option = pool.slots_of(np.arange(len(priced)))
     rank, riders = np.argsort(slot, kind="stable"), np.empty(len(slot), _RIDER)
     riders["option"], riders["order"] = option[rank], columns.order[option[rank]]
     riders["kg"] = columns.weight[riders["order"]]
-    state["random"], state["penalty"] = seed, 10 * (columns.value.max() or 1)
+    state["random"] = seed
     return Packing(
         columns,
         columns.value.copy(),
@@ -58,7 +71,7 @@ def _packing(pool: Pool, chosen: Ints, priced: Floats, seed: int = 0) -> Packing
 
 
 def greedy(pool: Pool, prices: Prices, orders: Ints, chosen: Ints, tolerance: float = np.inf) -> Ints:
-    """Those choose first who would lose most for each kg. One that would lose over this share gets nothing."""
+    """Who would lose most for a kg chooses first. None pays more than `tolerance` above its best."""
     columns, priced = pool.columns, pool.priced(prices.by_limit)
     least = pool.least(priced)
     second = pool.least(np.where(priced > least[columns.order], priced, np.inf)).clip(max=prices.penalty)
@@ -87,25 +100,24 @@ def anneal(
     prices: Prices,
     orders: Ints,
     moves: int,
-    heat: tuple[float, float],
+    cooling: Cooling,
     stop: Stop,
     seed: int,
 ) -> Ints:
-    """At first a move also pays part of the price of the room that it takes, which favours sparing it.
-
-    The `heat` falls from its first to its second, each a share of the value of the order that moves.
-    """
+    """Returns the best choice that it came by. An order's chance of a move is its share of `orders`."""
     columns, priced = pool.columns, pool.priced(prices.by_limit)
     packing, best, merit = _packing(pool, chosen, priced, seed), chosen, pool.merit(chosen)
-    begun, done = stop.spent(), 0.0
+    packing.state["penalty"] = (
+        prices.penalty if cooling.to_serve else _FORBIDDING * (columns.value.max() or 1)
+    )
+    orders, begun, done = orders.astype(np.int64, copy=False), stop.spent(), 0.0
     for burst in range(_BURSTS):
         if done >= 1 or stop():
             break
-        done = max((burst + 1) / _BURSTS, (stop.spent() - begun) / (1 - begun) * _HASTE)
-        packing.value[:] = columns.value + _SPARING * max(0.0, 1 - done / 0.7) * (priced - columns.value)
-        _anneal(
-            packing, orders.astype(np.int64, copy=False), moves // _BURSTS, temperature(*heat, min(done, 1))
-        )
+        done = min(1, max((burst + 1) / _BURSTS, (stop.spent() - begun) / (1 - begun) * _HASTE))
+        sparing = _SPARING * (1 if cooling.to_serve else max(0.0, 1 - done / _SPARED))
+        packing.value[:] = columns.value + sparing * (priced - columns.value)
+        _anneal(packing, orders, moves // _BURSTS, temperature(cooling.first, cooling.last, done))
         if (now := pool.merit(packing.chosen)) < merit:
             best, merit = packing.chosen.copy(), now
     return min(settled(pool, best), settled(pool, packing.chosen), key=pool.merit)

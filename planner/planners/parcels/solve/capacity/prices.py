@@ -15,7 +15,7 @@ from planner.kit.kernel import inlined, kernel
 from planner.planners.parcels.problem import Floats, Ints
 from planner.planners.parcels.solve.capacity.pool import Pool
 
-_EXACT = 35_000  # the most options for the simplex method
+_EXACT = 60_000  # the most options for the simplex method
 _STEPS = 80
 _FASTER, _SLOWER = 1.25, 0.5
 _FAR = 12.0  # times the blur: an option so much dearer than the best gets no share

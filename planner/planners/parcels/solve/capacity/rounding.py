@@ -12,7 +12,7 @@ _STAGES = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.88, 0.95)  # shares of all 
 _BLUR = 0.004
 _TOLERANCE = 0.01  # an order that would pay more than this share above its best is searched for again
 _MOVES, _MOST_MOVES = 20, 3_000_000  # for each option, and in all
-_HEAT = (0.003, 0.0003)
+_COOLING = packing.Cooling(0.003, 0.0003)
 _DRAWN = 500_000
 _FAVOUR = 0.6  # an order's chance of being moved goes with its value to this power
 
@@ -33,7 +33,6 @@ def dive(flow: Flow) -> None:
         options = flow.pool.fitting(orders[start:], room[::LIMITS])
         now = prices.ascent(flow.pool, options, room, now, None, _BLUR, flow.stop)
     flow.book()
-    flow.log("dived")
     if flow.pool.merit(flow.chosen) > merit:
         flow.pool, _, numbers = flow.pool.extended(before, flow.chosen, flow.pool.loads)
         flow.chosen[:] = UNSERVED
@@ -50,6 +49,5 @@ def improve(flow: Flow, run: Run) -> None:
             min(_MOVES * len(pool.columns.value), _MOST_MOVES) if run.iterations is None else run.iterations
         )
         flow.chosen = packing.anneal(
-            pool, flow.chosen, flow.prices, orders, moves, _HEAT, flow.stop, run.seed
+            pool, flow.chosen, flow.prices, orders, moves, _COOLING, flow.stop, run.seed
         )
-        flow.log("annealed")

@@ -68,7 +68,7 @@ class Pool:
             slot_hub,
         )
         if problem.schedule:
-            # Discounts that share a minimum charge are worth less than their sum, so the order needs a search.
+            # Discounts that share a minimum charge are worth less than their sum, so it takes a search.
             flattered = sums(options.owner, off - options.leg_discounts(problem), count) > 1e-9 * columns.full
             least = columns.full - sums(options.owner, off, count)
             reach = reach.copy()
