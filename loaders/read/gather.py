@@ -117,7 +117,8 @@ class SourceReader:
                 self.broken |= tables
 
     def _read_together(self, special: ModuleType, group: list[File]) -> None:
-        place = ", ".join(each.place for each in group)
+        places = (each.place.rpartition("/")[0] if special is gtfs else each.place for each in group)
+        place = ", ".join(dict.fromkeys(places))
         found = (each.glossary.table.name for each in self._chosen() if isinstance(each, Recognised))
         others = self._beside() | set(found)
         try:

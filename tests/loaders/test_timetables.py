@@ -124,6 +124,10 @@ def test_a_bad_cell_is_named_by_its_row(files, fault):
         (services("arrives", "10:00"), "The minutes hold"),
         ({"services": f"{HEAD},trip,days\n{ROW},t,Mon\nB,C,Van,9:00,5,1,t,Tue\n"}, "first row's days holds"),
         ({"cities": "city,timezone\nA,Asia/Tokyo\nB,\n"}, "took Asia/Tokyo"),
+        (
+            services("days", "Mon") | {"exceptions": "date,runs,mode\n2026-11-11,no,Ship\n"},
+            "whatever its 'mode'",
+        ),
         (services("days", "Mon") | {"exceptions": "date,remark\n2026-11-11,fair\n"}, "it needs runs"),
     ],
 )

@@ -39,7 +39,8 @@ def read_together(paths: Sequence[Path], hints: Hints, others: Set[str]) -> Conv
     if isinstance(price, bool) or not isinstance(price, int | float) or not 0 <= price <= 1e6:
         raise InputError("--cost-per-kg-km must be a number from 0 to 1,000,000.")
     parts: dict[str, list[pd.DataFrame]] = {"cities": [], "services": [], "exceptions": []}
-    warnings, dates = [], []
+    warnings: list[str] = []
+    dates = []
     for folder in dict.fromkeys(path.parent for path in paths):
         given = {path.stem: path for path in paths if path.parent == folder}
         _refuse_lacking(given)

@@ -48,6 +48,7 @@ def operates(problem: Problem, service: Ints, date: Ints) -> Flags:
     if exceptions.empty:
         return runs
     exceptions = exceptions.assign(date=to_seconds(exceptions["date"], day) // DAY)
+    exceptions["trip"] = exceptions["trip"].where(exceptions["service"].isna())
     rows = services[["service", "trip"]].assign(key=leaders)
     own = pd.concat([exceptions.dropna(subset=name).merge(rows, on=name) for name in ("service", "trip")])
     others = exceptions[exceptions["service"].isna() & exceptions["trip"].isna()]

@@ -134,6 +134,10 @@ def _legs(alone: Problem, way: Itineraries) -> pd.DataFrame:
             "cost": way.leg_costs(alone),
         }
     )
-    if (on_board := way.on_board(alone)).any():
-        table["on_board"] = on_board
-    return table.assign(gathered=way.gathered) if alone.hubs else table
+    table = table.assign(gathered=way.gathered) if alone.hubs else table
+    if not (on_board := way.on_board(alone)).any():
+        return table
+    # A ride on one vehicle is one line, under the service on which it begins.
+    how = {"to": "last", "arrives": "last", "cost": "sum", "gathered": "any", "stops": "sum"}
+    table = table.assign(stops=1)
+    return table.groupby(np.cumsum(~on_board)).agg({name: how.get(name, "first") for name in table})

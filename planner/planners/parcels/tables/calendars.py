@@ -6,10 +6,12 @@ import pandas as pd
 from planner.core.errors import InputError
 from planner.loaders.cells import weekdays
 from planner.loaders.faults import quoted
+from planner.loaders.headers.vocabulary import key
 from planner.loaders.spec import Load
 from planner.planners.parcels.tables.columns import WEEKDAYS, whole
 
 _NAMING = {"service": "one of the services", "trip": "one of the trips", "calendar_id": "that of a service"}
+_NARROWING = ("mode", "city", "from", "to", "origin", "destination", "route", "line", "region", "country")
 
 
 def join_weekdays(load: Load) -> None:
@@ -58,6 +60,10 @@ def check_exceptions(load: Load) -> None:
             )
     if exceptions is None:
         return
+    general = exceptions[list(_NAMING)].isna().all(axis=1)
+    for name, cells in exceptions[general].items():
+        if key(str(name)) in _NARROWING and cells.notna().any():
+            load.warn(f"An exception that names no service holds for all, whatever its {quoted(str(name))}.")
     # Where people name what is cancelled, a trip's name is as natural as a service's.
     is_trip = ~exceptions["service"].isin(services["service"]) & exceptions["trip"].isna()
     is_trip &= exceptions["service"].isin(services["trip"].dropna())

@@ -7,7 +7,7 @@ import pandas as pd
 from planner.core.times import DAY
 from planner.loaders import limits
 from planner.loaders.cells import weekdays
-from planner.loaders.spec import Cell, Column, Load, Table
+from planner.loaders.spec import Cell, Column, Load, Rule, Table
 from planner.planners.parcels.store import TIMETABLES
 
 
@@ -36,7 +36,7 @@ OF_SERVICES = (
         "days",
         Cell.WEEKDAYS,
         "operating days, days of operation, weekdays, weekday, day, days of week, day of week, service days, "
-        "running days, runs on, runs, departure days, frequency, calendar, verkehrstage, wochentage, tage, "
+        "running days, runs on, departure days, calendar, verkehrstage, wochentage, tage, "
         "班期, 运行日, 星期",
     ),
     *WEEKDAYS,
@@ -95,6 +95,9 @@ EXCEPTIONS = Table(
         Column("runs", Cell.FLAG, required=True, synonyms=_split("running, operates, fährt, verkehrt, 运行")),
     ),
     aliases=("holidays", "ausnahmen", "feiertage", "节假日"),
+    rules=(
+        Rule("trip", "no trip beside a service", lambda rows: rows["service"].notna() & rows["trip"].notna()),
+    ),
     since=TIMETABLES,
 )
 

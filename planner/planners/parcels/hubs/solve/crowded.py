@@ -48,7 +48,7 @@ def choose_crowded(
     routed, opened = min(plans, key=lambda plan: _merit(problem, *plan))
     if not proof.in_days and len(lanes.service) and most_hubs(problem):
         proof = proof._replace(bound=proof.bound * problem.hubs.discount)
-    if not np.array_equal(*(_late(problem, each.itineraries) for each in (plain, routed))):
+    if not np.array_equal(_late(problem, plain.itineraries), _late(problem, routed.itineraries)):
         proof = proof._replace(bound=0.0)
     # The fastest flows may be proved, but not that these hubs are the best for them.
     proof = proof._replace(serves_most=proof.serves_most and not proof.in_days)

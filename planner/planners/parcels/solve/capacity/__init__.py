@@ -26,7 +26,7 @@ from planner.planners.parcels.solve.itineraries import Itineraries
 from planner.planners.parcels.solve.results import Proof
 from planner.planners.parcels.solve.routing import Routed, route
 
-_SECONDS = 100  # where no limit is given. It ends sooner once its steps are done.
+_SECONDS = 90  # where no limit is given. It ends sooner once its steps are done.
 _SMALL_SECONDS = 25
 _SMALL = 3000  # orders
 _RESERVE = 0.05  # of the time, to serve whoever fits into the last gaps

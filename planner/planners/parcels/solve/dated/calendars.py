@@ -110,7 +110,9 @@ def any_week(calendars: Calendars) -> Ints:
 def _weeks(days: pd.Series, weekday: int) -> Ints:
     bits: dict[tuple[int, ...] | None, int] = {None: EVERY_DAY}
     given = [each if each is None else tuple(each) for each in days.to_numpy()]
-    bits |= {each: sum(1 << (day - weekday) % 7 for day in set(each)) for each in set(given) - {None}}
+    bits |= {
+        each: sum(1 << (day - weekday) % 7 for day in set(each)) for each in set(given) if each is not None
+    }
     return np.fromiter(map(bits.__getitem__, given), np.int64, len(given))
 
 

@@ -77,7 +77,7 @@ def value_bound(ground: Ground, search: Record, state: int, cost: float, age: fl
     return value
 
 
-@inlined
+@outlined
 def extend(ground: Ground, work: Workspace, parent: int) -> None:
     """An arc's own figures are bounds, which spare looking up the service of all but a few."""
     graph, search, label = ground.graph, work.search[0], work.labels[parent]
@@ -127,7 +127,7 @@ def _shortlist(ground: Ground, work: Workspace, label: Record, clock: int, weekd
         value = (spent + per_kg * (arc.cost + corners[head, 0, 0])) * (low + slope * earliest)
         shortlist[count] = at
         count += np.uint64((earliest <= last) & (value <= limit))
-    return np.int64(count)
+    return int(np.int64(count))
 
 
 @inlined

@@ -24,6 +24,7 @@ from planner.planners.parcels.solve.search import LABEL, Workspace
 _ITINERARIES = 2_500_000  # in all: each takes some 300 bytes by the time that it has been searched
 _LABELS = 25  # for each itinerary
 _KEEP = 2000  # for one order
+_KEEP_ON_TRIPS = 12  # where each change of vehicle on the same road makes another
 _LEGS = 1 << 18
 _SAMPLE = 24  # one order in so many shows how much of their shares the orders really use
 _GROWTH = (1, 1.5, 2, 3, 4, 6, 8, 12, 16, 24)
@@ -85,7 +86,9 @@ def _list(
     orders = np.flatnonzero(floor < base)
     ceilings = problem.ceilings(base)
     keep = _shares(base - floor, 1)
-    if keep[orders].min(initial=_KEEP) < _KEEP // 10:
+    if table.runs and table.runs.has_trips:
+        keep = keep.clip(max=_KEEP_ON_TRIPS)
+    elif keep[orders].min(initial=_KEEP) < _KEEP // 10:
         most = _shares(base - floor, _GROWTH[-1])
         trial = [
             _Job(piece, most[piece.order]) for piece in pieces(problem, table, orders[::_SAMPLE], ceilings)
