@@ -17,7 +17,7 @@ from planner.planners.parcels import solve
 from planner.planners.parcels.options import Options
 from planner.planners.parcels.problem import Problem, build
 from planner.planners.parcels.solve.arcs import Timetable, timetable
-from planner.planners.parcels.solve.capacity import exact, generation, packing, prices, rounding
+from planner.planners.parcels.solve.capacity import annealing, exact, generation, packing, prices, rounding
 from planner.planners.parcels.solve.capacity.flow import Flow
 from planner.planners.parcels.solve.capacity.generator import Generator
 from planner.planners.parcels.solve.capacity.pool import values
@@ -42,7 +42,9 @@ def warm() -> None:
     wanted = route(problem, table, np.arange(len(network["orders"])), run, run.stop()).itineraries
     flow = Flow(Generator(problem, table, run, 1), wanted, run.stop())
     prices.ascent(flow.pool, flow.chosen, flow.pool.limits, flow.prices, None, 1.0, run.stop())
-    packing.anneal(flow.pool, flow.chosen, flow.prices, flow.orders, 0, packing.Cooling(1, 1), run.stop(), 0)
+    annealing.anneal(
+        flow.pool, flow.chosen, flow.prices, flow.orders, 0, annealing.Cooling(1, 1), run.stop(), 0
+    )
 
 
 def share(problem: Problem, table: Timetable, alone: Routed, run: Run, stop: Stop) -> tuple[Routed, Proof]:

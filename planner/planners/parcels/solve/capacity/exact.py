@@ -6,9 +6,9 @@ import numpy as np
 
 from planner.core.run import Run, Stop
 from planner.kit import threads
-from planner.planners.parcels.solve.capacity import generation, packing
+from planner.planners.parcels.solve.capacity import annealing, generation, packing
+from planner.planners.parcels.solve.capacity.annealing import Cooling
 from planner.planners.parcels.solve.capacity.flow import GAP, Flow
-from planner.planners.parcels.solve.capacity.packing import Cooling
 from planner.planners.parcels.solve.capacity.pool import UNSERVED, Pool
 from planner.planners.parcels.solve.capacity.prices import Prices
 
@@ -66,7 +66,7 @@ def _anneal(flow: Flow, prices: Prices, cooling: Cooling, seed: int, run: Run, s
     pool = Pool.of(flow.pool.problem, flow.pool.options.take(likely), flow.pool.loads)[0]
     start = np.where(flow.chosen == UNSERVED, UNSERVED, np.searchsorted(likely, flow.chosen))
     moves = min(_MOVES * len(likely), _MOST_MOVES) if run.iterations is None else run.iterations
-    one = partial(packing.anneal, pool, start, prices, np.unique(pool.columns.order), moves, cooling, stop)
+    one = partial(annealing.anneal, pool, start, prices, np.unique(pool.columns.order), moves, cooling, stop)
     best = min(threads.each(one, range(seed, seed + _RUNS), run.workers), key=pool.merit)
     flow.chosen = np.where(best == UNSERVED, UNSERVED, likely[best])
 

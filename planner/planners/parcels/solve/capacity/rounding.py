@@ -3,7 +3,7 @@
 import numpy as np
 
 from planner.core.run import Run
-from planner.planners.parcels.solve.capacity import packing, prices
+from planner.planners.parcels.solve.capacity import annealing, packing, prices
 from planner.planners.parcels.solve.capacity.flow import Flow
 from planner.planners.parcels.solve.capacity.pool import UNSERVED
 from planner.planners.parcels.solve.dated.loads import LIMITS
@@ -12,7 +12,7 @@ _STAGES = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.88, 0.95)  # shares of all 
 _BLUR = 0.004
 _TOLERANCE = 0.01  # an order that would pay more than this share above its best is searched for again
 _MOVES, _MOST_MOVES = 20, 3_000_000  # for each option, and in all
-_COOLING = packing.Cooling(0.003, 0.0003)
+_COOLING = annealing.Cooling(0.003, 0.0003)
 _DRAWN = 500_000
 _FAVOUR = 0.6  # an order's chance of being moved goes with its value to this power
 
@@ -48,6 +48,6 @@ def improve(flow: Flow, run: Run) -> None:
         moves = (
             min(_MOVES * len(pool.columns.value), _MOST_MOVES) if run.iterations is None else run.iterations
         )
-        flow.chosen = packing.anneal(
+        flow.chosen = annealing.anneal(
             pool, flow.chosen, flow.prices, orders, moves, _COOLING, flow.stop, run.seed
         )

@@ -11,8 +11,8 @@ from planner.planners.parcels.solve import bounds
 from planner.planners.parcels.solve.arcs import NO_CAP, Records, Timetable
 from planner.planners.parcels.solve.bounds import Bounds
 from planner.planners.parcels.solve.dated import searching
+from planner.planners.parcels.solve.dated.labels import LABEL, SEARCH, Ground, Workspace
 from planner.planners.parcels.solve.dated.loads import Loads
-from planner.planners.parcels.solve.dated.riding import LABEL, SEARCH, Ground, Workspace
 from planner.planners.parcels.solve.dated.searching import NO_LABELS, NO_SPACE, QUERY, Found, Task
 from planner.planners.parcels.solve.itineraries import Itineraries
 from planner.planners.parcels.solve.pieces import Piece

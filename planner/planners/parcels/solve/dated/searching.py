@@ -10,8 +10,9 @@ from planner.kit.kernel import Record, inner, kernel
 from planner.planners.parcels.problem import NEVER, Floats, Ints
 from planner.planners.parcels.solve.arcs import Records
 from planner.planners.parcels.solve.bounds import key, weigh
+from planner.planners.parcels.solve.dated.extending import extend
+from planner.planners.parcels.solve.dated.labels import Ground, Workspace, value_bound
 from planner.planners.parcels.solve.dated.loads import add
-from planner.planners.parcels.solve.dated.riding import Ground, Workspace, extend, value_bound
 from planner.planners.parcels.solve.dated.runs import departure
 from planner.planners.parcels.solve.search import DROPPED, FULL, HUGE, NONE, TIE
 
