@@ -21,7 +21,7 @@ def _possible(problem: Problem) -> list[int]:
 
 def as_result(problem: Problem, tours: Tours) -> Result:
     day, past = replan.remainder(problem, travel.build(problem.network))
-    return results.result(problem, day, past, reach.survey(day), Outcome(tours))
+    return results.result(problem, day, past, Outcome(tours))
 
 
 def by_vroom(problem: Problem, level: int, threads: int) -> Tours:

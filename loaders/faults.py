@@ -21,7 +21,8 @@ class Unreadable(Exception):
 
 
 class Faults:
-    def __init__(self) -> None:
+    def __init__(self, outcome: str = "Nothing was loaded.") -> None:
+        self.outcome = outcome
         self.found: dict[str, list[tuple[int, str]]] = {}  # by place: each line with its first row
         self.count = 0
 
@@ -46,7 +47,7 @@ class Faults:
         lines = [line for each in self.found.values() for _, line in sorted(each, key=itemgetter(0))]
         if len(lines) > _LINES:
             lines[_LINES:] = [f"... and {len(lines) - _LINES:,} more lines."]
-        title = f"Nothing was loaded. The input has {self.count:,} fault{'s' * (self.count > 1)}:"
+        title = f"{self.outcome} The input has {self.count:,} fault{'s' * (self.count > 1)}:"
         raise InputError("\n  ".join([title, *lines]))
 
 

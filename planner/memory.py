@@ -80,9 +80,13 @@ def solve(kind: Kind, problem: Any, run: Run) -> Result:
     return checked(kind, problem, kind.solver.solve(problem, run))
 
 
-def checked(kind: Kind, problem: Any, result: Result) -> Result:
+def conformed(kind: Kind, result: Result) -> Result:
     tables = {each.table: frames.conform(each, result.tables.get(each.table)) for each in kind.store.PLAN}
-    result = replace(result, tables=tables)
+    return replace(result, tables=tables)
+
+
+def checked(kind: Kind, problem: Any, result: Result) -> Result:
+    result = conformed(kind, result)
     broken = kind.checker.check(problem, result)
     if broken:
         lines = "".join(f"\n  {each.rule}: {each.item}: {each.detail}" for each in broken[:10])

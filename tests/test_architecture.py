@@ -65,7 +65,7 @@ def test_a_package_imports_only_those_below_it(package):
 @pytest.mark.parametrize("name", PLANNERS)
 def test_every_planner_has_the_same_rooms(name):
     rooms = {path.stem for path in (PACKAGE / "planners" / name).iterdir() if path.name != "__pycache__"}
-    assert rooms - {"hubs"} == ROOMS
+    assert rooms - {"hubs", "edit", "sheets"} == ROOMS
 
 
 def test_only_the_kit_compiles_kernels_and_runs_cp_sat():

@@ -35,6 +35,10 @@ class Part:
     plain: list[str] = field(default_factory=list)  # the headers of ours that were kept as plain properties
     mark: str | None = None  # the decimal mark
 
+    def copy_column(self, source: str, target: str) -> None:
+        if source in self.values:
+            self.cells[target], self.values[target] = self.cells[source], self.values[source]
+
     def fault(self, rows: Mask, column: str, expected: str, hint: Callable[[int], str] | None = None) -> None:
         """`hint` gives a sentence more for a row."""
         at = np.flatnonzero(rows)
@@ -53,7 +57,13 @@ class Part:
 
 
 def read(
-    glossary: Glossary, sheet: Sheet, hints: Hints, faults: Faults, progress: Progress, held: Set[str]
+    glossary: Glossary,
+    sheet: Sheet,
+    hints: Hints,
+    faults: Faults,
+    progress: Progress,
+    held: Set[str],
+    judge_others: bool = True,
 ) -> Part | None:
     """None if its header is at fault. `held` are the properties that the network holds as plain ones."""
     for text, cells in zip(sheet.header or [], sheet.columns, strict=False):
@@ -86,7 +96,8 @@ def read(
     _keep_others(part, matched)
     for meaning in meanings:
         _complete(part, meaning, progress)
-    _warn_of_others(part, glossary, matched, progress)
+    if judge_others:
+        _warn_of_others(part, glossary, matched, progress)
     _read_cells(part, meanings, hints, progress)
     return part
 

@@ -4,6 +4,8 @@ import re
 from collections.abc import Callable, Iterable, Sequence, Set
 from dataclasses import replace
 
+import numpy as np
+
 from planner.loaders.cells.values import fold
 from planner.loaders.faults import quoted
 from planner.loaders.headers import addresses, everyday, recognise, vocabulary
@@ -44,6 +46,23 @@ def with_ids(found: Recognised) -> Recognised:
     if not table.implied or table.key.name in matched or "name" not in matched:
         return found
     return _taking(found, (found.sheet.header or [])[matched["name"][0]], table.key.name)
+
+
+def has_orders_as_ids(found: Recognised) -> bool:
+    """A sheet of orders is known by its order numbers. A table of deliveries has always counted its rows."""
+    matched = found.matched.found
+    if (
+        found.glossary.table.name != "deliveries"
+        or found.by_name
+        or "delivery" in matched
+        or "order" not in matched
+    ):
+        return False
+    cells = found.sheet.columns[matched["order"][0]]
+    numbers = cells.codes[cells.filled()]
+    return len(np.unique(numbers)) == len(numbers) and not (
+        found.by_header and matched.keys() >= {"from", "to", "latest"}
+    )
 
 
 def is_depot(found: Recognised) -> bool:

@@ -215,13 +215,15 @@ class SourceReader:
                     self.broken.add(each.glossary.table.name)
                     continue
                 self.progress.warn(f"{each.sheet.place}: {said[0]}")
-            self._take(each.glossary, road_tables.adapted(each.glossary, each.sheet), self.hints)
+            part = self._take(each.glossary, road_tables.adapted(each.glossary, each.sheet), self.hints)
+            if part and context.has_orders_as_ids(each):
+                part.copy_column("order", "delivery")
 
     def _stored_columns(self, table: str) -> set[str]:
         rows = self.stored.table(table) if table in self.stored.rows else {}
         return {str(name) for name, cells in rows.items() if cells.notna().any()}
 
-    def _take(self, glossary: Glossary, sheet: Sheet, hints: Hints) -> None:
+    def _take(self, glossary: Glossary, sheet: Sheet, hints: Hints) -> Part | None:
         written = set(map(key, sheet.header or []))
         self.unseen = [theirs for theirs in self.unseen if key(theirs) not in written]
         held = self.stored.plain(glossary.table.name)
@@ -229,6 +231,7 @@ class SourceReader:
             self.parts.append(part)
         else:
             self.broken.add(glossary.table.name)
+        return part
 
     def _why_unknown(self, sheet: Sheet) -> str:
         if not sheet.columns:

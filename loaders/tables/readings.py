@@ -13,7 +13,11 @@ from planner.loaders.spec import Cell, Reading
 
 
 def of_part(part: Part) -> Reading:
-    used = [(header, *_read_as(part, name)) for name, (header, _) in part.cells.items()]
+    used = [
+        (header, *_read_as(part, name))
+        for name, (header, _) in part.cells.items()
+        if header not in part.sheet.given
+    ]
     used += [(header, role, "") for header, role in part.qualifiers.items()]
     unused = [*(each for each in part.others if each not in part.qualifiers), *part.plain]
     order = {header: at for at, header in enumerate(part.sheet.header or [])}

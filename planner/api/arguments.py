@@ -20,6 +20,7 @@ from planner.core.options import read_flag
 from planner.core.run import Run, cores
 from planner.core.times import read_day
 from planner.loaders.spec import Hints, Source
+from planner.operations.solving import Edit
 
 PathLike = str | os.PathLike[str]
 Tables = Mapping[str, pd.DataFrame] | PathLike | Sequence[Mapping[str, pd.DataFrame] | PathLike]
@@ -116,6 +117,17 @@ def naming(given: Hints, table_names: Mapping[str, str] | None) -> Hints:
         example = '{"deliveries": "Orders"}'
         raise InputError(f"table_names must map our names to yours, as {example}, not {_type(table_names)}.")
     return replace(given, tables=tuple(f"{ours}={theirs}" for ours, theirs in (table_names or {}).items()))
+
+
+def take_rounds(options: dict[str, Any]) -> Edit:
+    """A table of rounds travels beside the options, which are stored."""
+    rounds = options.get("rounds")
+    if isinstance(rounds, pd.DataFrame):
+        options["rounds"] = "a table"
+        return Edit(rounds=rounds)
+    if rounds is not None:
+        options["rounds"] = str(path("rounds", rounds))
+    return Edit()
 
 
 def run(

@@ -113,20 +113,16 @@ class Database:
         run = arguments.run(time_limit, iterations, seed, workers, scheduler)
         network, name = arguments.optional_text("network", network), arguments.optional_text("name", name)
         replace, strict = arguments.flag("replace", replace), arguments.flag("strict", strict)
+        edit = arguments.take_rounds(options)
         chosen = option_rules.build(planner.options, {key: _name(value) for key, value in options.items()})
-        return Plan(
-            plan.plan(
-                self._graph,
-                planner,
-                chosen,
-                run,
-                network=network,
-                name=name,
-                replace=replace,
-                strict=strict,
-                own=True,
-            )
-        )
+        target = plan.Target(network, name, replace, strict)
+        return Plan(plan.plan(self._graph, planner, chosen, run, target, edit=edit, own=True))
+
+    def move(self, source: Plan | str, item: str | int, to: str | int, *, name: str | None = None) -> Plan:
+        """As `planner plans move`. A PlannerError names the rule that forbids it."""
+        source, name = arguments.text("source", _name(source)), arguments.optional_text("name", name)
+        item, to = arguments.text("item", _id(item)), arguments.text("to", _id(to))
+        return Plan(plan.move(self._graph, source, item, to, name, own=True))
 
     def open(self, plan: str) -> Plan:
         return Plan(stored.opened(self._graph, arguments.optional_text("plan", _name(plan)), own=True)[0])
@@ -167,3 +163,7 @@ class Database:
 
 def _name(value: Any) -> Any:
     return value.name if isinstance(value, Plan) else value
+
+
+def _id(value: Any) -> Any:
+    return str(value) if type(value) is int else value

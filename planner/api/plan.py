@@ -10,8 +10,10 @@ from planner.api import arguments
 from planner.api.arguments import PathLike
 from planner.core.errors import InputError
 from planner.core.progress import Progress
+from planner.core.result import Violation
 from planner.core.views import Block
 from planner.operations.planned import Planned
+from planner.report.basemap import OPENSTREETMAP
 
 
 class Plan:
@@ -56,6 +58,11 @@ class Plan:
         return self._planned.result.skipped.copy()
 
     @property
+    def violations(self) -> pd.DataFrame:
+        """The `rule`, `item` and `detail` of each rule that your own rounds, or an edit in Cypher, break."""
+        return pd.DataFrame(self._planned.broken, columns=list(Violation._fields))
+
+    @property
     def totals(self) -> dict[str, Any]:
         """The planner's own figures."""
         return deepcopy(dict(self._planned.result.totals))
@@ -63,24 +70,24 @@ class Plan:
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables that `export` writes, by name."""
-        plan = self._planned
-        tables = plan.kind.export.tables(plan.problem, plan.result)
-        return {name: table.copy(deep=False) for name, table in tables.items()} | {"skipped": self.skipped}
+        return {name: table.copy(deep=False) for name, table in self._planned.tables().items()}
 
     def explain(self, item: str | int) -> str:
         """What an item got and why, or what would admit it."""
         return "\n\n".join(map(_text, self._planned.explain(str(item))))
 
     def export(self, to: PathLike, format: str = "csv") -> list[Path]:
-        """Write csv, xlsx, json or geojson into a folder, and return the files."""
+        """Write csv, xlsx, json, geojson, gpx or sheets into a folder, and return the files."""
         return self._planned.export(arguments.path("to", to), arguments.text("format", format), Progress())
 
-    def report(self, to: PathLike) -> Path:
-        """Write one HTML file that works offline."""
+    def report(self, to: PathLike, *, basemap: str | bool = False) -> Path:
+        """Write one HTML file. It works offline, but for a `basemap`: True, or the address of tiles."""
         file = arguments.path("to", to)
         if file.is_dir():
             raise InputError(f"to must name a file for the report, and {file} is a folder.")
-        self._planned.report(file)
+        if not isinstance(basemap, str):
+            basemap = OPENSTREETMAP if arguments.flag("basemap", basemap) else False
+        self._planned.report(file, basemap if isinstance(basemap, str) else None, Progress())
         return file
 
 

@@ -1,6 +1,7 @@
 """Planning with no database."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -44,7 +45,7 @@ def solve(
     hints = arguments.hints(
         day, dates, decimal, encoding, timezone, columns, profile, height_m, weight_t, speed_factor
     )
-    links = option_rules.links(planner.options)
+    links, edit = option_rules.plans(planner.options), arguments.take_rounds(options)
     given = {key: link for key, link in links.items() if options.get(key) is not None}
     earlier = {key: _earlier(key, link, options[key]) for key, link in given.items()}
     chosen = option_rules.build(planner.options, options | {key: plan.name for key, plan in earlier.items()})
@@ -54,26 +55,28 @@ def solve(
     network, ignored = memory.as_network(loaded), memory.unused_rules(planner, loaded.ignored)
     if arguments.flag("strict", strict):
         readings.refuse_ignored(ignored, "Nothing was planned.")
+    chosen = planner.editor.inherit(chosen, earlier) if "start_from" in earlier else chosen
     problem = memory.problem(planner, network, chosen, earlier)
     planner.solver.warm()
-    result = solving.solve(planner, problem, run)
-    return Plan(
-        Planned(
-            kind,
-            network.name,
-            network.day,
-            planner,
-            chosen,
-            problem,
-            result,
-            ignored=ignored,
-            own=memory.own_columns(planner, loaded),
-        )
-    )
+    result, broken = solving.solve(planner, problem, chosen, run, edit)
+    plan = Planned(kind, network.name, network.day, planner, chosen, problem, result, broken=broken)
+    plan = replace(plan, ignored=ignored, own=memory.own_columns(planner, loaded), data=network.tables)
+    if broken:
+        run.progress.warn(plan.invalidity())
+    return Plan(plan)
 
 
 def _earlier(option: str, link: str, given: object) -> Earlier:
     if not isinstance(given, Plan):
         raise InputError(f"With no database, {option} takes a Plan, not {given!r}.")
     plan = given._planned
-    return as_earlier(link, plan.name, plan.kind, plan.day, plan.options, plan.result, lambda: plan.problem)
+    return as_earlier(
+        link,
+        plan.name,
+        plan.kind,
+        plan.day,
+        plan.options,
+        plan.result,
+        lambda: plan.problem,
+        plan.data.get(plan.kind.items),
+    )

@@ -13,6 +13,7 @@ import typer
 from planner.cli import db, networks, plan, plans, query, start, terminal
 from planner.cli.shared import group
 from planner.core.errors import InputError, PlannerError
+from planner.report.basemap import OPENSTREETMAP
 
 app = group(
     "Plan parcels, hubs, routes, couriers, streets and pipelines on Neo4j. Start with `planner demo`."
@@ -38,9 +39,22 @@ def _options(_: bool = typer.Option(False, "--version", help="Show the version."
     pass
 
 
+def _with_basemap(words: Sequence[str]) -> list[str]:
+    """typer has no option whose value may be left out."""
+    bare = [
+        word == "--basemap" and not set("/{") & set(after)
+        for word, after in zip(words, [*words[1:], ""], strict=False)
+    ]
+    reports = list(words[:1]) == ["report"]
+    return [
+        f"--basemap={OPENSTREETMAP}" if reports and alone else word
+        for word, alone in zip(words, bare, strict=True)
+    ]
+
+
 def run(arguments: Sequence[str]) -> int:
     try:
-        typer.main.get_command(app)(list(arguments), prog_name="planner")
+        typer.main.get_command(app)(_with_basemap(arguments), prog_name="planner")
     except SystemExit as end:
         return int(end.code or 0)
     except PlannerError as error:

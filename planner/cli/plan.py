@@ -7,7 +7,6 @@ from typing import Annotated, Any
 from typer import Option
 
 from planner import registry
-from planner.cli import terminal
 from planner.cli.progress import Console
 from planner.cli.shared import connected, group
 from planner.core import options as option_rules
@@ -61,7 +60,7 @@ def _command(kind: Kind) -> Callable[..., None]:
 
 
 def _plan(kind: Kind, given: dict[str, Any]) -> None:
-    from planner.cli.plans import show_figures
+    from planner.cli.plans import show_plan
     from planner.core.run import Run
     from planner.operations import plan, warmup
 
@@ -72,14 +71,10 @@ def _plan(kind: Kind, given: dict[str, Any]) -> None:
     run = Run(**settings, progress=progress)
     warm = warmup.start(kind)
     with connected(progress) as graph:
-        planned = plan.plan(graph, kind, options, run, warm=warm, **where)
-    if as_json:
-        terminal.as_json(planned.figures())
-        return
-    show_figures(kind, planned.figures())
-    if blocks := planned.summary():
-        terminal.say()
-        terminal.blocks(blocks)
+        planned = plan.plan(graph, kind, options, run, plan.Target(**where), warm=warm)
+        if planned.broken:
+            progress.warn(planned.invalidity())
+    show_plan(planned, as_json)
 
 
 for _kind in registry.kinds().values():

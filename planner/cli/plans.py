@@ -3,7 +3,7 @@
 import json
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
@@ -12,10 +12,13 @@ from planner.cli.shared import Json, Yes, confirm, connected, group
 from planner.core.names import file_stem
 from planner.core.protocol import Kind
 
-app = group("List, show, compare and delete plans.")
+if TYPE_CHECKING:
+    from planner.operations.planned import Planned
+
+app = group("List, show, compare, change and delete plans.")
 Name = Annotated[str, Argument(metavar="PLAN")]
 Newest = Annotated[str | None, Argument(metavar="[PLAN]", help="Default: the newest.")]
-Format = StrEnum("Format", ["csv", "xlsx", "json", "geojson", "gpx"])
+Format = StrEnum("Format", ["csv", "xlsx", "json", "geojson", "gpx", "sheets"])
 
 
 def show_figures(kind: Kind, figures: dict[str, Any]) -> None:
@@ -31,7 +34,31 @@ def show_figures(kind: Kind, figures: dict[str, Any]) -> None:
     flat = {
         name: value for name, value in said.items() if name == "options" or not isinstance(value, list | dict)
     }
-    terminal.facts(head | {name: value for name, value in flat.items() if name not in head})
+    terminal.facts(head | dict(_in_units(*each) for each in flat.items() if each[0] not in head))
+
+
+def _in_units(name: str, value: Any) -> tuple[str, Any]:
+    """`driving_seconds` of 5400 is a driving time of 1 h 30 min."""
+    from planner.report import wording
+
+    if wording.unit(name) not in ("seconds", "m", "km", "kg") or isinstance(value, str | dict):
+        return name, value
+    return wording.label(name).lower(), wording.value(value, name)
+
+
+def show_plan(planned: "Planned", as_json: bool) -> None:
+    if as_json:
+        terminal.as_json(planned.figures())
+        return
+    show_figures(planned.kind, planned.figures())
+    if blocks := planned.summary():
+        terminal.say()
+        terminal.blocks(blocks)
+
+
+def _state(said: dict[str, Any]) -> str:
+    stale, valid = said.pop("stale"), said.pop("valid")
+    return ", ".join(["invalid"] * (not valid) + ["stale"] * stale) or "current"
 
 
 @app.command("list")
@@ -45,7 +72,7 @@ def list_plans(as_json: Json = False) -> None:
         terminal.as_json(rows)
         return
     for row in rows:
-        row["state"] = "stale" if row.pop("stale") else "current"
+        row["state"] = _state(row)
     terminal.records(rows, "There is no plan yet. Make one with `planner plan`.")
 
 
@@ -64,7 +91,7 @@ def show(name: Newest = None, as_json: Json = False) -> None:
     if as_json:
         terminal.as_json(said | {"options": options})
         return
-    said["state"] = "stale" if said.pop("stale") else "current"
+    said["state"] = _state(said)
     set_ = {name: value for name, value in options.items() if value is not False and terminal.cell(value)}
     show_figures(entry.kind, said | {"options": set_})
 
@@ -87,11 +114,35 @@ def compare(
         tables = {"totals": totals.to_dict("records"), "items": items.head(top).to_dict("records")}
         terminal.as_json({"first": first, "second": second, "changed": len(items)} | tables)
         return
-    terminal.table(["", first, second, "change"], totals.itertuples(index=False))
+    terminal.table(["", first, second, "change"], map(_compared, totals.itertuples(index=False)))
     terminal.say(f"\n{one.kind.items.capitalize()} that differ in {one.kind.measure}: {len(items):,}")
     if len(items) and top:
         shown = items.head(top).astype(object).fillna({"first": "not planned", "second": "not planned"})
         terminal.table(["id", first, second, "change"], shown.itertuples(index=False))
+
+
+def _compared(row: tuple[Any, ...]) -> list[str]:
+    name, first, second, change = row
+    cells = [terminal.cell(_in_units(name, each)[1]) for each in (first, second, change)]
+    if change and first:
+        cells[2] = f"{'+' * (change > 0)}{cells[2]} ({change / abs(first):+.1%})"
+    return [_in_units(name, 0)[0].replace("_", " "), *cells]
+
+
+@app.command()
+def move(
+    plan: Name,
+    item: Annotated[str, Argument(metavar="ID", help="A delivery, or its order.")],
+    to: Annotated[str, Option(metavar="COURIER", help="Who is to take it.")],
+    name: Annotated[str | None, Option(metavar="NEW", help="Default: PLAN-moved.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Store a new plan with one delivery in another tour. Exits with 1 if a rule forbids that."""
+    from planner.operations.plan import move
+
+    with connected() as graph:
+        planned = move(graph, plan, item, to, name)
+    show_plan(planned, as_json)
 
 
 @app.command()
@@ -142,11 +193,11 @@ def export(
     name: Newest = None,
     format: Annotated[Format, Option(case_sensitive=False)] = Format.csv,
 ) -> None:
-    """Write a plan as tables, or as layers for a map."""
+    """Write a plan as tables, as layers for a map, or as a sheet for each driver."""
     from planner.operations import stored
 
     with connected() as graph:
-        (plan,) = stored.opened(graph, name)
+        (plan,) = stored.opened(graph, name, own=True)
         for path in plan.export(to, format.value, graph.progress):
             terminal.say(str(path))
 
@@ -154,13 +205,16 @@ def export(
 def report(
     name: Newest = None,
     to: Annotated[Path | None, Option(metavar="FILE", dir_okay=False, help="Default: PLAN.html.")] = None,
+    basemap: Annotated[
+        str | None, Option(metavar="[URL]", help="Draw maps on street tiles. Default: OpenStreetMap's.")
+    ] = None,
 ) -> None:
-    """Write a plan as one HTML file that works offline."""
+    """Write a plan as one HTML file. Without --basemap it works offline."""
     from planner.operations import stored
 
     with connected() as graph:
-        (plan,) = stored.opened(graph, name)
+        (plan,) = stored.opened(graph, name, own=True)
         to = to or Path(f"{file_stem(plan.name)}.html")
         with graph.progress.task("Drawing"):
-            plan.report(to)
+            plan.report(to, basemap, graph.progress)
     terminal.say(str(to))

@@ -39,7 +39,7 @@ def demo(
             graph = stack.enter_context(connected(progress))
         for plan in examples.demo(graph):
             path, result = to / f"{plan.name}.html", plan.result
-            plan.report(path)
+            plan.report(path, None, progress)
             progress.note(f"Planned and checked {plan.name}.")
             objective = float(result.objective)
             rows.append((plan.name, result.planned, len(result.skipped), objective, path))
@@ -51,7 +51,9 @@ def demo(
 
 
 def init(
-    kind: Annotated[str, Argument(metavar="KIND", help=", ".join(registry.kinds()))],
+    kind: Annotated[
+        str, Argument(metavar="KIND", help=f"{', '.join(registry.kinds())}; or bakery, for the tutorial.")
+    ],
     folder: Annotated[Path, Argument(metavar="DIR", file_okay=False)],
 ) -> None:
     """Write small example tables to start from."""
@@ -62,6 +64,9 @@ def init(
         terminal.say(str(path))
     program, network = _program(), shlex.quote(default_name([folder]))
     steps = f"{program} load {shlex.quote(str(folder))} && {program} plan {kind} --network {network}"
+    if kind == examples.TUTORIAL:
+        terminal.tell(f"Then: {program} load {shlex.quote(str(folder / 'monday.xlsx'))} --network bakery")
+        return
     terminal.tell(f"Edit them, then: {steps}")
 
 

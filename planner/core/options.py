@@ -14,6 +14,8 @@ from typing import Any, Literal, NamedTuple, Union, get_args, get_origin, get_ty
 
 from planner.core.errors import InputError
 
+START = "START"  # as a link: the plan is only a start, so nothing is stored of it and it may go
+
 
 def option(
     default: Any,
@@ -61,6 +63,11 @@ def describe(options: type) -> list[Option]:
 
 def links(options: type) -> dict[str, str]:
     """The options that name an earlier plan, each with its relationship."""
+    return {name: link for name, link in plans(options).items() if link != START}
+
+
+def plans(options: type) -> dict[str, str]:
+    """Those, and the ones that name a plan to start from."""
     return {each.name: each.link for each in describe(options) if each.link}
 
 

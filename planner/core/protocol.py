@@ -11,6 +11,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, Protocol, cast
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     import pandas as pd
     from plotly.graph_objects import Figure
 
@@ -18,7 +20,7 @@ if TYPE_CHECKING:
     from planner.core.network import Network
     from planner.core.result import Earlier, Result, Violation
     from planner.core.run import Run
-    from planner.core.views import Block, Feature
+    from planner.core.views import About, Block, DriverSheet, Feature
 
 
 class StoreRoom(Protocol):
@@ -40,12 +42,28 @@ class SolveRoom(Protocol):
     def solve(self, problem: Any, run: Run) -> Result: ...
 
 
+class EditRoom(Protocol):
+    """Only where a Kind is `editable`. Its options then have `rounds` and `start_from`."""
+
+    def inherit(self, options: Any, earlier: Mapping[str, Earlier]) -> Any:
+        """With what the plan to start from adds to them."""
+
+    def rounds(self, problem: Any, source: Path | pd.DataFrame, run: Run) -> Result:
+        """The user's own plan, whatever rules it breaks."""
+
+    def move(self, problem: Any, item: str, to: str, run: Run) -> Result:
+        """The plan to start from, with that one change. A PlannerError names any rule against it."""
+
+
 class CheckRoom(Protocol):
     def check(self, problem: Any, result: Result) -> list[Violation]:
         """Every broken rule. Shares no code with the solver, and trusts nothing in `result`."""
 
 
 class ExportRoom(Protocol):
+    ABOUT: Mapping[str, tuple[About, ...]]  # by exported table or layer
+    TOTALS: Mapping[str, tuple[str, ...]]  # likewise, the stored sums, which an edit in Cypher leaves behind
+
     def tables(self, problem: Any, result: Result) -> dict[str, pd.DataFrame]:
         """The exported tables by file name, sorted, but for `skipped`."""
 
@@ -57,6 +75,12 @@ class ExportRoom(Protocol):
 
     def arrivals(self, problem: Any, result: Result) -> pd.Series:
         """When each order that the plan carries arrives, by the order's id. May be empty."""
+
+
+class SheetsRoom(Protocol):
+    """Only where a Kind `has_drivers`."""
+
+    def sheets(self, problem: Any, result: Result) -> Iterable[DriverSheet]: ...
 
 
 class ExplainRoom(Protocol):
@@ -84,6 +108,8 @@ class Kind:
     measure: str  # the column of `export.items` that tells how much an item changed between two plans
     maximise: bool = False
     distributed: bool = False  # whether it takes --scheduler
+    editable: bool = False  # whether it has the room `edit`
+    has_drivers: bool = False  # and the room `sheets`
 
     def _room(self, name: str) -> object:
         return import_module(f"{self.package}.{name}")
@@ -101,12 +127,20 @@ class Kind:
         return cast(SolveRoom, self._room("solve"))
 
     @property
+    def editor(self) -> EditRoom:
+        return cast(EditRoom, self._room("edit"))
+
+    @property
     def checker(self) -> CheckRoom:
         return cast(CheckRoom, self._room("check"))
 
     @property
     def export(self) -> ExportRoom:
         return cast(ExportRoom, self._room("export"))
+
+    @property
+    def sheets(self) -> SheetsRoom:
+        return cast(SheetsRoom, self._room("sheets"))
 
     @property
     def explainer(self) -> ExplainRoom:

@@ -45,6 +45,7 @@ class Earlier:
     options: Any
     result: Result
     arrivals: pd.Series
+    rows: pd.DataFrame | None = None  # of a plan to start from: its items, as its network had them
 
 
 class Violation(NamedTuple):

@@ -40,6 +40,12 @@ def clock(seconds: int) -> str:
     return f"{minutes // 60:02}:{minutes % 60:02}:{second:02}"
 
 
+def time_of_day(seconds: int) -> str:
+    """To the minute, and with any days after the network's: `09:05`, `01:10+1`."""
+    days = int(seconds) // DAY
+    return clock(seconds)[:5] + (f"{days:+}" if days else "")
+
+
 def spell(seconds: float, units: int = 2) -> str:
     """A duration in its largest units, as `2 d 3 h` or `4 min 10 s`. The rest is cut off."""
     left = round(abs(seconds))

@@ -16,33 +16,37 @@ if TYPE_CHECKING:
 
     from planner.core.protocol import Kind
     from planner.core.result import Result
+    from planner.exports.extras import Extras
 
 _TABLE_WRITERS = {"csv": "delimited", "xlsx": "workbook", "json": "records"}
-FORMATS = (*_TABLE_WRITERS, "geojson", "gpx")
+FORMATS = (*_TABLE_WRITERS, "geojson", "gpx", "sheets")  # the last are pages, which `report/sheets.py` writes
+
+
+def tables(kind: Kind, problem: Any, result: Result, extras: Extras) -> dict[str, pd.DataFrame]:
+    found = kind.export.tables(problem, result) | {"skipped": result.skipped[["id", "reason"]]}
+    return {name: extras.table(name, rows) for name, rows in found.items()}
 
 
 def write(
-    kind: Kind,
-    problem: Any,
-    result: Result,
-    folder: Path,
-    format: str = "csv",
-    progress: Progress | None = None,
+    kind: Kind, problem: Any, result: Result, folder: Path, format: str, progress: Progress, extras: Extras
 ) -> list[Path]:
     """The files written, of which one is always skipped.csv."""
     _check(format, FORMATS)
-    progress = progress or Progress()
-    skipped = {"skipped": result.skipped[["id", "reason"]]}
     with staged(folder) as stage:
-        if format not in _TABLE_WRITERS:
-            import_module(f"planner.exports.{format}").write(
-                kind.export.features(problem, result), stage.folder, progress
-            )
+        if format in _TABLE_WRITERS:
+            _write(tables(kind, problem, result, extras), stage.folder, format, progress)
         else:
-            _write(kind.export.tables(problem, result) | skipped, stage.folder, format, progress)
+            layers = {
+                name: extras.layer(name, each) for name, each in kind.export.features(problem, result).items()
+            }
+            import_module(f"planner.exports.{format}").write(layers, stage.folder, progress)
         if format != "csv":
-            _write(skipped, stage.folder, "csv", Progress())
+            write_skipped(result, extras, stage.folder)
     return stage.files
+
+
+def write_skipped(result: Result, extras: Extras, folder: Path) -> None:
+    _write({"skipped": extras.table("skipped", result.skipped[["id", "reason"]])}, folder, "csv", Progress())
 
 
 def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path, format: str = "csv") -> list[Path]:

@@ -109,12 +109,13 @@ class Graph:
             transaction.close()
 
     @contextmanager
-    def session(self, read_only: bool = False) -> Iterator[neo4j.Session]:
+    def session(self, read_only: bool = False, notified: bool = False) -> Iterator[neo4j.Session]:
         try:
             with self._driver.session(
                 database=self.address.database,
                 default_access_mode=neo4j.READ_ACCESS if read_only else neo4j.WRITE_ACCESS,
                 bookmark_manager=self._bookmarks,
+                notifications_min_severity="WARNING" if notified else "OFF",
             ) as session:
                 yield session
         except Exception as error:

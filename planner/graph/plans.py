@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 from datetime import datetime
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from planner import registry
@@ -88,13 +89,17 @@ class Entry:
         """What that comparison found."""
         return self.properties.get("_edited", False)
 
+    @property
+    def valid(self) -> bool:
+        """Whether it passed its check when it was stored, as all do but some of the dispatcher's rounds."""
+        return self.properties.get("valid", True)
+
     def described(self) -> dict[str, Any]:
         stored = self.properties
         head = {"plan": self.name, "kind": stored["kind"], "network": self.network}
         figures = {name: stored.get(name) for name in ("objective", "bound", "optimal", "planned", "skipped")}
-        return (
-            head | figures | {"created": stored["created"].to_native(), "stale": self.outdated or self.edited}
-        )
+        state = {"stale": self.outdated or self.edited, "valid": self.valid}
+        return head | figures | {"created": stored["created"].to_native()} | state
 
 
 def entries(graph: Graph) -> list[Entry]:
@@ -147,6 +152,7 @@ def write(
         if not graph.value(text, link, ROLE):
             raise PlannerError(f"Plan {entry.name} was deleted or replaced during the solve. Plan again.")
     properties = {
+        **_as_numbers(result.totals),
         "name": name,
         "kind": kind.name,
         "objective": float(result.objective),
@@ -170,6 +176,12 @@ def write(
         )
         if not published.value()[0]:
             raise PlannerError("Another command cleared this plan as unfinished. Run it again.")
+
+
+def _as_numbers(totals: Mapping[str, Any]) -> dict[str, Any]:
+    """Beside their JSON text, so that Cypher can add them up."""
+    plain = {name: each.item() if isinstance(each, np.generic) else each for name, each in totals.items()}
+    return {name: each for name, each in plain.items() if isinstance(each, int | float) and name != "step"}
 
 
 def _skip_targets(kind: Kind, tables: Tables, ids: pd.Series) -> NodeRefs:

@@ -23,6 +23,7 @@ class Answer(NamedTuple):
     columns: list[str]
     rows: list[list[Any]]
     changes: dict[str, int]
+    warnings: list[str]  # of the labels, types and properties that the graph lacks
 
 
 def run(graph: Graph, text: str, parameters: Mapping[str, Any], write: bool) -> Answer:
@@ -30,7 +31,7 @@ def run(graph: Graph, text: str, parameters: Mapping[str, Any], write: bool) -> 
     with jobs.lock(graph) if write else nullcontext():
         if write:  # beforehand, as a query may commit part of its work and then fail
             graph.run(statement("plans/request_recheck"))
-        with graph.session(read_only=not write) as session, gc_paused():
+        with graph.session(read_only=not write, notified=True) as session, gc_paused():
             try:
                 return _answer(session, text, dict(parameters), write)
             except exceptions.ClientError as error:
@@ -55,9 +56,12 @@ def _answer(session: neo4j.Session, text: str, parameters: dict[str, Any], write
             raise InputError(_WRITES)
     result = session.run(text, parameters)
     rows = [[plain(cell) for cell in record] for record in result]
-    counters = vars(result.consume().counters)
+    summary = result.consume()
+    counters = vars(summary.counters)
     changes = {name: count for name, count in counters.items() if count and not name.startswith("_")}
-    return Answer(list(result.keys()), rows, changes)
+    unknown = (each for each in summary.gql_status_objects if each.raw_classification == "UNRECOGNIZED")
+    warnings = dict.fromkeys(each.status_description.removeprefix("warn: ") for each in unknown)
+    return Answer(list(result.keys()), rows, changes, list(warnings))
 
 
 def plain(value: Any) -> Any:

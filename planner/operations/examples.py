@@ -12,14 +12,16 @@ from planner import examples, exports, registry
 from planner.core import options as option_rules
 from planner.core.errors import InputError
 from planner.core.run import Run
+from planner.exports.staging import staged
 from planner.graph import networks, plans
 from planner.graph.connection import Graph
 from planner.loaders.spec import Hints
 from planner.operations.load import Mode, load
-from planner.operations.plan import plan
+from planner.operations.plan import Target, plan
 from planner.operations.planned import Planned
 
 NETWORK = "demo"
+TUTORIAL = "bakery"
 
 
 def _example(package: str) -> ModuleType:
@@ -31,11 +33,15 @@ def starter(kind: str) -> dict[str, pd.DataFrame]:
 
 
 def start(kind: str, folder: Path) -> list[Path]:
-    tables = starter(kind)
-    there = [f"{name}.csv" for name in tables if (folder / f"{name}.csv").exists()]
-    if there:
+    tables = {} if kind == TUTORIAL else starter(kind)
+    files = [f"{name}.csv" for name in tables] or _example(TUTORIAL).FILES
+    if there := [name for name in files if (folder / name).exists()]:
         raise InputError(f"{folder} already has {', '.join(there)}. Name an empty or a new folder.")
-    return exports.write_tables(tables, folder)
+    if tables:
+        return exports.write_tables(tables, folder)
+    with staged(folder) as stage:
+        _example(TUTORIAL).write(stage.folder)
+    return stage.files
 
 
 def demo(graph: Graph) -> Iterator[Planned]:
@@ -61,7 +67,7 @@ def demo(graph: Graph) -> Iterator[Planned]:
         kind = registry.kind(each.kind)
         run = Run(time_limit=each.time_limit, progress=graph.progress)
         yield plan(
-            graph, kind, option_rules.build(kind.options, each.options), run, network=NETWORK, name=each.name
+            graph, kind, option_rules.build(kind.options, each.options), run, Target(NETWORK, each.name)
         )
 
 

@@ -1,10 +1,12 @@
 """Read a network, solve, check, and publish the plan."""
 
+import re
 import time
 from collections.abc import Sequence
 from concurrent.futures import Future
+from dataclasses import replace as changed
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -23,6 +25,46 @@ from planner.loaders.tables import readings
 from planner.operations import solving, stale, stored, warmup
 from planner.operations.planned import Planned, unobeyed
 from planner.operations.reader import PlanReader, consistently, own_columns, unused_rules
+from planner.operations.solving import Edit
+
+
+class Target(NamedTuple):
+    """Where a plan is made and stored."""
+
+    network: str | None = None
+    name: str | None = None
+    replace: bool = False
+    strict: bool = False
+
+
+class _Read(NamedTuple):
+    tables: networks.Tables
+    data: Network
+    linked: dict[str, plans.Entry]  # by option, the plans that it builds on
+    earlier: dict[str, Earlier]  # those, and any that it starts from
+    own: dict[str, pd.DataFrame]
+
+
+def _read(reader: PlanReader, kind: Kind, options: Any, target: Target, own: bool) -> _Read:
+    named = {option: getattr(options, option) for option in option_rules.plans(kind.options)}
+    earlier = {option: reader.entry(plan) for option, plan in named.items() if plan is not None}
+    linked = {option: earlier[option] for option in earlier.keys() & option_rules.links(kind.options).keys()}
+    tables = reader.tables(_network(reader, kind, earlier) if target.network is None else target.network)
+    _name(reader.graph, target, _default_name(kind, tables), linked)
+    data, before = tables.network(kind.reads), reader.earlier(kind, earlier)
+    return _Read(tables, data, linked, before, own_columns(kind, tables) if own else {})
+
+
+def move(graph: Graph, source: str, item: str, to: str, name: str | None, own: bool = False) -> Planned:
+    """A new plan like `source`, but with one item given to another courier."""
+    entry = plans.named(graph, source)
+    if not entry.kind.editable:
+        raise InputError(f"Only deliveries can be moved, and {entry.name} is a plan of {entry.kind.name}.")
+    options = changed(entry.options, rounds=None, start_from=entry.name)
+    if name is None:
+        name = _name(graph, Target(), f"{re.sub(r'-moved(-[0-9]+)?$', '', entry.name)[:180]}-moved", {})
+    target, run = Target(entry.network, name), Run(progress=graph.progress)
+    return plan(graph, entry.kind, options, run, target, edit=Edit(move=(item, to)), own=own)
 
 
 def plan(
@@ -30,34 +72,19 @@ def plan(
     kind: Kind,
     options: Any,
     run: Run,
+    target: Target,
     *,
-    network: str | None = None,
-    name: str | None = None,
-    replace: bool = False,
-    strict: bool = False,
+    edit: Edit | None = None,
     own: bool = False,
     warm: Future[None] | None = None,
 ) -> Planned:
     """With `own`, the plan comes with the user's own columns."""
     warm, began = warm or warmup.start(kind), time.monotonic()
-
-    def read(
-        reader: PlanReader,
-    ) -> tuple[networks.Tables, Network, dict[str, plans.Entry], dict[str, Earlier], dict[str, pd.DataFrame]]:
-        named = {option: getattr(options, option) for option in option_rules.links(kind.options)}
-        earlier = {option: reader.entry(plan) for option, plan in named.items() if plan is not None}
-        tables = reader.tables(_network(reader, kind, earlier) if network is None else network)
-        _name(graph, name, _default_name(kind, tables), replace, earlier)
-        return (
-            tables,
-            tables.network(kind.reads),
-            earlier,
-            reader.earlier(kind, earlier),
-            own_columns(kind, tables) if own else {},
-        )
-
-    tables, data, earlier, before, columns = consistently(graph, read)
-    ignored = _warn_of_unused(graph, kind, tables, strict)
+    tables, data, earlier, before, columns = consistently(
+        graph, lambda reader: _read(reader, kind, options, target, own)
+    )
+    ignored = _warn_of_unused(graph, kind, tables, target.strict)
+    options = kind.editor.inherit(options, before) if "start_from" in before else options
     problem = memory.problem(kind, data, options, before)
     notes = {"_data": stale.fingerprint(kind, tables), "seed": run.seed, "workers": run.workers}
     notes |= {"time_limit": run.time_limit, "iterations": run.iterations}
@@ -65,7 +92,8 @@ def plan(
 
     warmup.wait(warm, run)
     began = time.monotonic()
-    result = solving.solve(kind, problem, run)
+    result, broken = solving.solve(kind, problem, options, run, edit or Edit())
+    notes |= {"valid": not broken, "_result": stale.of_result(result)}
     seconds["solve"], began = time.monotonic() - began, time.monotonic()
 
     graph.ensure_running()
@@ -75,7 +103,7 @@ def plan(
             raise PlannerError(f"Network {data.name} was replaced or deleted during the solve. Plan again.")
         if now.updated != tables.entry.updated:
             raise PlannerError(f"Network {data.name} was updated during the solve. Plan again.")
-        name = _name(graph, name, _default_name(kind, tables), replace, earlier)
+        name = _name(graph, target, _default_name(kind, tables), earlier)
         if now.writes != tables.entry.writes:
             notes[plans.NEEDS_RECHECK] = True
         stored.warn_of_dependents(graph, {name})
@@ -86,7 +114,19 @@ def plan(
     if is_stale:
         graph.progress.warn(f"Rows were added to {data.name} during the solve, so the plan is already stale.")
     return Planned(
-        name, data.name, data.day, kind, options, problem, result, is_stale, seconds, ignored, columns
+        name,
+        data.name,
+        data.day,
+        kind,
+        options,
+        problem,
+        result,
+        is_stale,
+        seconds,
+        ignored,
+        columns,
+        broken,
+        data=data.tables,
     )
 
 
@@ -137,7 +177,8 @@ def _network(reader: PlanReader, kind: Kind, earlier: dict[str, plans.Entry]) ->
     return able[0].name
 
 
-def _name(graph: Graph, name: str | None, base: str, replace: bool, earlier: dict[str, plans.Entry]) -> str:
+def _name(graph: Graph, target: Target, base: str, earlier: dict[str, plans.Entry]) -> str:
+    name, replace = target.name, target.replace
     taken = {entry.name for entry in plans.entries(graph)}
     if name is None and not replace:
         return next(free for n in count(1) if (free := base if n == 1 else f"{base}-{n}") not in taken)

@@ -40,7 +40,10 @@ def run(graph: Graph, query: str, given: Mapping[str, Any], write: bool = False)
         parameters |= {"plan": entry.name, "network": parameters.get("network", entry.network)}
     elif "network" in used and (stored or "network" not in given):
         parameters["network"] = _network(graph, parameters.get("network"))
-    return queries.run(graph, text, parameters, write)
+    answer = queries.run(graph, text, parameters, write)
+    for warning in () if stored else answer.warnings:
+        graph.progress.warn(f"Neo4j: {warning}")
+    return answer
 
 
 def _plan(graph: Graph, kinds: tuple[str, ...], given: Mapping[str, Any]) -> plans.Entry:

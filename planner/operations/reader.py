@@ -122,13 +122,14 @@ class PlanReader:
         return result
 
     def earlier(self, kind: Kind, entries: dict[str, plans.Entry]) -> dict[str, Earlier]:
-        links = option_rules.links(kind.options)
+        links = option_rules.plans(kind.options)
         return {option: self._earlier(links[option], entry) for option, entry in entries.items()}
 
     def _earlier(self, link: str, entry: plans.Entry) -> Earlier:
-        day, result = self.data(entry).entry.day, self.result(entry)
+        tables, result, kind = self.data(entry), self.result(entry), entry.kind
+        day, rows = tables.entry.day, tables[kind.items]
         return as_earlier(
-            link, entry.name, entry.kind, day, entry.options, result, lambda: self.problem(entry)
+            link, entry.name, kind, day, entry.options, result, lambda: self.problem(entry), rows
         )
 
     def problem(self, entry: plans.Entry) -> Any:
@@ -144,7 +145,20 @@ class PlanReader:
         day, problem = tables.entry.day, self.problem(entry)
         plan = Planned(entry.name, entry.network, day, entry.kind, entry.options, problem, result, is_stale)
         columns = own_columns(entry.kind, tables) if own else {}
-        return replace(plan, ignored=unused_rules(entry.kind, tables), own=columns)
+        plan = replace(
+            plan,
+            ignored=unused_rules(entry.kind, tables),
+            own=columns,
+            data=tables.network(entry.kind.reads).tables,
+        )
+        # The first release kept no digest, and a stale plan may fail its check with no edit of its own.
+        digest = entry.properties.get("_result")
+        edited = not is_stale if digest is None else digest != stale.of_result(result)
+        if edited or not entry.valid:
+            broken = entry.kind.checker.check(problem, result)
+            plan = replace(plan, broken=broken, edited=edited and bool(broken))
+            self._warnings += [plan.invalidity()] if broken else []
+        return plan
 
 
 def own_columns(kind: Kind, tables: networks.Tables) -> dict[str, pd.DataFrame]:

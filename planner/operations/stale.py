@@ -1,4 +1,4 @@
-"""Whether a network changed since a plan was made. An edit in Cypher leaves no date, so data is compared."""
+"""Whether a plan or its network has changed. An edit in Cypher leaves no date, so data is compared."""
 
 import hashlib
 import json
@@ -10,12 +10,26 @@ from planner import registry
 from planner.core import frames
 from planner.core.errors import InputError
 from planner.core.protocol import Kind
+from planner.core.result import Result
 from planner.graph import plans
 from planner.graph.networks import Tables
 
 
 def fingerprint(kind: Kind, tables: Tables) -> str:
     return json.dumps(_digests(kind, tables))
+
+
+def of_result(result: Result) -> str:
+    """The same in whatever order the graph gives the rows back."""
+    total = np.zeros(1, np.uint64)
+    for table in (*result.tables.values(), result.skipped):
+        lists = {name: cells.map(repr) for name, cells in table.items() if cells.dtype == object}
+        rows = pd.util.hash_pandas_object(pd.DataFrame(dict(table.items()) | lists), index=False)
+        total += rows.to_numpy().sum(keepdims=True)
+    figures = json.dumps(
+        [float(result.objective), int(result.planned), dict(result.totals)], default=lambda each: each.item()
+    )
+    return hashlib.sha256(total.tobytes() + figures.encode()).hexdigest()[:16]
 
 
 def is_edited(entry: plans.Entry, tables: Tables) -> bool:

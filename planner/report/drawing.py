@@ -107,7 +107,7 @@ def map_figure(title: str, where: Positions, height: int = 620) -> go.Figure:
         "tickformat": ",~f",
         "tickfont": {"size": 11, "color": GREY},
     }
-    drawn.update_layout(xaxis=axis, yaxis=axis)
+    drawn.update_layout(xaxis=axis, yaxis=axis, meta={"map": where.unit})
     return drawn
 
 

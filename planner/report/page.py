@@ -1,27 +1,37 @@
-"""A plan as one HTML file that works offline."""
+"""A plan as one HTML file. It works offline, unless it has a basemap."""
 
 import base64
 import hashlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from functools import cache
 from html import escape
 from importlib.resources import files
 from itertools import takewhile
 from string import Template
-from typing import Any
+from typing import Any, NamedTuple
 
+import pandas as pd
 from plotly.graph_objects import Figure
 
 from planner.core.protocol import Kind
 from planner.core.result import Result
-from planner.report import library, packing, sections, wording
+from planner.report import basemap, library, packing, sections, wording
 from planner.report.sections import paragraph, section
 
 LIMIT = 9_800_000  # bytes; the tables give way to keep the file within it
 _FIGURE_BYTES = 3_000_000
 _FRAME_BYTES = 5_000  # the template, and the markup around the tables
 _STALE = "The network has changed since this plan was made, so its figures may no longer hold. Plan again."
+
+
+class Context(NamedTuple):
+    day: date | None = None
+    cautions: Sequence[str] = ()
+    edited: bool = False  # so that its stored totals are not shown
+    extended: Callable[[str, pd.DataFrame], pd.DataFrame] = lambda name, rows: rows  # with users' own columns
+    basemap: str | None = None
+    warn: Callable[[str], None] = lambda message: None
 
 
 def render(
@@ -32,12 +42,16 @@ def render(
     result: Result,
     options: Mapping[str, Any],
     stale: bool = False,
-    day: date | None = None,
-    cautions: Sequence[str] = (),
+    context: Context | None = None,
 ) -> str:
-    script = _asset("table.js") + _asset("page.js")
+    day, cautions, edited, extended, url, warn = context or Context()
+    tiles, figures = None if url is None else basemap.of(url), kind.figures.figures(problem, result)
+    if tiles and not any((each.layout.meta or {}).get("map") == "degrees" for each in figures):
+        warn("This plan has no map in lon and lat, so --basemap changes nothing.")
+        tiles = None
+    script = _asset("table.js") + _asset("basemap.js") + _asset("page.js")
     plotly, plotly_hash = _plotly()
-    blocks = list(kind.explainer.summary(problem, result))
+    blocks = [] if edited else list(kind.explainer.summary(problem, result))
     opening = list(takewhile(lambda block: isinstance(block, str), blocks))
     dated = f" of {day.day} {day:%B %Y}" if day else ""
     parts = {
@@ -45,10 +59,12 @@ def render(
         "about": escape(f"{wording.capital(kind.name)} plan on the network {network}{dated}"),
         "purpose": escape(kind.summary),
         "stale": "".join(paragraph(each, "stale") for each in (*[_STALE] * stale, *cautions)),
-        "headline": sections.headline(kind, result),
+        "headline": "" if edited else sections.headline(kind, result),
+        "tiles": f" {tiles.origin}" if tiles else "",
+        "basemap": tiles.element() if tiles else "",
         "summary": section("Summary", sections.summary(opening)),
         "details": section("Details", sections.summary(blocks[len(opening) :])),
-        "figures": _figures(kind.figures.figures(problem, result)),
+        "figures": _figures(figures),
         "settings": section("Options", sections.settings(kind, options)),
         "style": _asset("page.css"),
         "library": sections.data("plotly", plotly),
@@ -59,8 +75,8 @@ def render(
     room = (
         LIMIT - _FRAME_BYTES - sum(len(each.encode(errors="replace")) for each in (causes, *parts.values()))
     )
-    items, noun = kind.export.items(problem, result), kind.items.replace("_", " ")
-    skipped = packing.pack_table(result.skipped, room // 3 if len(items) else room)
+    items, noun = extended("items", kind.export.items(problem, result)), kind.items.replace("_", " ")
+    skipped = packing.pack_table(extended("skipped", result.skipped), room // 3 if len(items) else room)
     planned = packing.pack_table(items, room - skipped.size)
     return Template(_asset("page.html")).substitute(
         parts,

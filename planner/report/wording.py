@@ -27,7 +27,7 @@ def label(name: str) -> str:
     stem = name.removesuffix(unit(name)).replace("_", " ").strip()
     if unit(name) == "seconds" and not stem.endswith("time"):
         stem = f"{stem} time".strip()
-    return capital(stem or {"kg": "weight", "steps": "time"}.get(name, "length"))
+    return capital(stem or {"kg": "weight", "km": "distance", "steps": "time"}.get(name, "length"))
 
 
 def capital(text: str) -> str:

@@ -14,9 +14,11 @@ from python_calamine import CalamineWorkbook
 
 from planner import exports
 from planner.core.errors import InputError, PlannerError
+from planner.core.progress import Progress
 from planner.core.result import Result, skipped_table
 from planner.core.views import Feature
 from planner.exports import columns, workbook
+from planner.exports.extras import Extras
 from tests.data import ROOT
 
 LEGS = pd.DataFrame(
@@ -38,7 +40,7 @@ read_excel = partial(pd.read_excel, engine="openpyxl")
 def export(folder, format, tables=None, layers=None):
     room = SimpleNamespace(tables=lambda *_: tables or {"legs": LEGS}, features=lambda *_: layers or {})
     result = Result(0, None, False, 3, {}, skipped_table(["9"], ["no route: none leaves A"]))
-    return exports.write(SimpleNamespace(export=room), None, result, folder, format)
+    return exports.write(SimpleNamespace(export=room), None, result, folder, format, Progress(), Extras())
 
 
 def read_csv(path):

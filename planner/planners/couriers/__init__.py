@@ -15,5 +15,7 @@ KINDS = (
         objective="deliveries served",
         measure="dropoff",
         maximise=True,
+        editable=True,
+        has_drivers=True,
     ),
 )

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from planner.core.options import option
+from planner.core.options import START, option
 from planner.roads import options as road_options
 
 CAPACITY = 3.0
@@ -41,3 +41,9 @@ class Options:
     max_speed_kmh: float | None = road_options.max_speed_kmh()
     u_turn_minutes: float | None = road_options.u_turn_minutes()
     snap_m: float = road_options.snap_m()
+    rounds: str | None = option(
+        None, "Time and price your own rounds, and name the rules that they break.", metavar="FILE"
+    )
+    start_from: str | None = option(
+        None, "Improve this plan, and move few deliveries to other couriers.", metavar="PLAN", link=START
+    )

@@ -6,8 +6,16 @@ import numpy as np
 import pandas as pd
 
 from planner.core.result import Result
-from planner.core.views import Feature
+from planner.core.views import About, Feature
 from planner.planners.parcels.problem import Floats, Ints, Problem
+
+_ENDS = (About("from", "cities", own=False), About("to", "cities", own=False))
+ABOUT = {
+    "shipments": (About("order", "orders"),),
+    "legs": (*_ENDS, About("service", "services")),
+    "departures": _ENDS,
+}
+TOTALS = {"shipments": ("cost", "arrives", "seconds", "score")}
 
 _LEGS = ["order", "seq", "from", "to", "mode", "service", "departs", "arrives", "cost", "gathered"]
 

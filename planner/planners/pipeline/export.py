@@ -6,9 +6,17 @@ import numpy as np
 import pandas as pd
 
 from planner.core.result import Result
-from planner.core.views import Feature
+from planner.core.views import About, Feature
 from planner.planners.pipeline.problem import Problem
 from planner.planners.pipeline.problem.track import Ints
+
+_ENDS = (About("from", "stations", own=False), About("to", "stations", own=False))
+ABOUT = {
+    "schedule": (About("capsule", "capsules"), *_ENDS),
+    "pipe_use": _ENDS,
+    "stations": (About("station", "stations"),),
+}
+TOTALS = dict.fromkeys(("pipe_use", "pipes"), ("forward", "backward", "capsules"))
 
 _MOST_CHARACTERS = 400_000_000  # of all paths together
 

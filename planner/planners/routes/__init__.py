@@ -15,5 +15,6 @@ KINDS = (
         objective="travel seconds (or toll)",
         measure="allowed_seconds",
         distributed=True,
+        has_drivers=True,
     ),
 )

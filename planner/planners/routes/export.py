@@ -7,8 +7,14 @@ import pandas as pd
 
 from planner.core.result import Result
 from planner.core.times import to_moments, to_seconds
-from planner.core.views import Feature
+from planner.core.views import About, Feature
 from planner.planners.routes.problem import FAR, Ints, Problem
+
+ABOUT = {
+    "visits": (About("appointment", "appointments"), About("to", "junctions")),
+    "drives": (About("road", "roads"),),
+}
+TOTALS = {"journeys": ("length_m", "toll")}
 
 _COLUMNS = {
     "journeys": ["journey", "departs", "arrives", "length_m", "toll"],
@@ -18,6 +24,14 @@ _COLUMNS = {
 
 
 def tables(problem: Problem, result: Result) -> dict[str, pd.DataFrame]:
+    found = _stored(problem, result)
+    rows = problem.appointments.get_indexer(found["visits"]["appointment"])
+    if not np.isnan(points := problem.places.points[problem.stops.place[rows]]).all():
+        found["visits"][["lon", "lat"] if problem.roads.geographic else ["x", "y"]] = points
+    return found
+
+
+def _stored(problem: Problem, result: Result) -> dict[str, pd.DataFrame]:
     found = {name: in_order(problem, result[name])[columns] for name, columns in _COLUMNS.items()}
     if np.isnan(problem.snap_m).all():
         return found

@@ -14,5 +14,6 @@ KINDS = (
         items="roads",
         objective="total cost",
         measure="cost",
+        has_drivers=True,
     ),
 )

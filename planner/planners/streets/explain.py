@@ -25,11 +25,15 @@ def summary(problem: Problem, result: Result) -> list[Block]:
     count = f"between {totals['least_depots_bound']} and {least}" if "least_depots_bound" in totals else least
     within = " within a shift" if np.isfinite(problem.shift) else ""
     vehicles, yards, trips = (_count(totals[f"{noun}s"], noun) for noun in ("vehicle", "depot", "trip"))
+    driven, repeats = result["trips"][["length_m", "seconds"]].sum(), problem.options.repeats
+    running = f"the trips cost {totals['running_cost']:,.0f}"
+    running += f" in all, as they are run {_times(repeats)}" * (repeats != 1)
     columns = ["depot", "name", "junction", "vehicles", "trips", "kg", "build_cost"]
     return [
         f"The plan serves {_count(result.planned, 'street')} in {trips}, with {vehicles} from {yards}. "
-        f"Depots cost {totals['build_cost']:,.0f}, vehicles {totals['vehicle_cost']:,.0f}, and running the "
-        f"trips {_times(problem.options.repeats)} {totals['running_cost']:,.0f}.",
+        f"They drive {driven['length_m'] / 1000:,.1f} km in {spell(driven['seconds'])}. "
+        f"Depots cost {totals['build_cost']:,.0f}, vehicles cost {totals['vehicle_cost']:,.0f}, "
+        f"and {running}.",
         f"The least number of depots that can reach every street and return{within} is {count}.",
         Listing("Depots", depots[columns].dropna(axis=1, how="all")),
     ]

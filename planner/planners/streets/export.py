@@ -6,8 +6,16 @@ import numpy as np
 import pandas as pd
 
 from planner.core.result import Result
-from planner.core.views import Feature
+from planner.core.views import About, Feature
 from planner.planners.streets.problem import Problem
+
+ABOUT = {
+    "drives": (About("road", "roads"),),
+    "trips": (About("depot", "depots", own=False),),
+    "depots": (About("depot", "depots"),),
+    "skipped_streets": (About("id", "roads"),),
+}
+TOTALS = {"trips": ("kg", "length_m", "seconds", "cost"), "drives": ("load_kg",), "depots": ("vehicles",)}
 
 _DRIVES = ["seq", "road", "from", "to", "served_kg", "load_kg", "departs", "arrives", "service"]
 _TRIP = ["vehicle", "depot", "trip"]

@@ -34,6 +34,7 @@ async function drawFigures() {
     const { data, layout } = await unpack(figure, "spec").json();
     registerTraces(data);
     await Plotly.newPlot(figure.firstChild, data, layout, { responsive: true, displaylogo: false, modeBarButtons });
+    await addBasemap(figure.firstChild);
   }
 }
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from planner import memory
 from planner.planners.couriers.problem.numbering import RELOAD
-from planner.planners.couriers.solve import reach, replan, results, travel
+from planner.planners.couriers.solve import replan, results, travel
 from planner.planners.couriers.solve.data import Outcome
 from tests.planners.couriers.days import KIND, at, table
 
@@ -152,7 +152,7 @@ def driven(built, **tours):
         ]
         for name in built.couriers["courier"]
     ]
-    return memory.checked(KIND, built, results.result(built, data, past, reach.survey(data), Outcome(stops)))
+    return memory.checked(KIND, built, results.result(built, data, past, Outcome(stops)))
 
 
 def van_day():

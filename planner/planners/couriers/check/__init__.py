@@ -70,7 +70,10 @@ def _replayed(problem: Problem, result: Result, rows: pd.DataFrame) -> Found:
         Ruler(problem.network),
     )
     driven = [(tour, drives.legs(problem, tour)) for tour in plan.values()]
-    yield from totals.of_plan(problem, result, sum(len(tour.deliveries) for tour in plan.values()))
+    yield from totals.of_plan(
+        problem, result, len({each for tour in plan.values() for each in tour.deliveries})
+    )
+    yield from totals.of_hours(result, sum(tour.finishes - tour.sets_out for tour in plan.values()))
     yield from tours.changes_to_the_past(problem, plan)
     yield from drives.too_quick(problem, clock, driven)
     yield from drives.forbidden_turns(problem, driven)

@@ -36,12 +36,16 @@ def false_reasons(
     judge = _Judge(Alone(problem, clock, ruler), tours, _MOST_KINDS * _MOST // min(_MOST, len(skips)))
     # An earlier release let the paper's methods leave a courier idle.
     judge.idle &= totals.is_current(result) or problem.options.method not in _PAPER
+    by_hand = bool(result.totals.get("by_hand"))  # a dispatcher may leave out whatever they like
+    judge.idle &= not by_hand
     for number, (row, name, reason) in enumerate(skips):
         cause, courier, rule = reasons.parts(reason)
         named, optional = couriers.get(courier), not math.isnan(problem.rules.requests.prize[row])
         if row in problem.blocked or not couriers:
             if cause != problem.blocked.get(row, reasons.NO_COURIERS).partition(":")[0]:
                 yield Violation("reason", name, f"is not skipped because of this: {cause}")
+            continue
+        if cause == reasons.NOT_IN_ROUNDS and by_hand:
             continue
         if cause == reasons.IMPOSSIBLE:
             rule = reasons.capacity("") if reason.startswith(f"{cause}: its size is") else rule

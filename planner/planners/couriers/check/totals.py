@@ -74,6 +74,11 @@ def of_tour(problem: Problem, tour: Tour, legs: list[Leg], metres: Range, curren
             yield Violation("total", tour.name, f"the tour's `{name}` is not {getattr(stated, name)}")
 
 
+def of_hours(result: Result, seconds: int) -> Found:
+    if (said := result.totals.get("working_seconds", seconds)) != seconds:
+        yield Violation("total", "working_seconds", f"is given as {said}, and is {seconds}")
+
+
 def of_plan(problem: Problem, result: Result, served: int) -> Found:
     tours, totals = result["tours"], result.totals
     for name, said, true in (

@@ -33,7 +33,8 @@ def summary(problem: Problem, result: Result) -> list[Block]:
     if len(tours):
         blocks.append(_in_all(problem, result, tours))
     if late := stops["delivery"][stops["late"].eq(True).fillna(False)].tolist():
-        blocks.append(f"Already on board, and now delivered late: {', '.join(late[:_SHOWN])}.")
+        which = "Delivered late" if problem.options.rounds else "Already on board, and now delivered late"
+        blocks.append(f"{which}: {', '.join(late[:_SHOWN])}{' and others' * (len(late) > _SHOWN)}.")
     if len(tours):
         hours = stops.groupby("courier")["starts"].agg(["min", "max"]).reindex(tours["courier"]).fillna(0)
         shown = tours[["courier", "deliveries"]].assign(
@@ -93,6 +94,8 @@ def _delivery(problem: Problem, result: Result, rows: pd.DataFrame, row: int) ->
     reason = result.skipped["reason"][result.skipped["id"] == delivery["delivery"]]
     if reason.empty:
         return [*blocks, "It was added after this plan was made. Plan again to serve it."]
+    if problem.options.rounds:  # what would admit it is known only for tours that keep the rules
+        return [*blocks, f"It is skipped: {reason.iloc[0]}."]
     return [*blocks, f"It is skipped: {reason.iloc[0]}.", *remedies.remedies(problem, rows, row)]
 
 

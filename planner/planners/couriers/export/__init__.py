@@ -7,9 +7,16 @@ import pandas as pd
 
 from planner.core.result import Result
 from planner.core.times import to_moments
-from planner.core.views import Feature
+from planner.core.views import About, Feature
 from planner.planners.couriers.export import layers, visits
 from planner.planners.couriers.problem import Problem
+
+_COURIER = About("courier", "couriers", numbered=True)
+ABOUT = {
+    "stops": (About("delivery", "deliveries"), About("place", "places"), _COURIER._replace(own=False)),
+    "tours": (_COURIER,),
+}
+TOTALS = {"tours": ("deliveries", "driving_seconds", "km", "waiting_seconds", "cost"), "stops": ("on_board",)}
 
 _STOPS = ["courier", "seq", "delivery", "action", "arrives", "starts", "on_board", "place", "departs"]
 _TOURS = ["courier", "deliveries", "driving_seconds", "back", "departs", "km", "waiting_seconds", "cost"]
@@ -33,6 +40,12 @@ def tables(problem: Problem, result: Result) -> dict[str, pd.DataFrame]:
     )
     if (apart := problem.network.snap_m) is not None and not np.isnan(apart).all():
         stops["snap_m"], more = np.append(apart, np.nan)[rows["site"]], [*more, "snap_m"]
+    points = np.vstack([problem.network.points, [np.nan] * 2])[rows["site"]]
+    if not np.isnan(points).all():
+        axes = ["lon", "lat"] if problem.network.geographic else ["x", "y"]
+        stops[axes], more = points, more + axes
+    if (orders := problem.deliveries.set_index("delivery")["order"]).notna().any():
+        stops["order"], more = orders.reindex(stops["delivery"]).array, [*more, "order"]
     return {
         "stops": stops[_STOPS + more],
         "tours": tours if tours["back"].notna().any() else tours.drop(columns="back"),

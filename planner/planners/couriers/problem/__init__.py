@@ -13,9 +13,10 @@ from planner.core.network import Network
 from planner.core.result import Earlier
 from planner.loaders.cells.values import moment
 from planner.planners.couriers.options import Options
-from planner.planners.couriers.problem import fleet, loads, reasons, requests, timing, travel_network
+from planner.planners.couriers.problem import fleet, loads, reasons, requests, start, timing, travel_network
 from planner.planners.couriers.problem.numbering import DROPOFFS, PICKUPS, UNKNOWN
 from planner.planners.couriers.problem.rules import OPEN, Rules, Shifts, Stops
+from planner.planners.couriers.problem.start import Start
 from planner.planners.couriers.problem.tours import numbered
 from planner.planners.couriers.problem.travel_network import TravelNetwork
 
@@ -41,6 +42,7 @@ class Problem:
     replan: Replan | None
     breaks: pd.DataFrame
     priced: bool  # whether the couriers have any cost column
+    start: Start | None = None  # only while it is solved
 
 
 def build(network: Network, options: Options, earlier: Mapping[str, Earlier]) -> Problem:
@@ -93,6 +95,9 @@ def build(network: Network, options: Options, earlier: Mapping[str, Earlier]) ->
         replan,
         breaks,
         fleet.is_priced(couriers),
+        start.build(earlier["start_from"], deliveries, couriers, network.day)
+        if "start_from" in earlier
+        else None,
     )
 
 

@@ -13,6 +13,7 @@ NO_COURIERS = "no couriers"
 NO_ORDER = "its order does not arrive"
 IMPOSSIBLE = "no courier could make it, even with nothing else to do"
 NO_ROOM = "no room in this plan"
+NOT_IN_ROUNDS = "it is in none of the rounds"
 NOT_WORTH = "its prize is not worth its cost"
 
 COURIER, SKILLS, RELOADS, SHIFT, BREAK = "courier", "skills", "reloads", "shift", "break"

@@ -11,7 +11,7 @@ from planner.planners.couriers.options import Options
 from planner.planners.couriers.problem import Problem, build
 from planner.planners.couriers.problem.numbering import DROPOFFS
 from planner.planners.couriers.problem.rules import OPEN
-from planner.planners.couriers.solve import bounds, insertions, reach, replan, results, travel
+from planner.planners.couriers.solve import bounds, insertions, reach, replan, results, start, travel
 from planner.planners.couriers.solve.data import Outcome, ProblemData, Tours
 from planner.planners.couriers.solve.search import method as search
 from planner.roads import contraction
@@ -49,6 +49,8 @@ def solve(problem: Problem, run: Run) -> Result:
     data, past = replan.remainder(problem, travel.build(problem.network))
     survey = reach.survey(data)
     data.wanted[~survey.possible] = False
+    if problem.start:
+        data = start.from_plan(data, problem.start, problem.replan is not None)
     bound = bounds.most(data)
     if data.wanted.any() or (data.carrier >= 0).any():
         outcome = _plan(method, data, run, stop, bound)
@@ -65,13 +67,27 @@ def solve(problem: Problem, run: Run) -> Result:
     tours = _with_idle_couriers(data, tours, survey)
     bound = min(bound, bound if outcome.bound is None else outcome.bound)
     return results.result(
-        problem, data, past, survey, outcome._replace(tours=tours, bound=bound, optimal=optimal)
+        problem,
+        data,
+        past,
+        outcome._replace(
+            tours=tours, bound=bound, optimal=optimal, totals=outcome.totals + _moved(data, tours)
+        ),
+        lambda left: reach.reasons(data, survey, left, problem.couriers["courier"].tolist(), tours),
     )
+
+
+def _moved(data: ProblemData, tours: Tours) -> tuple[tuple[str, int], ...]:
+    if data.usual is None:
+        return ()
+    others = (~np.isin(data.usual[data.served([tour])], (-1, courier)) for courier, tour in enumerate(tours))
+    return (("with_another_courier", sum(int(each.sum()) for each in others)),)
 
 
 def _refuse_unknown_rules(problem: Problem) -> None:
     method, rules = problem.options.method, set(problem.rules.used)
     rules |= {"--balance"} if problem.options.balance else set()
+    rules |= {"--start-from"} if problem.start else set()
     if method != "exact" and (problem.stops.closes[DROPOFFS] >= OPEN).any():
         rules.add("deliveries with no latest")
     if method != "search" and rules:

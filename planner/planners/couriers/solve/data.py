@@ -68,6 +68,7 @@ class ProblemData:
     first: Tours  # feasible tours that hold all that is on board
     fewest: bool = False
     balance: bool = False
+    usual: Ints | None = None  # each delivery's courier in the plan to start from, or -1
 
     @cached_property
     def from_depot(self) -> Flags:
@@ -113,7 +114,8 @@ class ProblemData:
     def alike(self) -> Ints:
         """Couriers with the same number can stand in for each other."""
         rules, numbers = self.rules, dict[object, int]()
-        special = np.where(self.busy, np.arange(len(self.busy)), -1)
+        rows = np.arange(len(self.busy))
+        special = np.where(self.busy | np.isin(rows, () if self.usual is None else self.usual), rows, -1)
         allowed = (rules.requests.skilled & rules.requests.permitted).T
         traits = [
             (tuple(rest[:4] for rest in rests), may.tobytes())

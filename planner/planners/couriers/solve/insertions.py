@@ -17,6 +17,10 @@ from planner.planners.couriers.solve.travel import FAR
 _MOST_COURIERS = 200  # of those at work; the nearest are tried
 _MOST_BETWEEN = 8  # other stops between a pickup and its drop-off
 _MOST_TRIED = 60  # positions in one tour; those with the shortest detours are
+_MOST_STOPS, _MOST_IN_TRAFFIC = (
+    400_000,
+    5_000,
+)  # that are timed for one delivery, where a user asks for its best place
 
 
 class Insertion(NamedTuple):
@@ -75,9 +79,22 @@ def in_tour(data: ProblemData, courier: int, tour: list[int], delivery: int) -> 
     return min(feasible(data, courier, tour, delivery), default=None)
 
 
-def feasible(data: ProblemData, courier: int, tour: list[int], delivery: int) -> Iterator[Insertion]:
+def anywhere(data: ProblemData, courier: int, tour: list[int], delivery: int) -> Insertion | None:
+    """As `in_tour`, but of all the positions. Only on very long tours are the longest detours left out."""
+    most = max(_MOST_TRIED, (_MOST_IN_TRAFFIC if data.travel.varies else _MOST_STOPS) // (len(tour) + 1))
+    return min(feasible(data, courier, tour, delivery, most, len(tour)), default=None)
+
+
+def feasible(
+    data: ProblemData,
+    courier: int,
+    tour: list[int],
+    delivery: int,
+    most: int = _MOST_TRIED,
+    between: int = _MOST_BETWEEN,
+) -> Iterator[Insertion]:
     before = Before.of(data, courier, tour)
-    for longer in candidates(data, before, delivery)[:_MOST_TRIED]:
+    for longer in candidates(data, before, delivery, between)[:most]:
         if isinstance(found := data.schedule(courier, longer), Schedule):
             yield Insertion(
                 found.cost - before.cost if before.cost < math.inf else found.cost, courier, longer
@@ -104,7 +121,9 @@ def couriers(data: ProblemData, tours: Tours, delivery: int, most: int = _MOST_C
     ]
 
 
-def candidates(data: ProblemData, before: Before, delivery: int) -> list[list[int]]:
+def candidates(
+    data: ProblemData, before: Before, delivery: int, between: int = _MOST_BETWEEN
+) -> list[list[int]]:
     """The tours that the windows may allow, some with one more reload. Short detours come first."""
     (opens, closes), tour, stops = data.windows, before.tour, data.stops_of(delivery)
     gaps = [
@@ -120,7 +139,7 @@ def candidates(data: ProblemData, before: Before, delivery: int) -> list[list[in
                 found.append((detours[0][at], [*tour[:at], *stops, *tour[at:]]))
     else:
         for first in gaps[0]:
-            for second in (at for at in gaps[1] if first <= at <= first + _MOST_BETWEEN):
+            for second in (at for at in gaps[1] if first <= at <= first + between):
                 longer = [*tour[:first], stops[0], *tour[first:second], stops[1], *tour[second:]]
                 found.append((detours[0][first] + detours[1][second], longer))
     ordered = [longer for _, longer in sorted(found, key=lambda each: each[0])]

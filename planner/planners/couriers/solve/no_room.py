@@ -50,17 +50,28 @@ def reasons(
     return found
 
 
+def obstacle(data: ProblemData, tours: Tours, courier: int, delivery: int) -> str:
+    """Why it has no place in this tour, ending with the rule."""
+    requests, group = data.rules.requests, data.rules.requests.group[delivery]
+    if not requests.permitted[group, courier]:
+        return f"it names another courier ({rule.COURIER})"
+    if not requests.skilled[group, courier]:
+        return f"it needs a skill that the courier lacks ({rule.SKILLS})"
+    name = _Trials(data, tours).in_tour(courier, delivery, 1)
+    return f"{_words(data)[name]} ({name})" if isinstance(name, str) else "no way leads there and on (travel)"
+
+
+def _words(data: ProblemData) -> dict[str, str]:
+    sizes = data.rules.loads.names
+    return _WORDS | {
+        rule.capacity(name): f"the {size_in_words(name)} on board would be too much" for name in sizes
+    }
+
+
 def _in_words(data: ProblemData, delivery: int, outcome: str | float | None, works: bool) -> tuple[str, str]:
     prize = data.rules.requests.prize[delivery]
     if isinstance(outcome, str):
-        sizes = {
-            rule.capacity(name): f"the {size_in_words(name)} on board would be too much"
-            for name in data.rules.loads.names
-        }
-        return (
-            rule.NO_ROOM,
-            f", but beside that courier's other stops {(_WORDS | sizes)[outcome]} ({outcome})",
-        )
+        return rule.NO_ROOM, f", but beside that courier's other stops {_words(data)[outcome]} ({outcome})"
     if outcome is None or math.isnan(prize):
         return rule.NO_ROOM, ""
     if outcome >= prize:
@@ -91,6 +102,10 @@ class _Trials:
                 return float(direct.direct(data, courier, np.array([delivery])).cost[0]) or None
             self.budget -= 10
             return direct.cost(data, courier, direct.tour(data, courier, delivery))
+        return self.in_tour(courier, delivery, left)
+
+    def in_tour(self, courier: int, delivery: int, left: int) -> str | float | None:
+        data, tour = self.data, self.tours[courier]
         if counted := self._by_counting(courier, delivery):
             return counted
         if self.budget <= 0:

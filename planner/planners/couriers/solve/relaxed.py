@@ -9,7 +9,7 @@ from planner.planners.couriers.problem import reasons
 from planner.planners.couriers.problem.rules import OPEN
 from planner.planners.couriers.solve.data import ProblemData
 
-_LIMITS = {
+LIMITS = {
     reasons.MAX_STOPS: ("max_stops", OPEN),
     reasons.MAX_KM: ("max_metres", np.inf),
     reasons.MAX_HOURS: ("max_seconds", OPEN),
@@ -21,7 +21,7 @@ def without(data: ProblemData, lifted: Collection[str]) -> ProblemData:
     """`lifted` are of `reasons.in_order`, but not windows. Without `reloads`, each may make one more."""
     rules, shifts = data.rules, data.shifts
     vehicles, requests, loads = rules.vehicles, rules.requests, rules.loads
-    for rule, (column, unlimited) in _LIMITS.items():
+    for rule, (column, unlimited) in LIMITS.items():
         if rule in lifted:
             vehicles = vehicles._replace(**{column: np.full(len(shifts.at), unlimited)})
     if reasons.RELOADS in lifted:

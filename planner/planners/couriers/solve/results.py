@@ -1,5 +1,6 @@
 """Feasible tours become the tables that the graph stores."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,7 +22,6 @@ from planner.planners.couriers.problem.reasons import IMPOSSIBLE
 from planner.planners.couriers.problem.tours import TIMES
 from planner.planners.couriers.solve import reach, replan, schedules
 from planner.planners.couriers.solve.data import Outcome, ProblemData
-from planner.planners.couriers.solve.reach import Reach
 from planner.planners.couriers.solve.replan import Past
 from planner.planners.couriers.solve.timing import HOME, Violation
 
@@ -37,8 +37,16 @@ class Row(NamedTuple):
     break_row: int = -1
 
 
-def result(problem: Problem, data: ProblemData, past: Past, survey: Reach, outcome: Outcome) -> Result:
-    whole = replan.whole_day(problem, data.travel) if problem.replan else data
+def result(
+    problem: Problem,
+    data: ProblemData,
+    past: Past,
+    outcome: Outcome,
+    why: Callable[[list[int]], list[str]] | None = None,
+    whole: ProblemData | None = None,
+) -> Result:
+    """`why` gives the reasons for skips. `whole` is the true day, if the tours are timed on an eased one."""
+    whole = whole or (replan.whole_day(problem, data.travel) if problem.replan else data)
     rows, driven = list[tuple](), []
     for courier, tour in enumerate(outcome.tours):
         if tour or past[courier]:
@@ -55,6 +63,7 @@ def result(problem: Problem, data: ProblemData, past: Past, survey: Reach, outco
         "km",
         "waiting_seconds",
         "cost",
+        "working_seconds",
     ]
     tours, ids = pd.DataFrame(driven, columns=columns), problem.couriers["courier"]
     tours["courier"] = ids.array.take(tours["courier"].to_numpy(np.int64))
@@ -62,7 +71,7 @@ def result(problem: Problem, data: ProblemData, past: Past, survey: Reach, outco
     visits = visits.astype(dict.fromkeys(("owner", "stop", "break_row", *TIMES), np.int64))
     stop = visits["stop"].to_numpy()
     left = np.setdiff1d(np.arange(len(problem.deliveries)), delivery_of(stop)).tolist()
-    reasons = reach.reasons(data, survey, left, ids.tolist(), outcome.tours)
+    reasons = why(left) if why else reach.reasons(data, reach.survey(data), left, ids.tolist(), outcome.tours)
     reasons = [problem.blocked.get(row, reason) for row, reason in zip(left, reasons, strict=True)]
     served = len(problem.deliveries) - len(left)
     totals = {
@@ -71,6 +80,7 @@ def result(problem: Problem, data: ProblemData, past: Past, survey: Reach, outco
         "beyond_any_courier": sum(reason.startswith(IMPOSSIBLE) for reason in reasons),
         "cost": round(float(tours["cost"].sum() + np.nansum(problem.rules.requests.prize[left])), 6),
         "km": None if tours["km"].hasnans else round(float(tours["km"].sum()), 6),
+        "working_seconds": int(tours["working_seconds"].sum()),
         **dict(outcome.totals),
     }
     if visits["late"].any():
@@ -146,9 +156,8 @@ def _rows(whole: ProblemData, data: ProblemData, courier: int, past: list[Any], 
 
 def _with_loads(whole: ProblemData, data: ProblemData, courier: int, rows: list[Row]) -> list[tuple]:
     """Each with its number, what is on board after it, and whether it is late."""
-    loads = np.abs(
-        schedules.loads(whole, courier, [row.stop for row in rows if row.stop != BREAK]).round(9)
-    ).tolist()
+    exact = schedules.loads(whole, courier, [row.stop for row in rows if row.stop != BREAK]).round(9)
+    loads = np.where(exact > -1e-6, np.abs(exact), exact).tolist()
     found, made = [], 0
     for seq, row in enumerate(rows, 1):
         made += row.stop != BREAK
@@ -197,4 +206,5 @@ def _totals(problem: Problem, whole: ProblemData, rows: list[Row], home: Row) ->
         round(metres / 1000, 9),
         waiting,
         round(cost, 9),
+        seconds,
     )

@@ -7,12 +7,18 @@ import pandas as pd
 
 from planner.core.result import Result
 from planner.core.times import clock
-from planner.core.views import Feature
+from planner.core.views import About, Feature
 from planner.planners.parcels import export
 from planner.planners.parcels.export import arrivals, items
 from planner.planners.parcels.problem import Problem
 
 __all__ = ["arrivals", "features", "items", "tables"]
+
+ABOUT = export.ABOUT | {
+    "hubs": (About("city", "hubs"), About("city", "cities", own=False)),
+    "lanes": (About("hub", "cities", own=False), About("to", "cities", own=False)),
+}
+TOTALS = export.TOTALS | dict.fromkeys(("hubs", "savings", "lanes"), ("parcels", "kg", "discounts", "saves"))
 
 
 def tables(problem: Problem, result: Result) -> dict[str, pd.DataFrame]:

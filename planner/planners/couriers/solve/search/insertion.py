@@ -6,7 +6,7 @@ from planner.kit.kernel import Index, Record, inlined, outlined
 from planner.kit.random import uniform
 from planner.planners.couriers.solve.search.loads import has_room
 from planner.planners.couriers.solve.search.records import PLAIN, RELOAD_AFTER, Int32s, Records, Search
-from planner.planners.couriers.solve.search.route import used
+from planner.planners.couriers.solve.search.route import is_changed, used
 from planner.planners.couriers.solve.search.trial import added_value
 from planner.planners.couriers.solve.search.windows import NEVER, drive, tabulated
 
@@ -247,6 +247,8 @@ def cheapest(search: Search, number: int, among: Int32s, opening: float) -> None
             if route.kind == kind or counters.spare <= 0:
                 continue
             kind, extra = route.kind, opening * params.cost_weight * route.fixed + params.courier_cost
+        if search.flags[0].change_cost and is_changed(delivery, route):
+            extra += params.cost_weight * search.flags[0].change_cost
         if needed == 2:
             _scan_pair(search, row, number, extra, tabulated(search, route))
         elif tabulated(search, route):  # the constant lets the compiler make a lean copy of the loop

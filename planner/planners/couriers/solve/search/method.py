@@ -21,6 +21,7 @@ from planner.planners.couriers.solve.search.traffic import Audit
 
 # A first plan takes on every prize, as dropping a route that does not pay is easier than finding one.
 _HOPE = 1e9
+_CHANGE = 0.1  # what giving a delivery to another than its usual courier must save, in typical drives
 _AUDITS = (0.3, 0.5, 0.65, 0.8, 0.88, 0.94, 0.98)  # shares of the budget
 
 
@@ -67,6 +68,7 @@ def _search(model: Model, bound: int, run: Run, stop: Stop, advance: Advance) ->
     data = model.data
     first = [data.first[courier] for courier in model.couriers]
     phase, value = (PAIRS if model.flags["pairs"] else SINGLES).serve, weights(model, None)
+    model.flags["change_cost"] = 0.0 if data.usual is None else _CHANGE * value.scale
     annealer = ParallelAnnealer(model, first, first_params(model, phase, value, 0.0), run)
     audit, order = Audit(model, first) if data.travel.varies else None, _order(model, annealer.random)
     for reach, hold in ((2, 1.0), (ANY, 0.5))[not model.flags["pairs"] :]:

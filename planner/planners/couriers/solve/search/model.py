@@ -135,6 +135,10 @@ def build(data: ProblemData, deliveries: Ints, couriers: Ints, run: Run) -> Mode
     stops, setups, first_window, windows = arrays.stops(data, rows, couriers, sites, amounts)
     requests = arrays.deliveries(data, deliveries)
     routes, rests = arrays.routes(data, couriers, sites, len(rows), capacities)
+    if data.usual is not None:
+        row_of = np.full(len(data.busy) + 1, -1)
+        row_of[couriers] = np.arange(len(couriers))
+        requests["usual"] = row_of[data.usual[deliveries]]
     near = neighbourhood.build(matrix.space, stops, requests, data.rides[deliveries], run.workers)
     bases = np.unique(routes["site"][routes["site"] >= 0])[:64]
     if len(bases):

@@ -43,10 +43,11 @@ ROUTE = _record(
     bool_="busy touched dirty",
 )
 # `first` and `last` are its stops, which are the same if it has one. `prize` is 0 unless it is `optional`.
+# `usual` is its courier in the plan to start from, or -1.
 DELIVERY = _record(
     float64="prize remoteness",
     int64="weight",
-    int32="first last group level ready max_ride",
+    int32="first last group level ready max_ride usual",
     bool_="from_depot to_depot carried optional",
 )
 # By stop and kind of size: its net change, and its share of what a trip sets out with, or brings back.
@@ -65,7 +66,9 @@ GAP = _record(float64="cost least", int64="there onward")
 CHOICE = _record(float64="cost", int64="row first second reload")
 REMOVAL = _record(float64="key", int32="delivery was")
 # The rules that a day has. `profile` is for loads that neither a route's total nor `VISIT.load` can tell.
+# `change_cost` is held against each delivery that is not with its usual courier.
 FLAGS = _record(
+    float64="change_cost",
     int64="levels",
     bool_="pairs windowed windows setups profile trips breaks rides limits skills mixed small fewest balance",
 )

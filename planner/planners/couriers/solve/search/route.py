@@ -165,6 +165,22 @@ def excess_cost(params: Record, duration: int) -> float:
     return params.excess_weight * max(0, duration - params.target) ** 2
 
 
+@inlined
+def is_changed(delivery: Record, route: Record) -> bool:
+    return delivery.usual >= 0 and delivery.usual != route.courier
+
+
+@outlined
+def _changed(search: Search, route: Record, tour: Records) -> int:
+    """How many of its deliveries are usually another courier's."""
+    count = 0
+    for visit in tour[1 : route.count + 1]:
+        if visit.stop >= 0:
+            delivery = search.deliveries[delivery_of(visit.stop)]
+            count += visit.stop == delivery.last and is_changed(delivery, route)
+    return count
+
+
 @outlined
 def update(search: Search, row: int) -> Index:
     """Bring a route up to date. Gives a visit at which it breaks a rule, WHOLE_ROUTE, or else 0.
@@ -197,6 +213,8 @@ def update(search: Search, row: int) -> Index:
         return 0
     route.cost = route.fixed + route.per_metre * route.metres + route.per_drive * route.driving
     route.cost += route.per_second * route.duration
+    if flags.change_cost:
+        route.cost += flags.change_cost * _changed(search, route, tour)
     route.value = params.cost_weight * route.cost + params.per_drive * route.driving
     route.value += params.per_second * route.duration + excess_cost(params, route.duration)
     route.value += params.squeeze * np.sqrt(route.count)
