@@ -28,6 +28,14 @@ def accepts(path: Path) -> bool:
     return any(all(path.with_stem(name).is_file() for name in names) for names in _SIGNS)
 
 
+def price(hints: Hints) -> float:
+    """Of a kg for a km."""
+    given = 1.0 if hints.cost_per_kg_km is None else hints.cost_per_kg_km
+    if isinstance(given, bool) or not isinstance(given, int | float) or not 0 <= given <= 1e6:
+        raise InputError("--cost-per-kg-km must be a number from 0 to 1,000,000.")
+    return given
+
+
 def read(path: Path) -> Converted:
     return read_together([path], Hints(), frozenset())
 
@@ -35,9 +43,6 @@ def read(path: Path) -> Converted:
 def read_together(paths: Sequence[Path], hints: Hints, others: Set[str]) -> Converted:
     from planner.loaders.formats.gtfs import calendars, files, rides, stops
 
-    price = 1.0 if hints.cost_per_kg_km is None else hints.cost_per_kg_km
-    if isinstance(price, bool) or not isinstance(price, int | float) or not 0 <= price <= 1e6:
-        raise InputError("--cost-per-kg-km must be a number from 0 to 1,000,000.")
     parts: dict[str, list[pd.DataFrame]] = {"cities": [], "services": [], "exceptions": []}
     warnings: list[str] = []
     dates = []
@@ -48,7 +53,7 @@ def read_together(paths: Sequence[Path], hints: Hints, others: Set[str]) -> Conv
         agency, zone = stops.agency(feed)
         places, cities = stops.read(feed, zone)
         regular, exceptions = calendars.read(feed)
-        services = rides.read(feed, places, regular.index, price).join(regular, on="calendar_id")
+        services = rides.read(feed, places, regular.index, price(hints)).join(regular, on="calendar_id")
         exceptions = exceptions[exceptions["calendar_id"].isin(services["calendar_id"])]
         dates += [services["valid_from"], services["valid_to"], exceptions["date"]]
         parts["cities"].append(cities)

@@ -1,19 +1,15 @@
 """From a network and its options to the problem."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
-from numpy.typing import NDArray
 
 from planner.core.errors import InputError
 from planner.core.network import Network
 from planner.core.result import Earlier
-from planner.core.times import DAY, to_seconds
+from planner.core.times import to_seconds
 from planner.loaders.cells.values import fold
 from planner.planners.parcels.options import HubOptions, Options, Rules
 from planner.planners.parcels.problem import schedule
@@ -33,7 +29,6 @@ from planner.planners.parcels.problem.data import (
     Services,
     rows_of,
 )
-from planner.planners.parcels.problem.schedule import Schedule
 
 __all__ = [
     "NEVER",

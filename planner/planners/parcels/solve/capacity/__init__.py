@@ -17,7 +17,7 @@ from planner.planners.parcels import solve
 from planner.planners.parcels.options import Options
 from planner.planners.parcels.problem import Problem, build
 from planner.planners.parcels.solve.arcs import Timetable, timetable
-from planner.planners.parcels.solve.capacity import annealing, exact, generation, packing, prices, rounding
+from planner.planners.parcels.solve.capacity import annealing, exact, generation, prices, rounding
 from planner.planners.parcels.solve.capacity.flow import Flow
 from planner.planners.parcels.solve.capacity.generator import Generator
 from planner.planners.parcels.solve.capacity.pool import values
