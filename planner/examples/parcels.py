@@ -69,11 +69,11 @@ def demo() -> dict[str, pd.DataFrame]:
 def starter() -> dict[str, pd.DataFrame]:
     places = [(name, *CITIES[name][:2]) for name in ("Yiwu", "Hangzhou", "Shanghai", "Beijing")]
     services = [
-        ("T1", "Yiwu", "Hangzhou", "Truck", "09:00", 150, 0.2, "Mon-Sat", 1.5, 800),
-        ("T2", "Yiwu", "Shanghai", "Truck", "13:00", 270, 0.4, "Mon-Fri", 1.5, 800),
-        ("T3", "Hangzhou", "Shanghai", "Truck", "12:30", 170, 0.2, "daily", 1.5, 1200),
-        ("R1", "Hangzhou", "Beijing", "Train", "19:00", 840, 1.0, "Mo,We,Fr", 5.0, 5000),
-        ("P1", "Shanghai", "Beijing", "Plane", "16:00", 240, 2.4, "daily", 1.0, 300),
+        ("T1", "Yiwu", "Hangzhou", "Truck", "09:00", 150, 0.2, "Mon-Sat", 1.5, 3500),
+        ("T2", "Yiwu", "Shanghai", "Truck", "13:00", 270, 0.4, "Mon-Fri", 1.5, 3500),
+        ("T3", "Hangzhou", "Shanghai", "Truck", "12:30", 170, 0.2, "daily", 1.5, 8000),
+        ("R1", "Hangzhou", "Beijing", "Train", "19:00", 840, 1.0, "Mo,We,Fr", 5.0, 20000),
+        ("P1", "Shanghai", "Beijing", "Plane", "16:00", 240, 2.4, "daily", 1.0, 2000),
     ]
     orders = [
         ("1", "Yiwu", "Beijing", f"{DEMO_DAY} 08:15", "no", 12.0, "Clothing", "2026-11-13 18:00"),

@@ -19,6 +19,7 @@ from planner.planners.parcels.problem.schedule import Schedule
 Ints = NDArray[np.integer]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
+
 STOPPED = "stopped"  # the cause of skipping an order that the solver never came to
 TOO_LATE, NO_ROOM = "too late", "no room"
 SLACK = 1 + 1e-10  # weights that add up to a capacity on paper fit it
