@@ -4,9 +4,10 @@
 MATCH (chosen:Plan {name: $plan}), (plan:Plan)-[:ON]->(network:Network)
 WHERE chosen._planner IS NOT NULL AND plan._planner IS NOT NULL
 CALL (plan, network) {
-  MATCH (order:Order {network: network.name, id: $order})<-[:FOR]-(shipment:Shipment)<-[:HAS]-(plan)
+  UNWIND [network.name] + coalesce(network.archives, []) AS holder
+  MATCH (order:Order {network: holder, id: $order})<-[:FOR]-(shipment:Shipment)<-[:HAS]-(plan)
   MATCH (shipment)-[leg:LEG]->(to:City)
-  OPTIONAL MATCH (from:City {network: network.name, id: leg.from})
+  OPTIONAL MATCH (from:City {network: to.network, id: leg.from})
   RETURN {stage: 'parcel', by: leg.mode + ' ' + leg.service, from: coalesce(from.name, leg.from),
           to: coalesce(to.name, to.id), departs: leg.departs, arrives: leg.arrives} AS step
   UNION ALL

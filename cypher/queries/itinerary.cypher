@@ -3,7 +3,8 @@
 // plan: parcels, hubs
 MATCH (plan:Plan {name: $plan})-[:ON]->(network:Network)
 WHERE plan._planner IS NOT NULL
-MATCH (order:Order {network: network.name, id: toString($order)})<-[:FOR]-(shipment:Shipment)
+UNWIND [network.name] + coalesce(network.archives, []) AS holder
+MATCH (order:Order {network: holder, id: toString($order)})<-[:FOR]-(shipment:Shipment)
 WHERE head(COLLECT { MATCH (shipment)<-[:HAS]-(owner) RETURN owner }) = plan
 MATCH (shipment)-[leg:LEG]->(city:City)
 RETURN leg.seq AS seq, leg.from AS from, city.id AS to, leg.mode AS mode, leg.service AS service,

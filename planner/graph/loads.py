@@ -65,7 +65,9 @@ def write(
     step = "finish-add" if onto else "finish-replace" if before else "finish-load"
     if onto and replaced:
         step, archive = "finish-update", _marked(graph, job, onto, replaced)
-        properties |= {"_archives": archives.encode([*onto.entry.archives, archive]), "_updated": job.serial}
+        kept = [*onto.entry.archives, archive]
+        labels = [archives.label(name, each.serial) for each in kept]
+        properties |= {"_archives": archives.encode(kept), "archives": labels, "_updated": job.serial}
     with lock.publishing() as transaction:
         if before and not onto:
             _retire(transaction, before)

@@ -22,7 +22,10 @@ def compare(first: Planned, second: Planned) -> Comparison:
             f"{first.name} plans {first.kind.items} and {second.name} plans {second.kind.items}, "
             "so there is nothing to compare."
         )
-    return Comparison(_totals(first.figures(), second.figures()), _items(first, second))
+    return Comparison(
+        _totals(*(each.figures() | {"valid": not each.broken} for each in (first, second))),
+        _items(first, second),
+    )
 
 
 def _totals(first: dict[str, Any], second: dict[str, Any]) -> pd.DataFrame:
