@@ -16,7 +16,7 @@ from planner.loaders.faults import Faults, listed, quoted
 from planner.loaders.headers import others
 from planner.loaders.read.gather import SourceReader
 from planner.loaders.spec import Hints, Loaded, Schema, Source, Stored, Table
-from planner.loaders.tables import clock, joined, labels, positions, readings, references, times
+from planner.loaders.tables import clock, joined, labels, padding, positions, readings, references, times
 from planner.loaders.tables.joined import Joined
 from planner.loaders.tables.plain import Plain
 
@@ -34,6 +34,7 @@ def read(
     if not found.parts and not faults.count:
         names = ", ".join(sorted(found.tables))
         raise InputError(f"There is nothing to load. Name each file or sheet for its table: {names}.")
+    padding.settle(found.parts, stored, progress)
     day, zone = times.settle(found.parts, hints, hints.timezone or stored.timezone, progress, stored.day)
     if stored.keeping:
         stored = stored.keeping({part.table.name for part in found.parts}, day)

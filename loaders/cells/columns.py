@@ -38,7 +38,7 @@ NOTHING = r"(?i)^(|-|–|—|na|n/a|null|none|nan|nat|<na>|\\n)$"
 _NO_TEXT = (
     r"^(|-|–|—|n/a|N/A|null|NULL|NaN|nan|<NA>|\\N)$"  # NA is Namibia, and None a fair name for a category
 )
-_ERROR = r"^#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|FORMULA!)$"
+_ERROR = r"^#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|ERROR!|FORMULA!)$"
 _WARNINGS = (
     (r"^\?\?+$|\x{FFFD}|Ã[¡-¿]", "looks as if letters were lost in saving it. Save the file as UTF-8"),
 )

@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.core.progress import Progress
 from planner.loaders.cells import columns as readers
-from planner.loaders.cells import numbers, quantities, unused
+from planner.loaders.cells import numbers, quantities, styled, unused
 from planner.loaders.cells.columns import Read
 from planner.loaders.cells.numbers import Numbers
 from planner.loaders.faults import Faults, Mask, plain, quoted
@@ -68,8 +68,9 @@ def read(
     sheet = trim.trim(sheet, glossary.match(sheet.header or []), faults)
     for warning in sheet.warnings:
         progress.warn(f"{sheet.place}: {warning}")
-    columns = sheet.columns + [constant(text, len(sheet.rows)) for text in sheet.given.values()]
     matched = glossary.match(header)
+    columns = styled.columns(sheet, matched, progress.warn)
+    columns += [constant(text, len(sheet.rows)) for text in sheet.given.values()]
     part = Part(glossary.table, sheet, faults, np.zeros(len(sheet.rows), bool))
     part.cells = {name: (header[at], columns[at]) for name, (at, _) in matched.found.items()}
     part.meanings = {name: meaning for name, (_, meaning) in matched.found.items()}
@@ -83,7 +84,7 @@ def read(
         if len(np.unique(cells.codes)) < len(cells.codes):
             part.unread[ids.column.name] = "its cells repeat, so they are no ids"
     meanings = [each for _, each in sorted(matched.found.values()) if each.column.name not in part.unread]
-    _keep_others(part, matched)
+    _keep_others(part, matched, columns)
     for meaning in meanings:
         _complete(part, meaning, progress)
     _warn_of_others(part, glossary, matched, progress)
@@ -198,12 +199,12 @@ def _lacks_unit(part: Part, meaning: Meaning) -> bool:
     return True
 
 
-def _keep_others(part: Part, matched: Matched) -> None:
+def _keep_others(part: Part, matched: Matched, columns: list[Cells]) -> None:
     taken = {at for at, _ in matched.found.values()}
     for at, header in enumerate(part.sheet.header or []):
         if header and at not in taken:
             name = header if header not in part.others else f"{header} (column {at + 1})"
-            part.others[name] = part.sheet.columns[at]
+            part.others[name] = columns[at]
 
 
 def _warn_of_others(part: Part, glossary: Glossary, matched: Matched, progress: Progress) -> None:

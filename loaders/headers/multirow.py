@@ -18,7 +18,7 @@ def join(sheet: Sheet, glossary: Glossary) -> Sheet:
     """If the first row is the rest of the header, the sheet with that row made part of it."""
     if not sheet.header or len(sheet.rows) < 2:
         return sheet
-    above, below = sheet.header, sheet.row(0)
+    above, below = sheet.header, _own(sheet.header, sheet.row(0))
     if _are_units(below):
         header = [_with_unit(glossary, *each) for each in zip(above, below, strict=True)]
     else:
@@ -28,6 +28,21 @@ def join(sheet: Sheet, glossary: Glossary) -> Sheet:
     warning = f"row {sheet.rows[0]} was read as part of the header."
     rest = sheet.take(np.arange(1, len(sheet.rows)))
     return replace(rest, header=header, warnings=(*sheet.warnings, warning))
+
+
+def top(sheet: Sheet, row: int, glossary: Glossary) -> int:
+    """Where the header begins. Names that are merged downward can make its second row look like all of it."""
+    if row < 1:
+        return row
+    above, below = sheet.row(row - 1), sheet.row(row)
+    if (own := _own(above, below)) == below or re.search(r"\d", "".join(own)):
+        return row
+    best = max(_known(glossary, above), _known(glossary, below))
+    return row - (_known(glossary, _spanned(glossary, above, own)) > best)
+
+
+def _own(above: list[str], below: list[str]) -> list[str]:
+    return [part * (part != name) for name, part in zip(above, below, strict=True)]
 
 
 def _bare(text: str) -> str:

@@ -190,6 +190,7 @@ def _takes_mode(table: Table, matched: Matched) -> bool:
 
 def _cut(sheet: Sheet, fit: _Fit, mode: str | None, by_header: bool) -> Recognised:
     if sheet.header is None:
+        fit = fit._replace(row=multirow.top(sheet, fit.row, fit.glossary))
         above = sheet.take(np.arange(max(fit.row, 0)))
         if (full := above.rows[above.counts() >= max(fit.width, 3)]).size:
             warning = (

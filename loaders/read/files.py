@@ -19,9 +19,9 @@ from planner.loaders.read import delimited, records, workbooks
 from planner.loaders.read.sheet import Sheet
 from planner.loaders.spec import Converted
 
-KINDS = "CSV, TSV, xlsx, xls, Parquet or JSON"
+KINDS = "CSV, TSV, xlsx, xls, ods, Parquet or JSON"
 _JSON = (".json", ".jsonl", ".ndjson")
-_TABLES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".parquet", ".pq", *_JSON)
+_TABLES = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".pq", *_JSON)
 _TEXT = (".txt", ".dat", "")  # tables now and then, but more often not
 
 

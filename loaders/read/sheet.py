@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 
 from planner.loaders import limits
 from planner.loaders.faults import Mask, Rows, Unreadable
+from planner.loaders.read.looks import PLAIN
 
 TEXT = pa.large_string()
 _UNSEEN = {0: None, 0x1A: None, 0x200B: None, 0xFEFF: None, 0xA0: " ", 0x202F: " "}
@@ -29,6 +30,7 @@ class Cells(NamedTuple):
     codes: NDArray[np.int32]
     text: pa.Array
     typed: Mask  # for each text: the file stored a number, so its point is a decimal point
+    looks: NDArray[np.object_] | None = None  # for each text: its `Look` in a workbook
 
     def at(self, row: int) -> str:
         return self.text[int(self.codes[row])].as_py()
@@ -47,7 +49,9 @@ class Cells(NamedTuple):
         codes = self.codes[rows]
         used = np.zeros(len(self.text), bool)
         used[codes] = True
-        return Cells((np.cumsum(used, dtype=np.int32) - 1)[codes], self.text.filter(used), self.typed[used])
+        codes = (np.cumsum(used, dtype=np.int32) - 1)[codes]
+        looks = None if self.looks is None else self.looks[used]
+        return Cells(codes, self.text.filter(used), self.typed[used], looks)
 
 
 @dataclass(frozen=True)
@@ -134,7 +138,14 @@ def concatenate(columns: Sequence[Cells]) -> Cells:
         np.concatenate([cells.codes + start for cells, start in zip(columns, starts, strict=False)]),
         pa.concat_arrays([cells.text for cells in columns]),
         np.concatenate([cells.typed for cells in columns]),
+        np.concatenate(list(map(_looks, columns)))
+        if any(each.looks is not None for each in columns)
+        else None,
     )
+
+
+def _looks(cells: Cells) -> NDArray[np.object_]:
+    return np.fromiter([PLAIN], object).repeat(len(cells.text)) if cells.looks is None else cells.looks
 
 
 def clean(text: str) -> str:

@@ -14,7 +14,7 @@ from planner.loaders.cells.parts import Part
 from planner.loaders.cells.stamps import EPOCH
 from planner.loaders.faults import plain
 from planner.loaders.spec import Cell, Hints
-from planner.loaders.tables import clock
+from planner.loaders.tables import clock, clockchange
 
 
 def settle(
@@ -53,6 +53,7 @@ def settle(
             progress.warn(
                 f"{part.sheet.place}, column {plain(header)}: its times hold every day, whatever their dates."
             )
+    clockchange.warn(parts, day, zone, progress)
     return day, zone
 
 
