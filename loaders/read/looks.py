@@ -24,6 +24,8 @@ class Look(NamedTuple):
         """With all its decimals, as a format rounds only for the eye."""
         if not self.picture:
             return number
+        if number.isdigit() and not (self.power or self.picture.strip(DIGIT)):  # most ids, and far quicker
+            return number.zfill(self.zeros)
         value = Decimal(number).scaleb(self.power)
         whole, point, fraction = f"{abs(value).normalize():f}".partition(".")
         before, *between, after = self.picture.split(DIGIT)

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from planner.core.progress import Progress
 from planner.loaders.cells import columns as readers
 from planner.loaders.cells.parts import Part
 from planner.loaders.faults import Mask, plain, quoted
-from planner.loaders.read.sheet import Cells
+from planner.loaders.read.sheet import TEXT, Cells
 from planner.loaders.spec import Column, Stored
 
 
@@ -43,22 +44,21 @@ def settle(parts: Sequence[Part], stored: Stored, progress: Progress) -> None:
             )
 
 
-def _stored_ids(stored: Stored, table: str) -> set[str]:
+def _stored_ids(stored: Stored, table: str) -> pa.Array:
     try:
-        return set(stored.table(table).iloc[:, 0])
+        return pa.array(stored.table(table).iloc[:, 0].tolist(), TEXT)
     except KeyError:
-        return set()
+        return pa.array([], TEXT)
 
 
-def _would_part(columns: list[_Ids], changed: list[_Ids], stored: set[str]) -> bool:
+def _would_part(columns: list[_Ids], changed: list[_Ids], stored: pa.Array) -> bool:
     """Whether a formatted number is also there bare, or with another count of zeros."""
-    spellings: dict[str, set[str]] = {}
-    for each in changed:
-        bare, shown = (cells.text.filter(each.formatted).to_pylist() for cells in (each.bare, each.shown))
-        for number, text in zip(bare, shown, strict=True):
-            spellings.setdefault(number, set()).update([text] * text.isdigit())
-    written = stored.union(*(each.shown.text.to_pylist() for each in columns))
-    return any(number in written or len(texts) > 1 for number, texts in spellings.items())
+    bare = pa.concat_arrays([each.bare.text.filter(each.formatted) for each in changed])
+    shown = pa.concat_arrays([each.shown.text.filter(each.formatted) for each in changed])
+    written = pa.concat_arrays([stored, *(each.shown.text for each in columns)])
+    padded = pc.ascii_is_decimal(shown)
+    numbers, spellings = (len(each.filter(padded).unique()) for each in (bare, shown))
+    return numbers < spellings or pc.any(pc.is_in(bare, written)).as_py()
 
 
 def _by_table(parts: Sequence[Part]) -> dict[str, list[_Ids]]:

@@ -6,6 +6,7 @@ import pytest
 
 from planner.core.errors import InputError
 from planner.loaders.read.workbooks import codes
+from planner.loaders.spec import Stored
 from tests.loaders.books import HEADER, Cell, Page, each_format, loaded, orders, write
 from tests.loaders.loading import Heard, load
 
@@ -154,6 +155,13 @@ def test_a_formatted_id_meets_its_references(format, reference, id):
     tables, heard = loaded(format, cities=cities, orders=orders("to", reference))
     assert tables["cities"]["city"].tolist() == ["A", id] and tables["orders"]["to"].tolist() == [id]
     assert ("'007' was read as 7" in heard) == (id == "7")
+
+
+def test_a_formatted_id_meets_a_bare_one_that_is_stored():
+    tables = load({"cities": "city\nA\n7\n"}).tables
+    stored = Stored(tables.__getitem__, {"cities": 2}, frozenset(tables), None)
+    added = load({"a.xlsx": write("xlsx", orders=orders("to", Cell(7, "000")))}, stored=stored)
+    assert added.tables["orders"]["to"].tolist() == ["7"]
 
 
 @each_format

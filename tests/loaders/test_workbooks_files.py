@@ -16,7 +16,7 @@ from planner.loaders.faults import Unreadable
 from planner.loaders.read import workbooks
 from tests.loaders.books import HEADER, Cell, Page, each_format, ods, ods_cell, orders, write
 from tests.loaders.loading import Heard, load, read, refusal
-from tests.loaders.test_files import zipped
+from tests.loaders.test_files import workbook, zipped
 
 SHEET = "xl/worksheets/sheet1.xml"
 RICH = Page(
@@ -87,6 +87,16 @@ def test_an_xlsx_that_says_its_formulas_are_stale(setting):
     assert ",5.0," in table and "formulas in column E, row 2, may be out of date" in said[0]
 
 
+def test_false_saved_as_a_formula_is_no_formula_left_undone():
+    book = write("xlsx", orders=orders("urgent", Cell(False, formula="FALSE()")))
+    assert outcome("a.xlsx", book) == outcome("a.xlsx", write("xlsx", orders=orders("urgent", "no")))
+
+
+def test_a_total_with_no_value_is_no_row():
+    table, said = outcome("a.xlsx", workbook(orders=[*orders("to", "B"), [None] * 4 + ["=SUM(E2:E2)"]]))
+    assert len(table.splitlines()) == 2 and "formulas in column E, row 3, seem never" in said[-1]
+
+
 def test_a_shared_formula_with_no_value_is_refused():
     book = write("xlsx", orders=orders("weight_kg", 1, Cell(5, formula="2*3")))
     book = edited(book, SHEET, rb"<f>.*</v>", b'<f t="shared" si="0"/>')
@@ -120,6 +130,12 @@ def test_ods_repeats_rows_and_cells_and_counts_the_empty_ones():
     table = load({"a.ods": ods_orders(*rows, ods_row(EMPTY, 1_048_000))}).tables["orders"]
     assert (table["from"] + table["to"]).tolist() == ["AB", "AB", "CC"]
     assert "row 8, column weight_kg" in refusal({"a.ods": ods_orders(*rows, ods_row(START))})
+
+
+def test_an_ods_whose_calculation_is_off():
+    parts = members(ods_orders(ods_row(START + ods_cell(Cell(5, formula="2*3")))))
+    parts["settings.xml"] = '<settings><item name="AutoCalculate">false</item></settings>'
+    assert "formulas in column D, row 2, may be out of date" in outcome("a.ods", zipped(parts))[1][0]
 
 
 def test_ods_text_has_its_spaces_and_not_its_comments():
@@ -195,7 +211,9 @@ def damaged_book(format, book, seed):
     if format == "xls":
         return damaged(book, chance)
     parts = members(book)
-    name = chance.choice([each for each in parts if re.search("sheet1|styles|workbook|content", each)])
+    name = chance.choice(
+        [each for each in parts if re.search("sheet1|Strings|styles|workbook|content", each)]
+    )
     return zipped(parts | {name: damaged(parts[name], chance)})
 
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 from planner.loaders import limits
@@ -58,6 +58,11 @@ class Grid:
 
 def day_zero(from_1904: bool) -> datetime:
     return datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 30)
+
+
+def is_computed(value: Any) -> bool:
+    """LibreOffice saves each plain FALSE as a formula."""
+    return value is False or value not in (0, timedelta(), "", UNCOMPUTED)
 
 
 def error(text: str) -> str:

@@ -8,7 +8,7 @@ from planner.loaders.faults import Unreadable
 from planner.loaders.read import sheet
 from planner.loaders.read.looks import PLAIN
 from planner.loaders.read.workbooks import odscells
-from planner.loaders.read.workbooks.grid import LOCKED, UNCOMPUTED, Block, Grid, check_span
+from planner.loaders.read.workbooks.grid import LOCKED, Block, Grid, check_span, is_computed
 from planner.loaders.read.workbooks.odscells import OFFICE, STYLE, TABLE
 
 _CELLS = (f"{TABLE}table-cell", f"{TABLE}covered-table-cell")
@@ -66,8 +66,8 @@ class _Reader:
     def add_style(self, style: Element) -> None:
         name, struck = style.get(f"{STYLE}name"), style.get(f"{STYLE}parent-style-name") in self.struck
         for each in style:
-            if line := each.get(f"{STYLE}text-line-through-style"):
-                struck = line != "none"
+            if lines := {each.get(f"{STYLE}text-line-through-{part}") for part in ("style", "type")} - {None}:
+                struck = "none" not in lines
             if each.get(f"{TABLE}display") == "false":
                 self.hidden.add(name)
         if struck and name:
@@ -106,7 +106,7 @@ class _Reader:
                 continue
             check_span(grid.name, rows.stop, columns.stop)
             sheet.check_size(rows.stop, columns.stop)
-            grid.computed |= formula and bool(value) and value != UNCOMPUTED
+            grid.computed |= formula and is_computed(value)
             if self.struck and self._is_struck(cell, element, columns.start):
                 look = look._replace(struck=True)
             for at in ((row, column) for row in rows for column in columns):

@@ -81,7 +81,7 @@ def _as_seen(from_1904: bool, value: Any) -> Any:
     """A spreadsheet shows 2.9999999999999996 as 3, and tells a date from a duration by its format alone."""
     if type(value) is float:
         off = value % 1
-        return round(value) if (off < 1e-9 or off > 1 - 1e-9) and f"{value:.15g}".isdigit() else value
+        return round(value) if (0 < off < 1e-9 or off > 1 - 1e-9) and f"{value:.15g}".isdigit() else value
     if isinstance(value, date) and value.year <= (1904 if from_1904 else 1900):
         moment = value if isinstance(value, datetime) else datetime.combine(value, time())
         # calamine's first days of 1900 are as Excel shows them, a day later than it counts from March on.

@@ -24,7 +24,7 @@ _ERROR = _CELL + rb'[^>]* t="e"' + _V + rb"([^<]*)"
 _FORMULA = _CELL + rb"[^>]*>\s*<f[ >/]"
 _NO_VALUE = _F + rb"(?:<v ?/>|<v></v>)?\s*</c>"
 _UNCOMPUTED = _CELL + rb'(?![^>]*t="str"[^>]*>' + _F + rb"<v)[^>]*>" + _NO_VALUE
-_COMPUTED = _F + rb"<v(?: [^>]*)?>(?:[^0<]|0[^<])"
+_COMPUTED = _F + rb"<v(?: [^>]*)?>(?:[^0<]|0[^<])|>FALSE\(\)</f>"
 _HIDDEN = rb' (?:hidden="(?:1|true)"|(?:ht|width)="0(?:\.0*)?")'
 
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from planner.loaders.faults import Unreadable
 from planner.loaders.read.looks import PLAIN, Look
 from planner.loaders.read.workbooks import codes
-from planner.loaders.read.workbooks.grid import LOCKED, At, Block, Grid, day_zero, error
+from planner.loaders.read.workbooks.grid import LOCKED, At, Block, Grid, day_zero, error, is_computed
 
 # The records that xlrd reads without a trace.
 _FORMULA, _END, _CALCMODE, _FILEPASS, _UNCALCED, _SHEET, _BEGIN = 0x06, 0x0A, 0x0D, 0x2F, 0x5E, 0x85, 0x809
@@ -142,6 +142,6 @@ def _find_formulas(grid: Grid, records: Iterator[tuple[int, bytes]]) -> None:
         if kind == _FORMULA:
             at: At = struct.unpack_from("<HH", data)
             grid.formulas.append(at)
-            grid.computed |= grid.holds(*at) and bool(grid.rows[at[0]][at[1]])
+            grid.computed |= grid.holds(*at) and is_computed(grid.rows[at[0]][at[1]])
         elif kind == _UNCALCED or (kind == _CALCMODE and data == b"\0\0"):
             grid.stale = True

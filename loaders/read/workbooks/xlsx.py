@@ -9,7 +9,7 @@ from zipfile import ZipFile
 
 from planner.loaders.read.looks import Look
 from planner.loaders.read.workbooks import codes, sheetxml
-from planner.loaders.read.workbooks.grid import UNCOMPUTED, Block, Grid, error
+from planner.loaders.read.workbooks.grid import UNCOMPUTED, At, Block, Grid, error
 
 _BOOK = "xl/workbook.xml"
 
@@ -30,11 +30,11 @@ def read(path: Path, archive: ZipFile) -> list[Grid]:
     stale = any(map(_is_stale, book.iterfind("{*}calcPr")))
     grids = []
     with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as values:
-        for each in book.iterfind("{*}sheets/{*}sheet"):
+        for each, name in zip(book.iterfind("{*}sheets/{*}sheet"), values.sheet_names, strict=True):
             hidden = each.get("state", "visible") != "visible"
-            grids.append(grid := Grid(each.get("name", ""), hidden, stale=stale, from_1904=from_1904))
+            grids.append(grid := Grid(name, hidden, stale=stale, from_1904=from_1904))
             link = links[next((value for key, value in each.items() if key.endswith("}id")), "")]
-            if hidden or link.kind != "worksheet":
+            if hidden or link.kind in ("chartsheet", "dialogsheet"):
                 continue
             marks = sheetxml.scan(grid, archive.read(link.member), styles)
             content = values.get_sheet_by_name(grid.name)
@@ -109,12 +109,13 @@ def _mend(grid: Grid, marks: sheetxml.Marks) -> None:
     for at, text in marks.errors:
         grid.put(at, error(text))
     for at in marks.uncomputed:
-        grid.put(at, UNCOMPUTED)
+        if grid.holds(*at):  # below the last value it is a total, and no row of the table
+            grid.put(at, UNCOMPUTED)
     for at, days in marks.negative_times:
         grid.put(at, timedelta(days))
 
 
-def _comments(archive: ZipFile, member: str) -> list[tuple[int, int]]:
+def _comments(archive: ZipFile, member: str) -> list[At]:
     return [
         sheetxml.position(comment.get("ref", "A1"))
         for link in _links(archive, member).values()
