@@ -27,7 +27,7 @@ class _Ids(NamedTuple):
 
 
 def settle(parts: Sequence[Part], stored: Stored, progress: Progress) -> None:
-    """Where they are, all the ids of that table go back to their bare numbers, so that they still meet."""
+    """If they are, all the ids of that table go back to their bare numbers, so that they still meet."""
     for table, columns in _by_table(parts).items():
         changed = [each for each in columns if each.bare is not each.shown and each.formatted.any()]
         if not changed or not _would_part(columns, changed, _stored_ids(stored, table)):

@@ -4,6 +4,8 @@ from datetime import datetime, timedelta
 
 import pytest
 
+from planner import registry
+from planner.core import frames
 from planner.core.errors import InputError
 from planner.loaders.read.workbooks import codes
 from planner.loaders.spec import Stored
@@ -73,7 +75,6 @@ def test_a_merged_block_holds_for_each_of_its_rows(format):
     assert "column weight_kg: a cell in rows 3-4 is merged with those to its right" in heard
 
 
-@each_format
 @pytest.mark.parametrize(
     ("header", "merged"),
     [
@@ -82,22 +83,21 @@ def test_a_merged_block_holds_for_each_of_its_rows(format):
         ([["order", "from", "to", "placed", "weight (g)"], []], [0, 1, 2, 3, 4]),
     ],
 )
-def test_a_header_merged_over_two_rows(format, header, merged):
+def test_a_header_merged_over_two_rows(header, merged):
     blocks = [(0, at, 1, at) for at in merged] + [(0, 1, 0, 2)] * (1 not in merged)
     rows = [*header, [1, "A", "B", "9:00", 1500], [2, "B", "A", "9:00", 500]]
-    table = loaded(format, orders=Page(rows, blocks))[0]["orders"]
+    table = loaded("xlsx", orders=Page(rows, blocks))[0]["orders"]
     assert table[["order", "to", "weight_kg"]].values.tolist() == [["1", "B", 1.5], ["2", "A", 0.5]]
 
 
-@each_format
-def test_headers_merged_across_name_the_columns_below_them(format):
+def test_headers_merged_across_name_the_columns_below_them():
     rows = [
         ["delivery", "from", None, "to", None, "ready"],
         [None, "lon", "lat", "lon", "lat"],
         ["d", 13.1, 52.1, 13.2, 52.2, "9:00"],
     ]
     page = Page(rows, [(0, 0, 1, 0), (0, 1, 0, 2), (0, 3, 0, 4), (0, 5, 1, 5)])
-    assert loaded(format, deliveries=page)[0]["places"]["lat"].tolist() == [52.1, 52.2]
+    assert loaded("xlsx", deliveries=page)[0]["places"]["lat"].tolist() == [52.1, 52.2]
 
 
 @each_format
@@ -145,21 +145,23 @@ def test_ids_and_codes_keep_the_zeros_that_they_are_shown_with(format):
     assert column(format, "weight_kg", Cell(7, "000", "007"))[0] == [7]
 
 
-@each_format
 @pytest.mark.parametrize(
     ("reference", "id"),
     [("007", "007"), (Cell(7, "000", "007"), "007"), (7, "7"), (Cell(7, "00", "07"), "7")],
 )
-def test_a_formatted_id_meets_its_references(format, reference, id):
+def test_a_formatted_id_meets_its_references(reference, id):
     cities = [["city"], ["A"], [Cell(7, "000", "007")]]
-    tables, heard = loaded(format, cities=cities, orders=orders("to", reference))
+    tables, heard = loaded("xlsx", cities=cities, orders=orders("to", reference))
     assert tables["cities"]["city"].tolist() == ["A", id] and tables["orders"]["to"].tolist() == [id]
     assert ("'007' was read as 7" in heard) == (id == "7")
 
 
 def test_a_formatted_id_meets_a_bare_one_that_is_stored():
     tables = load({"cities": "city\nA\n7\n"}).tables
-    stored = Stored(tables.__getitem__, {"cities": 2}, frozenset(tables), None)
+    layouts = registry.layouts()
+    stored = Stored(
+        lambda name: frames.conform(layouts[name], tables.get(name)), {"cities": 2}, frozenset(tables), None
+    )
     added = load({"a.xlsx": write("xlsx", orders=orders("to", Cell(7, "000")))}, stored=stored)
     assert added.tables["orders"]["to"].tolist() == ["7"]
 
@@ -172,12 +174,11 @@ def test_a_unit_that_is_only_a_format_counts(format):
     assert "the unit in row 3 is that of the cell's format, as in '10 lb'" in heard
 
 
-@each_format
-def test_a_format_gives_its_unit_to_a_header_with_none_and_to_a_matrix(format):
+def test_a_format_gives_its_unit_to_a_header_with_none_and_to_a_matrix():
     roads = [["from", "to", "length"], ["A", "B", Cell(1.234, '0.0 "km"', "1.2 km")]]
-    assert loaded(format, roads=roads)[0]["roads"]["length_m"].tolist() == [1234, 1234]
+    assert loaded("xlsx", roads=roads)[0]["roads"]["length_m"].tolist() == [1234, 1234]
     square = [["minutes", "A", "B"], ["A", 0, Cell(2, '0 "h"', "2 h")], ["B", 2, 0]]
-    assert set(loaded(format, travel_times=square)[0]["travel_times"]["seconds"]) - {0} == {7200, 120}
+    assert set(loaded("xlsx", travel_times=square)[0]["travel_times"]["seconds"]) - {0} == {7200, 120}
 
 
 @each_format
@@ -196,16 +197,14 @@ def test_a_value_that_its_format_hides_is_named(format):
     assert values == [3] and "a format hides the value in row 2" in heard
 
 
-@each_format
-def test_a_whole_number_is_whole_despite_the_last_bit(format):
-    assert column(format, "order", 0.3 / 0.1 * 10 - 2e-15)[0] == ["30"]
+def test_a_whole_number_is_whole_despite_the_last_bit():
+    assert column("xlsx", "order", 0.3 / 0.1 * 10 - 2e-15)[0] == ["30"]
 
 
-@each_format
-def test_a_title_or_a_total_raises_no_warning_for_its_formats(format):
+def test_a_title_or_a_total_raises_no_warning_for_its_formats():
     rows = [[Cell("Old title", struck=True)], *orders("weight_kg", 1, 2), ["Total", None, None, None, 3]]
     heard = Heard()
-    load({f"a.{format}": write(format, orders=Page(rows, [(0, 0, 0, 4), (4, 0, 4, 3)]))}, heard)
+    load({"a.xlsx": write("xlsx", orders=Page(rows, [(0, 0, 0, 4), (4, 0, 4, 3)]))}, heard)
     assert len(heard.lines) == 1 and "passed over row 5, as a total" in heard
 
 

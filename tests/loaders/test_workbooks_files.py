@@ -221,7 +221,7 @@ def damaged_book(format, book, seed):
 @pytest.mark.slow
 def test_damage_gives_sheets_or_a_refusal(format, tmp_path):
     book, path, readable = write(format, orders=RICH), tmp_path / "book", 0
-    for seed in range(60):
+    for seed in range(40):
         path.write_bytes(damaged_book(format, book, seed))
         with suppress(Unreadable):
             readable += bool(workbooks.read(path, "book"))

@@ -9,9 +9,10 @@ from planner.loaders.read import sheet
 from planner.loaders.read.looks import PLAIN
 from planner.loaders.read.workbooks import odscells
 from planner.loaders.read.workbooks.grid import LOCKED, Block, Grid, check_span, is_computed
-from planner.loaders.read.workbooks.odscells import OFFICE, STYLE, TABLE
+from planner.loaders.read.workbooks.odscells import OFFICE, STYLE, TABLE, TEXT
 
 _CELLS = (f"{TABLE}table-cell", f"{TABLE}covered-table-cell")
+_WITHIN_A_ROW = {*_CELLS, f"{TEXT}p"}
 
 
 def read(archive: ZipFile) -> list[Grid]:
@@ -24,6 +25,8 @@ def read(archive: ZipFile) -> list[Grid]:
             reader.add_style(style)
     with archive.open("content.xml") as content:
         for event, element in iterparse(content, ("start", "end")):
+            if element.tag in _WITHIN_A_ROW:
+                continue
             if event == "end":
                 reader.take(element)
             elif element.tag == f"{TABLE}table":
@@ -119,7 +122,7 @@ class _Reader:
                     grid.merged.append(Block(*at, at[0] + down - 1, at[1] + across - 1))
 
     def _is_struck(self, cell: Element, row: Element, column: int) -> bool:
-        if any(each.get(f"{odscells.TEXT}style-name") in self.struck for each in cell.iter()):
+        if any(each.get(f"{TEXT}style-name") in self.struck for each in cell.iter()):
             return True
         style = cell.get(f"{TABLE}style-name") or row.get(f"{TABLE}default-cell-style-name")
         return style in self.struck if style else any(column in each for each in self.struck_columns)

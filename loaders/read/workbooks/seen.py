@@ -131,7 +131,7 @@ def _of_formulas(grid: Grid, computed: bool) -> Iterator[str]:
     why = (
         "may be out of date, as the workbook was saved with its calculation off or still to do"
         if computed
-        else "seem never to have been worked out, as none has a value but 0"
+        else "seem never to have been worked out, as none has a value other than 0"
     )
     yield (
         f"the formulas in {_named(np.unique(columns))}, {runs(np.unique(rows) + 1)}, {why}. "
