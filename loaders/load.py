@@ -16,7 +16,17 @@ from planner.loaders.faults import Faults, listed, quoted
 from planner.loaders.headers import others
 from planner.loaders.read.gather import SourceReader
 from planner.loaders.spec import Hints, Loaded, Schema, Source, Stored, Table
-from planner.loaders.tables import clock, joined, labels, positions, readings, references, times, written
+from planner.loaders.tables import (
+    clock,
+    joined,
+    labels,
+    padding,
+    positions,
+    readings,
+    references,
+    times,
+    written,
+)
 from planner.loaders.tables.joined import Joined
 from planner.loaders.tables.plain import Plain
 
@@ -34,6 +44,7 @@ def read(
     if not found.parts and not faults.count:
         names = ", ".join(sorted(found.tables))
         raise InputError(f"There is nothing to load. Name each file or sheet for its table: {names}.")
+    padding.settle(found.parts, stored, progress)
     usual_day = stored.day or found.day
     day, zone = times.settle(found.parts, hints, hints.timezone or stored.timezone, progress, usual_day)
     if stored.keeping:
