@@ -168,7 +168,7 @@ def main() -> None:
     parser.add_argument("what", choices=["calendars", "alike", "each", "due", "small", "gtfs"])
     parser.add_argument("--seeds", type=int, default=1, help="for small")
     parser.add_argument("--peer-seconds", type=float, default=30, help="for small")
-    parser.add_argument("--orders", type=int, default=1000, help="for gtfs")
+    parser.add_argument("--orders", type=int, default=200, help="for gtfs")
     given = parser.parse_args()
     if given.what == "calendars":
         calendars()

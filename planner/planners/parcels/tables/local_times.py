@@ -34,8 +34,8 @@ def _fill_zones(load: Load, cities: pd.DataFrame) -> None:
     newly = len(zones) and (load.stored("cities") if before is None else before)["timezone"].isna().all()
     if newly and load.timezone and len(load.stored("orders")):
         load.warn(
-            f"The stored orders' times were converted to the clock of {load.timezone}, and now count as local "
-            "times of their cities. If they are not, load the orders again."
+            f"The stored orders' times were converted to the clock of {load.timezone}, and now count as "
+            "local times of their cities. If they are not, load the orders again."
         )
     if len(zones) and blank.any():
         usual = load.timezone or zones.mode().iloc[0]

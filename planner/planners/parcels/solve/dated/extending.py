@@ -3,9 +3,10 @@
 import numpy as np
 
 from planner.core.times import DAY
+from planner.kit.heap import push
 from planner.kit.kernel import Record, inlined, outlined
 from planner.planners.parcels.problem import Floats
-from planner.planners.parcels.solve.bounds import CORNERS, cost_limit, weigh
+from planner.planners.parcels.solve.bounds import CORNERS, cost_limit, key, weigh
 from planner.planners.parcels.solve.dated.labels import Ground, Workspace, value_bound
 from planner.planners.parcels.solve.dated.riding import board
 from planner.planners.parcels.solve.dated.runs import (
@@ -29,8 +30,20 @@ def extend(ground: Ground, work: Workspace, parent: int) -> None:
         value = value_bound(
             ground, search, arc.end, label.cost + search.scale * search.kg * arc.cost, float(then)
         )
-        if value + label.toll <= search.limit and ground.allowed[arc.rule] and search.winner != FULL:
+        if value + label.toll > search.limit or not ground.allowed[arc.rule] or search.winner == FULL:
+            continue
+        if search.repeats or arc.end == search.target or search.made == search.most:
             board(ground, work, parent, np.int64(arc.ride >> 1))
+        else:  # most never come to their turn, and so are never boarded
+            waiting = work.labels[search.made]
+            waiting.parent, waiting.state, waiting.service, waiting.rows = (
+                parent,
+                label.state,
+                arc.ride >> 1,
+                0,
+            )
+            push(work.heap, search.size, key(value + label.toll) | search.made)
+            search.size, search.made = search.size + 1, search.made + 1
 
 
 @outlined

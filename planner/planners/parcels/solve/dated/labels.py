@@ -20,6 +20,7 @@ from planner.planners.parcels.solve.dated.runs import (
 from planner.planners.parcels.solve.search import DROPPED, NONE, TIE
 
 # A label is a parcel that has got off: after so many `rows` from `service` on, in the run of `date`.
+# With no rows, it is one that is yet to board that service.
 LABEL = np.dtype(
     [("cost", "f8"), ("toll", "f8"), ("ready", "i8")]
     + [(name, "i4") for name in ("state", "parent", "sibling", "legs", "run", "service", "rows", "date")],

@@ -5,7 +5,7 @@ A later run is worth trying only where the earlier one is full, or its room has 
 
 import numpy as np
 
-from planner.kit.kernel import inlined
+from planner.kit.kernel import inlined, outlined
 from planner.planners.parcels.problem import SLACK
 from planner.planners.parcels.solve.arcs import NO_CAP, TRUNK
 from planner.planners.parcels.solve.bounds import CORNERS, stage_run, weigh
@@ -20,7 +20,7 @@ from planner.planners.parcels.solve.dated.runs import (
 from planner.planners.parcels.solve.search import FULL, NONE
 
 
-@inlined
+@outlined
 def board(ground: Ground, work: Workspace, parent: int, line: int) -> None:
     runs, search, ready = ground.runs, work.search[0], work.labels[parent].ready
     if not runs.services[line].picks_up:

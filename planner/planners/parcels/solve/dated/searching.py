@@ -13,6 +13,7 @@ from planner.planners.parcels.solve.bounds import key, weigh
 from planner.planners.parcels.solve.dated.extending import extend
 from planner.planners.parcels.solve.dated.labels import Ground, Workspace, value_bound
 from planner.planners.parcels.solve.dated.loads import add
+from planner.planners.parcels.solve.dated.riding import board
 from planner.planners.parcels.solve.dated.runs import departure
 from planner.planners.parcels.solve.search import DROPPED, FULL, HUGE, NONE, TIE
 
@@ -100,7 +101,7 @@ def _aim(search: Record, task: Task, base: float, scale: float, rate: float, due
 def _begin(query: Record, limit: float, work: Workspace) -> None:
     search, root = work.search[0], work.labels[0]
     root.cost, root.toll, root.ready, root.state = search.base, 0.0, query.placed, query.source
-    root.parent, root.sibling, root.legs, root.run = NONE, NONE, 0, 0
+    root.parent, root.sibling, root.legs, root.run, root.rows = NONE, NONE, 0, 0, 1
     search.best, search.limit, search.soonest, search.cheapest = limit, limit * (1 + TIE), NEVER, np.inf
     search.winner, search.made, search.size, work.heap[0] = NONE, 1, 1, 0
 
@@ -119,8 +120,11 @@ def _best(ground: Ground, query: Record, ceiling: float, work: Workspace) -> int
         while search.size and work.heap[0] <= key(search.limit) | ITEM and search.winner != FULL:
             parent = pop(work.heap, search.size) & ITEM
             search.size -= 1
-            if work.labels[parent].sibling != DROPPED:
+            label = work.labels[parent]
+            if label.rows and label.sibling != DROPPED:
                 extend(ground, work, parent)
+            elif not label.rows and work.labels[label.parent].sibling != DROPPED:
+                board(ground, work, label.parent, label.service)
         for at in range(search.made):
             work.newest[work.labels[at].state] = NONE
         if search.winner != NONE or limit == ceiling:
