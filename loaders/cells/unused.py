@@ -70,15 +70,19 @@ def judge(
     glossary: Glossary, matched: Matched, ours: Mapping[str, tuple[str, Cells]], header: str, cells: Cells
 ) -> tuple[str | None, bool]:
     """Any warning, and whether it looks like a rule. `ours` are the columns that are read."""
-    is_rule, meaning = _looks_like_rule(header, cells), glossary.meaning(header)
+    meaning, filled = glossary.meaning(header), cells.filled().any()
+    rival = meaning if meaning and meaning.column.since and meaning.column.name in ours else None
+    name = _suggested(glossary, matched, header, cells) if filled and not rival else None
+    like = rival or (glossary.meaning(name) if name else None)
+    binds = bool(filled and like and like.column.cell not in (Cell.ID, Cell.TEXT))
+    is_rule = binds or _looks_like_rule(header, cells)
     kept = (
         "looks like a rule, but plays no part in planning" if is_rule else "is kept, but no planner reads it"
     )
-    if meaning and meaning.column.since and meaning.column.name in ours:
-        given = f"{kept}, since {quoted(ours[meaning.column.name][0])} gives {shown(meaning.column)}."
-        return given if is_rule or meaning.column.cell not in (Cell.ID, Cell.TEXT) else None, is_rule
-    if cells.filled().any() and (name := _suggested(glossary, matched, header, cells)):
+    if name:
         return f"{kept}. If it is {name}, rename it or give {flag(name, header)}.", is_rule
+    if rival and is_rule:
+        return f"{kept}, since {quoted(ours[rival.column.name][0])} gives {shown(rival.column)}.", is_rule
     return f"{kept}." if is_rule else None, is_rule
 
 

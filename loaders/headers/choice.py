@@ -19,7 +19,7 @@ _WORK = ("orders", "deliveries", "appointments", "capsules")
 _SITES = ("places", "cities", "depots", "stations")
 _FLEETS = ("couriers",)
 _CUSTOMERS = (*_WORK, "places")
-_ROLES = (_FLEETS, _WORK, _CUSTOMERS, _SITES)
+_ROLES = (_FLEETS, _WORK, None, _CUSTOMERS, _SITES)
 # A table is likely where any of these is beside it.
 _COMPANY = {
     "orders": {"services", "cities", "commodities", "hubs"},
@@ -79,11 +79,13 @@ class Chooser:
                 roles[at] = role
             else:
                 self._found[at] = first[at]
-        for at in sorted(roles, key=lambda at: _ROLES.index(roles[at])):
-            self._found[at] = self._best(sheets[at], first[at], roles[at])
-        for at in first.keys() - roles.keys():
-            if not _is_sound(first[at]) and not _is_named(first[at]):
-                self._found[at] = self._by_company(sheets[at]) or first[at]
+        for role in _ROLES:
+            for at in (at for at in first if roles.get(at) == role):
+                if role:
+                    self._found[at] = self._best(sheets[at], first[at], role)
+                elif not _is_named(first[at]):
+                    del self._found[at]
+                    self._found[at] = self._by_company(sheets[at], first[at])
         others = self._beside() - set(_FLEETS)
         if others and not others & {"deliveries", "places", "travel_times", "breaks"}:
             # A list of lorries, beside the tables of another planner.
@@ -95,7 +97,7 @@ class Chooser:
 
     def _loaded(self) -> set[str]:
         found = [each for each in self._found.values() if isinstance(each, Recognised)]
-        return {each.glossary.table.name for each in found if each.by_name or _is_sound(each)} | set(
+        return {each.glossary.table.name for each in found if not each.by_header or _is_sound(each)} | set(
             self.given
         )
 
@@ -119,7 +121,9 @@ class Chooser:
             usual = first.glossary.table.name
             if usual in tables and self._is_likely(usual):
                 return first
-            rivals = [each for each in likely if each.glossary.table.name not in self._loaded()]
+            if usual in _FLEETS and "places" in tables:  # a name and a position fit couriers too
+                return self._fittest(likely, 0)
+            rivals = [each for each in likely if each.glossary.table.name not in self._loaded() & set(_WORK)]
             return self._fittest(rivals, 0 if usual in tables else _score(first)) or first
         if found := self._fittest(likely, 0):
             return found
@@ -128,9 +132,12 @@ class Chooser:
             return found
         if tables != _WORK or self._loaded() & set(_WORK):
             return first
-        # No table can take it, so the load names what the likeliest one lacks.
-        if addresses.headers(readings["deliveries"]) and not self._is_likely("orders"):
-            return readings["deliveries"]
+        # Its customers may yet be places. If not, the load names what the likeliest table lacks.
+        drops, parcels = readings["deliveries"], self._is_likely("orders")
+        if not parcels and (
+            addresses.headers(drops) or (context.destinations(drops) and self._is_likely("deliveries"))
+        ):
+            return drops
         return max(likely, key=_score) if any(map(_score, likely)) else first
 
     def _fittest(self, readings: Sequence[Recognised], least: float) -> Recognised | None:
@@ -148,17 +155,23 @@ class Chooser:
             return False
         return table == "depots" or not others or any(context.refers_to(each, sites) for each in others)
 
-    def _by_company(self, sheet: Sheet) -> Recognised | None:
+    def _by_company(self, sheet: Sheet, first: Outcome) -> Outcome:
         """A file such as tuesday.csv, in everyday headers, where no other sheet holds the work."""
-        if self._loaded() & set(_WORK):
-            return None
-        readings = [
-            self._read_as(sheet, each) for each in _WORK if self._is_likely(each) or not self._beside()
-        ]
-        best = self._fittest(readings, _ENOUGH)
-        if best is None or self._fittest([each for each in readings if each is not best], _score(best)):
-            return None
-        return best._replace(by_header=True)
+        usual = first if isinstance(first, Recognised) and _is_sound(first) else None
+        if usual and usual.glossary.table.name in _WORK:
+            return first
+        known = sum(not each.column.since for _, each in usual.matched.found.values()) if usual else 0
+        tables = [each for each in _WORK if self._is_likely(each) or not self._beside()]
+        readings = [] if self._loaded() & set(_WORK) else [self._read_as(sheet, each) for each in tables]
+        best = self._fittest(readings, max(_ENOUGH, known + 1))
+        if best and not self._fittest([each for each in readings if each is not best], _score(best)):
+            return best._replace(by_header=True)
+        needed = (
+            [each.column for _, each in usual.matched.found.values() if each.column.required] if usual else []
+        )
+        if usual and usual.glossary.table.implied and any(each.since for each in needed):
+            return usual if self._is_used(usual) else None
+        return first
 
 
 def _role(sheet: Sheet, first: Outcome) -> tuple[str, ...] | None:

@@ -86,11 +86,11 @@ def refers_to(found: Recognised, sites: Recognised) -> bool:
         for at, meaning in found.matched.found.values()
         if meaning.column.refers == sites.glossary.table.name
     ]
-    ends += [header.index(each) for each in _destinations(found)]
+    ends += [header.index(each) for each in destinations(found)]
     return any(fold(text) in labels for at in ends for text in found.sheet.columns[at].text.to_pylist())
 
 
-def _destinations(found: Recognised) -> list[str]:
+def destinations(found: Recognised) -> list[str]:
     if found.glossary.table.name != "deliveries" or "to" in found.matched.found:
         return []
     stems = {key(f"{noun} {ending}") for noun in _DESTINATIONS for ending in ("", "name", "no", "id", "code")}
@@ -130,7 +130,7 @@ def _with_destination(found: Recognised, beside: Sequence[Recognised]) -> Recogn
     """An order's Customer is where it goes, if the places are a list of customers."""
     known = {label for places in _of(beside, "places") for label in _labels(places)}
     placed = any(name.startswith("to_") for name in found.matched.found)
-    for header in _destinations(found):
+    for header in destinations(found):
         cells = found.sheet.columns[(found.sheet.header or []).index(header)].text.to_pylist()
         if any(fold(each) in known for each in cells if each) or not (known or placed):
             return _taking(found, header, "to")

@@ -6,6 +6,7 @@ from copy import copy
 from dataclasses import replace
 from difflib import get_close_matches
 from enum import IntEnum
+from functools import cache
 from typing import NamedTuple
 
 from planner.core.errors import InputError
@@ -69,18 +70,7 @@ class Glossary:
     def __init__(self, table: Table) -> None:
         self.table = table
         self.columns = columns(table)
-        self.meanings: dict[str, Meaning] = {}
-        spellings = [each for column in self.columns for each in _spellings(table, column)]
-        # A header keeps the meaning that it had before a column was added, unless its cells can tell.
-        spellings.sort(
-            key=lambda each: (0 if each[1].column.if_times else each[1].column.since, each[1].rank)
-        )
-        for written, meaning in spellings:
-            self.meanings.setdefault(key(written), meaning)
-        usual = everyday.HEADERS.get(table.name, {})
-        for column in self.columns:
-            for written, meaning in _everyday(column, usual.get(column.name, ())):
-                self.meanings.setdefault(key(written), meaning)
+        self.meanings = dict(_meanings(table))
 
     def meaning(self, header: str) -> Meaning | None:
         if key(header) in self.meanings or not self.table.families:
@@ -127,6 +117,21 @@ class Glossary:
             each.column.name for each in said if each and each.column.name in {"lon", "lat"} & set(open_)
         ]
         return open_[close[0]] if close else None
+
+
+@cache
+def _meanings(table: Table) -> dict[str, Meaning]:
+    meanings: dict[str, Meaning] = {}
+    spellings = [each for column in columns(table) for each in _spellings(table, column)]
+    # A header keeps the meaning that it had before a column was added, unless its cells can tell.
+    spellings.sort(key=lambda each: (0 if each[1].column.if_times else each[1].column.since, each[1].rank))
+    for written, meaning in spellings:
+        meanings.setdefault(key(written), meaning)
+    usual = everyday.HEADERS.get(table.name, {})
+    for column in columns(table):
+        for written, meaning in _everyday(column, usual.get(column.name, ())):
+            meanings.setdefault(key(written), meaning)
+    return meanings
 
 
 def add_user_headers(glossaries: Sequence[Glossary], pairs: Sequence[str]) -> list[str]:

@@ -36,7 +36,7 @@ def test_they_follow_todays_columns_in_every_format(tmp_path):
     )
     features = json.loads((tmp_path / "stops.geojson").read_text())["features"]
     assert {each["properties"]["name"] for each in features} == {"=Flat 1", "Flat 2"}
-    assert list(pd.read_excel(tmp_path / "plan.xlsx", "stops")) == list(stops)
+    assert list(pd.read_excel(tmp_path / "plan.xlsx", "stops", engine="openpyxl")) == list(stops)
 
 
 @pytest.mark.filterwarnings("ignore:.*kept")

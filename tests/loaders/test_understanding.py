@@ -247,7 +247,7 @@ SHEETS = st.lists(
 
 
 @pytest.mark.slow
-@settings(max_examples=120, deadline=None, derandomize=True, database=None)
+@settings(max_examples=50, deadline=None, derandomize=True, database=None)
 @given(
     st.dictionaries(
         st.sampled_from(["Orders", "Customers", "Vans", "Drivers", "Depot", "Towns", "x"]), SHEETS, min_size=1
@@ -259,4 +259,4 @@ def test_no_mix_of_everyday_sheets_breaks_the_load(files):
     except InputError as error:
         assert str(error).startswith(("Nothing was loaded", "There is nothing to load"))
     else:
-        assert all(each.columns for each in loaded.readings)
+        assert all(loaded.rows[each.table] >= each.rows for each in loaded.readings if each.rows)

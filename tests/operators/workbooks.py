@@ -78,7 +78,7 @@ def _shipments(day, first):
             "Hamburg",
             "Milan",
             datetime(2026, 11, day, 6),
-            12,
+            0.4,
             "samples",
             "yes",
         ),

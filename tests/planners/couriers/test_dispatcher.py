@@ -20,6 +20,8 @@ from tests.planners.couriers import fleets
 from tests.planners.couriers.days import DAY, KIND, plan, problem, street, table
 from tests.planners.couriers.loading import Said
 
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
 # At a minute for each km, east of the depot. `far` is due before `near` opens.
 TABLES = {
     "places": street(0, 5_000, 10_000, 20_000),
