@@ -1,7 +1,7 @@
 """One sheet read as a table, cell by cell. A table may have several such parts."""
 
 from collections.abc import Callable, Set
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -36,8 +36,11 @@ class Part:
     mark: str | None = None  # the decimal mark
 
     def copy_column(self, source: str, target: str) -> None:
-        if source in self.values:
-            self.cells[target], self.values[target] = self.cells[source], self.values[source]
+        read = self.values if source in self.values else self.times
+        if source in read:
+            self.cells[target], read[target] = self.cells[source], read[source]
+            meaning = self.meanings[source]
+            self.meanings[target] = meaning._replace(column=replace(meaning.column, name=target))
 
     def fault(self, rows: Mask, column: str, expected: str, hint: Callable[[int], str] | None = None) -> None:
         """`hint` gives a sentence more for a row."""

@@ -65,6 +65,16 @@ def has_orders_as_ids(found: Recognised) -> bool:
     )
 
 
+def exact_pickup(found: Recognised) -> str | None:
+    """The header of a booked time, if nothing else keeps a pickup from being hours later."""
+    matched = found.matched.found
+    if found.glossary.table.name != "deliveries" or "ready" not in matched:
+        return None
+    header = (found.sheet.header or [])[matched["ready"][0]]
+    bounded = matched.keys() & {"pickup_by", "pickup_windows", "latest", "windows"}
+    return header if key(header) in map(key, everyday.BOOKED) and not bounded else None
+
+
 def is_depot(found: Recognised) -> bool:
     return not found.by_name and any(
         recognise.mentions(each, everyday.DEPOT_SHEETS) for each in found.sheet.names[:1]

@@ -33,6 +33,8 @@ def _numbered(nouns: str) -> str:
 
 
 _WORK = _numbered("shipment, consignment, booking, job") + ", ref, reference"
+_BOOKED = "pickup time, pickup at, collection time"
+BOOKED = _split(_BOOKED)
 _HOURS = "hours, open, open hours, opening hour, business hours, delivery hours, receiving hours"
 
 HEADERS = {
@@ -40,8 +42,7 @@ HEADERS = {
         delivery=f"{_WORK}, {_numbered('drop, ride, trip')}, stop no, stop id",
         from_="collect from, collection point, pickup point, pickup from place, pick up from, ship from",
         to="deliver to, delivery point, drop off point, drop off at, ship to, going to",
-        ready="ready from, ready by, available from, pickup time, pickup at, pickup after, collect after, "
-        "collection time, earliest pickup",
+        ready=f"ready from, ready by, available from, pickup after, collect after, earliest pickup, {_BOOKED}",
         pickup_by="collect by, pickup before, pickup no later than, latest collection, pickup deadline",
         earliest="not before, deliver after, earliest delivery, earliest time, earliest arrival, from time, "
         "time from, window from, window opens, delivery from, opens, open from",

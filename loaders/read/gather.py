@@ -218,6 +218,12 @@ class SourceReader:
             part = self._take(each.glossary, road_tables.adapted(each.glossary, each.sheet), self.hints)
             if part and context.has_orders_as_ids(each):
                 part.copy_column("order", "delivery")
+            if part and (header := context.exact_pickup(each)):
+                part.copy_column("ready", "pickup_by")
+                self.progress.note(
+                    f"{each.sheet.place}: each pickup is at exactly its {quoted(header)}. "
+                    "A column pickup_by would allow a later one."
+                )
 
     def _stored_columns(self, table: str) -> set[str]:
         rows = self.stored.table(table) if table in self.stored.rows else {}

@@ -8,7 +8,8 @@ import numpy as np
 
 from planner.roads.network import Roads
 
-_TURNS = ((20, "Straight on"), (50, "Bear {}"), (140, "Turn {}"), (181, "Sharp {}"))  # up to so many degrees
+# Up to so many degrees.
+_TURNS = ((20, "Straight on along"), (50, "Bear {} into"), (140, "Turn {} into"), (181, "Sharp {} into"))
 
 
 class Stretch(NamedTuple):
@@ -31,7 +32,7 @@ def stretches(
         "Start on",
         *(_turn(roads, *pair) for pair in zip(arcs[:-1].tolist(), arcs[1:].tolist(), strict=True)),
     ]
-    ahead = ("Straight on", "Go on")
+    ahead = ("Straight on along", "Go on along")
     firsts = [
         at
         for at in range(len(arcs))
@@ -50,10 +51,10 @@ def stretches(
 
 def _turn(roads: Roads, before: int, after: int) -> str:
     if roads.twin[before] == after:
-        return "Turn round"
+        return "Turn round on"
     into, onto = (list(dict.fromkeys(roads.line([arc]))) for arc in (before, after))
     if len(into) < 2 or len(onto) < 2:
-        return "Go on"
+        return "Go on along"
     change = _bearing(onto[0], onto[1], roads.geographic) - _bearing(into[-2], into[-1], roads.geographic)
     degrees = math.degrees(math.remainder(change, math.tau))
     return next(words for most, words in _TURNS if abs(degrees) < most).format(

@@ -197,6 +197,17 @@ def test_an_everyday_header_that_means_something_else_stays_plain():
     assert loaded.tables["places"]["lon"].tolist() == [0, 0.1]
 
 
+def test_a_booked_time_is_kept_exactly_unless_something_else_bounds_it():
+    booked = "Pickup lat,Pickup lon,Lat,Lon,Pickup time"
+    row = load({"Bookings": f"{booked}\n51,0,51,0.1,9:00\n"}, heard := Heard()).tables["deliveries"].iloc[0]
+    assert row["ready"] == row["pickup_by"] and "at exactly its 'Pickup time'" in heard
+    assert (
+        load({"Bookings": f"{booked},Arrive by\n51,0,51,0.1,9:00,9:40\n"})
+        .tables["deliveries"]["pickup_by"]
+        .hasnans
+    )
+
+
 def test_drivers_and_their_vans_are_one_fleet():
     files = {"Orders": DROPS, "Vans": "Van,Payload\nBlue,500\nRed,900\nOld,100\n"}
     couriers = load(files | {"Drivers": "Driver,Van\nEarly,Red\nLate,Blue\n"}, heard := Heard()).tables[

@@ -51,6 +51,7 @@ def test_a_sheet_reads_on_a_phone_and_prints_on_a_page(browser, bread, tmp_path)
             link = shown.get_by_text("Map", exact=True)
             assert f"mlat={stop['lat']}&mlon={stop['lon']}" in link.get_attribute("href")
             assert link.bounding_box()["height"] >= 40
+            assert shown.locator(".when b").bounding_box()["height"] < 30  # the time is on one line
         assert page.locator("a[href^='tel:01632']").count() == len(own)
         page.emulate_media(media="print")
         assert (
@@ -83,7 +84,7 @@ def text_of(path):
 def test_a_street_sheet_gives_each_turn(tmp_path):
     (tmp_path / "winter.xlsx").write_bytes(workbook(**WINTER.first))
     sheet, _ = api.solve("streets", tmp_path / "winter.xlsx", **QUICKLY).export(tmp_path, "sheets")[::-1]
-    turns = re.findall(r"(Start on|Turn left|Turn right|Straight on) (\w+)", text_of(sheet))
+    turns = re.findall(r"(Start on|Turn left|Turn right|Straight on)(?: into| along)? (\w+)", text_of(sheet))
     assert [" ".join(each) for each in turns] == [
         *("Start on Depot", "Turn right High", "Turn left School", "Turn left Mill", "Turn left Bridge"),
         "Straight on Depot",

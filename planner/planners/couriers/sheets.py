@@ -77,7 +77,7 @@ class _Sheet:
         early = row["starts"] - row["arrives"] >= 60
         facts = {
             "Order": "" if pd.isna(given["order"]) else given["order"],
-            "Delivery": given["delivery"],
+            "Delivery": "" if given["order"] == given["delivery"] else given["delivery"],
             "Window": self._windows(stop),
             "Late": "yes" if pd.notna(row["late"]) and row["late"] else "",
             "Arrive": time_of_day(row["arrives"]) if early else "",

@@ -47,7 +47,7 @@ def _trip(
             made += len(rows)
             work = f"{value(rows['served_kg'].sum(), 'kg')}, {_HOW[first['service']]}"
             facts = {"Collect" if problem.options.collect else "Serve": work} | facts
-            facts["On board after"] = value(rows["load_kg"].iloc[-1], "kg")
+            facts["On board"] = value(first["load_kg"], "kg")
             step = step._replace(
                 facts=facts,
                 point=stretch.start,
