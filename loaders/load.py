@@ -16,7 +16,17 @@ from planner.loaders.faults import Faults, listed, quoted
 from planner.loaders.headers import others
 from planner.loaders.read.gather import SourceReader
 from planner.loaders.spec import Hints, Loaded, Schema, Source, Stored, Table
-from planner.loaders.tables import clock, joined, labels, padding, positions, readings, references, times
+from planner.loaders.tables import (
+    clock,
+    joined,
+    labels,
+    padding,
+    positions,
+    readings,
+    references,
+    times,
+    written,
+)
 from planner.loaders.tables.joined import Joined
 from planner.loaders.tables.plain import Plain
 
@@ -35,7 +45,8 @@ def read(
         names = ", ".join(sorted(found.tables))
         raise InputError(f"There is nothing to load. Name each file or sheet for its table: {names}.")
     padding.settle(found.parts, stored, progress)
-    day, zone = times.settle(found.parts, hints, hints.timezone or stored.timezone, progress, stored.day)
+    usual_day = stored.day or found.day
+    day, zone = times.settle(found.parts, hints, hints.timezone or stored.timezone, progress, usual_day)
     if stored.keeping:
         stored = stored.keeping({part.table.name for part in found.parts}, day)
     plain = Plain([layout for schema in schemas for layout in schema.layouts], stored, progress)
@@ -53,7 +64,7 @@ def read(
         tables[name] = pd.concat([tables[name], more], ignore_index=True) if name in tables else more
     listed_tables = frozenset(read.keys() - (found.partial - stored.declared))
     rows = {name: len(frame) for name, frame in tables.items()}
-    load = _Load(tables, found.defaults, day, read, stored, plain, faults, progress)
+    load = _Load(tables, found.defaults, day, read, stored, plain, faults, progress, zone)
     for schema in schemas:
         try:
             schema.prepare(load)
@@ -154,6 +165,7 @@ class _Load:
     _plain: Plain
     _faults: Faults
     _progress: Progress
+    timezone: str | None = None
 
     def stored(self, table: str) -> pd.DataFrame:
         return self._stored.table(table).copy(deep=False)
@@ -177,6 +189,9 @@ class _Load:
 
     def undated(self, table: str, column: str) -> pd.Series:
         return pd.Series(self._read[table].undated(column))
+
+    def written(self, table: str, column: str) -> pd.DataFrame:
+        return written.times(self._read[table], column)
 
     def header(self, table: str, column: str) -> str | None:
         parts = self._read[table].parts if table in self._read else ()

@@ -62,7 +62,7 @@ class _Column:
             yield f"a format hides the value in {rows}, which was read."
         if meaning.column.cell in readers.NUMERIC:
             yield from self._read_quantities(meaning)
-        elif meaning.column.cell in readers.TIMES:
+        elif meaning.column.cell in (*readers.TIMES, Cell.DATE):
             self._show(self._numbers(lambda look: re.search(r"[:h时]", look.words)))
             yield from self._of_dates()
         elif meaning.column.cell is not Cell.FLAG:

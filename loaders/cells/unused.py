@@ -5,13 +5,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from planner.loaders.cells import calendars, numbers, quantities
 from planner.loaders.cells import columns as readers
-from planner.loaders.cells import numbers, quantities
 from planner.loaders.faults import plain, quoted
 from planner.loaders.headers import vocabulary
 from planner.loaders.headers.matching import Glossary, Matched, Meaning, shown
 from planner.loaders.read.sheet import Cells
-from planner.loaders.spec import Cell, Column
+from planner.loaders.spec import Cell, Column, Hints
 
 
 def _any_word(words: str, more: str = "") -> re.Pattern[str]:
@@ -153,6 +153,8 @@ def _is_readable(meaning: Meaning, cells: Cells) -> bool:
         read = readers.read_windows(cells, column, None)
     elif column.cell is Cell.FLAG:
         read = readers.read_flags(cells, meaning)
+    elif column.cell in calendars.READERS:
+        read = calendars.READERS[column.cell](cells, Hints())
     else:
         read = readers.read_texts(cells, column)
         if column.cell is Cell.TEXTS:  # a yes under "Needs fridge" is no skill

@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Sequence
+from datetime import date
 from pathlib import Path
 from types import ModuleType
 
@@ -10,7 +11,7 @@ from planner.core.progress import Progress
 from planner.loaders.cells import parts
 from planner.loaders.cells.parts import Part
 from planner.loaders.faults import Faults, Unreadable, plain, quoted
-from planner.loaders.formats import double11, osm, road_tables, square
+from planner.loaders.formats import double11, gtfs, osm, road_tables, square
 from planner.loaders.headers import addresses, choice, context, crews, matching, recognise
 from planner.loaders.headers.matching import Glossary
 from planner.loaders.headers.recognise import Recognised
@@ -43,6 +44,7 @@ class SourceReader:
         self.partial: set[str] = set()  # tables of which the sheets list some rows, and others are implied
         self.parts: list[Part] = []
         self.defaults: dict[str, float | str] = {}
+        self.day: date | None = None  # that a special format suggests
         self.broken: set[str] = set()  # tables with a part that could not be read
         self.matrices: list[Sheet] = []
         self.squares: list[square.Square] = []
@@ -50,6 +52,7 @@ class SourceReader:
 
     def read(self, sources: Sequence[Source]) -> None:
         osm.profiles.chosen(self.hints)  # a wrong flag is refused before any file is read
+        gtfs.price(self.hints)
         with tempfile.TemporaryDirectory(prefix="planner-") as scratch:
             found = [each for source in sources for each in self._find(source, Path(scratch))]
             real = [each.path.resolve() if isinstance(each, File) else id(each) for each in found]
@@ -69,11 +72,13 @@ class SourceReader:
                 self._take_waiting()
         if osm not in joint and (flags := osm.profiles.given(self.hints)):
             self.progress.warn(f"There is no OpenStreetMap file in this load, so {flags} changes nothing.")
+        if gtfs not in joint and self.hints.cost_per_kg_km is not None:
+            self.progress.warn("There is no GTFS feed in this load, so --cost-per-kg-km changes nothing.")
         if self._of_squares:
             for pairs in square.joined(self.squares, self.faults):
                 self.progress.note(f"Read {pairs.place} as a matrix, in which a row is where one leaves.")
                 self._take(self._of_squares, pairs, self.hints)
-        if timetable := [part for part in self.parts if part.table is double11.TIMETABLE]:
+        if timetable := [part for part in self.parts if double11.is_timetable(part.table)]:
             double11.convert(timetable, self.matrices, self.tables["services"], self.faults)
         elif "services" not in self.broken:
             for matrix in self.matrices:
@@ -113,7 +118,8 @@ class SourceReader:
                 self.broken |= tables
 
     def _read_together(self, special: ModuleType, group: list[File]) -> None:
-        place = ", ".join(each.place for each in group)
+        places = (each.place.rpartition("/")[0] if special is gtfs else each.place for each in group)
+        place = ", ".join(dict.fromkeys(places))
         found = (each.glossary.table.name for each in self._chosen() if isinstance(each, Recognised))
         others = self._beside() | set(found)
         try:
@@ -135,6 +141,7 @@ class SourceReader:
         for warning in converted.warnings:
             self.progress.warn(warning)
         self.defaults |= converted.defaults
+        self.day = self.day or converted.day
         plainly = Hints(day=self.hints.day)
         for name, frame in converted.tables.items():
             sheet = records.from_frame(frame, f"{place}, {name}", name)

@@ -82,10 +82,21 @@ class Database:
         height_m: float | None = None,
         weight_t: float | None = None,
         speed_factor: float | None = None,
+        cost_per_kg_km: float | None = None,
     ) -> dict[str, Any]:
         """As `planner load`, returning what its `--json` prints. The two mappings are from ours to yours."""
         hints = arguments.hints(
-            day, dates, decimal, encoding, timezone, columns, profile, height_m, weight_t, speed_factor
+            day,
+            dates,
+            decimal,
+            encoding,
+            timezone,
+            columns,
+            profile,
+            height_m,
+            weight_t,
+            speed_factor,
+            cost_per_kg_km,
         )
         network = arguments.optional_text("network", network)
         mode = load.Mode(*map(arguments.flag, load.Mode._fields, (add, replace, update, dry_run, strict)))

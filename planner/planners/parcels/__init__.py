@@ -1,14 +1,14 @@
-"""Parcels across cities, on services that run every day."""
+"""Parcels across cities, on scheduled services."""
 
 from planner.core.protocol import Kind
 from planner.planners.parcels.options import HubOptions, Options
 
-_READS = ("cities", "commodities", "services", "orders", "hubs", "bans")
+_READS = ("cities", "commodities", "services", "orders", "hubs", "bans", "exceptions")
 
 KINDS = (
     Kind(
         name="parcels",
-        summary="Give every order the itinerary with the best balance of cost and time, exactly.",
+        summary="Give every order the itinerary with the best balance of cost and time.",
         package=__name__,
         options=Options,
         reads=_READS,

@@ -1,109 +1,56 @@
-"""What is to be planned, as columns of numbers. A city, service or order is its row in the network."""
+"""From a network and its options to the problem."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
-from numpy.typing import NDArray
 
 from planner.core.errors import InputError
 from planner.core.network import Network
 from planner.core.result import Earlier
-from planner.core.times import DAY, to_seconds
+from planner.core.times import to_seconds
 from planner.loaders.cells.values import fold
 from planner.planners.parcels.options import HubOptions, Options, Rules
+from planner.planners.parcels.problem import schedule
+from planner.planners.parcels.problem.clocks import Clocks
+from planner.planners.parcels.problem.data import (
+    NEVER,
+    NO_ROOM,
+    SLACK,
+    STOPPED,
+    TOO_LATE,
+    Flags,
+    Floats,
+    Hubs,
+    Ints,
+    Orders,
+    Problem,
+    Services,
+    rows_of,
+)
 
-Ints = NDArray[np.integer]
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
+__all__ = [
+    "NEVER",
+    "NO_ROOM",
+    "SLACK",
+    "STOPPED",
+    "TOO_LATE",
+    "Flags",
+    "Floats",
+    "Hubs",
+    "Ints",
+    "Orders",
+    "Problem",
+    "Services",
+    "build",
+    "rows_of",
+    "sites",
+    "under",
+]
+
 
 STANDARD_BANS = (("Plane", "Inflammable Products"), ("Plane", "Liquid"), ("Ship", "Food"))
-STOPPED = "stopped"  # the cause of skipping an order that the solver never came to
-
-
-class Services(NamedTuple):
-    tail: Ints
-    head: Ints
-    departs: Ints
-    seconds: Ints
-    price: Floats
-    mode: Ints
-
-
-class Orders(NamedTuple):
-    source: Ints
-    target: Ints
-    placed: Ints  # seconds since the network's day began
-    weight: Floats
-    urgent: Flags
-    category: Ints
-
-
-class Hubs(NamedTuple):
-    """By city."""
-
-    candidate: Flags
-    built: Flags
-    build_cost: Floats
-    capacity: Floats
-    refuses: Flags  # by category, then city
-    discount: float
-
-
-@dataclass(frozen=True)
-class Problem:
-    network: Network
-    options: Rules
-    services: Services
-    orders: Orders
-    modes: list[str]  # folded, like the categories
-    categories: list[str]  # "" is that of an order with none
-    banned: Flags  # by category, then mode
-    big: Flags | None  # by city, where there are substations
-    hubs: Hubs | None = None
-    lanes: Ints | None = None  # the services that an earlier plan's hubs gather onto
-
-    @property
-    def cities(self) -> int:
-        return len(self.network["cities"])
-
-    @property
-    def transfer(self) -> int:
-        """In whole seconds, as every departure is."""
-        return int(np.ceil(round(self.options.transfer_minutes * 60, 6)))
-
-    @property
-    def rates(self) -> Floats:
-        return np.where(self.orders.urgent, float(self.options.urgent_rate), self.options.rate[0])
-
-    @property
-    def worth(self) -> Floats:
-        """By order, what turns a search's score, which is per kg and counts seconds, into a real one."""
-        return self.orders.weight / DAY**self.rates
-
-    def ceilings(self, scores: Floats) -> Floats:
-        """The orders' scores in a search's units."""
-        return np.divide(scores, self.worth, out=np.zeros(len(scores)), where=self.orders.weight > 0)
-
-    def only(self, order: int) -> "Problem":
-        """For routing one order, which becomes row 0 of `orders`."""
-        return replace(self, orders=Orders._make(column[[order]] for column in self.orders))
-
-    def rows(self, table: str, ids: pd.Series) -> Ints:
-        """-1 for an id that the table lacks."""
-        return rows_of(ids, self.network[table].iloc[:, 0])
-
-    def ids(self, table: str, rows: Ints) -> pd.Series:
-        return pd.Series(self.network[table].iloc[:, 0].array.take(rows), copy=False)
-
-    def names(self) -> NDArray[np.object_]:
-        """What to call each city."""
-        cities = self.network["cities"]
-        return cities["name"].fillna(cities["city"]).to_numpy(object)
 
 
 def build(network: Network, options: Options, earlier: Mapping[str, Earlier]) -> Problem:
@@ -141,18 +88,22 @@ def under(network: Network, options: Rules) -> Problem:
         rows_of(wanted["commodity"], goods["commodity"]), allow_fill=True
     )
     category, categories = _folded(wanted["category"].fillna(pd.Series(inherited)).fillna(""))
+    clocks = schedule.clocks_of(network)
+    tail, head = (rows_of(timetable[end], cities["city"]) for end in ("from", "to"))
+    source, target = (rows_of(wanted[end], cities["city"]) for end in ("from", "to"))
     services = Services(
-        rows_of(timetable["from"], cities["city"]),
-        rows_of(timetable["to"], cities["city"]),
+        tail,
+        head,
         timetable["departs"].to_numpy(),
-        timetable["seconds"].to_numpy(),
+        schedule.durations(network, clocks, tail, head),
         timetable["cost_per_kg"].to_numpy(),
         mode,
     )
     orders = Orders(
-        rows_of(wanted["from"], cities["city"]),
-        rows_of(wanted["to"], cities["city"]),
-        to_seconds(wanted["placed"], network.day),
+        source,
+        target,
+        _instants(wanted, "placed", clocks, source),
+        _instants(wanted, "due", clocks, target),
         wanted["weight_kg"].to_numpy(),
         wanted["urgent"].to_numpy(),
         category,
@@ -161,7 +112,26 @@ def under(network: Network, options: Rules) -> Problem:
     for by, what in bans(network, options):
         banned[np.ix_(_among(categories, [what]), _among(modes, [by]))] = True
     big = _big(cities, services, modes) if options.substations or options.stage_legs else None
-    return Problem(network, options, services, orders, modes, categories, banned, big)
+    rules = None
+    if schedule.is_needed(network) or options.prefer == "fastest":
+        _refuse_unknown_exceptions(network)
+        rules = schedule.build(network, clocks, (tail, head), services.seconds, options.transfer_minutes)
+    return Problem(network, options, services, orders, modes, categories, banned, big, clocks, rules)
+
+
+def _instants(orders: pd.DataFrame, column: str, clocks: Clocks, city: Ints) -> Ints:
+    seconds = to_seconds(orders[column], clocks.day, NEVER)
+    if clocks.zoned:
+        given, fold = seconds < NEVER, orders[f"{column}_fold"].to_numpy(bool, na_value=False)
+        seconds[given] = clocks.instants(seconds[given], clocks.zone[city[given]], fold[given])
+    return seconds
+
+
+def _refuse_unknown_exceptions(network: Network) -> None:
+    for name in ("service", "trip", "calendar_id"):
+        named = network["exceptions"][name].dropna()
+        if len(unknown := named[rows_of(named, network["services"][name]) < 0]):
+            raise InputError(f"An exception names the {name} {unknown.iloc[0]}, and there is no such.")
 
 
 def bans(network: Network, options: Rules) -> list[tuple[str, str]]:
@@ -194,11 +164,6 @@ def sites(problem: Problem, options: HubOptions) -> Hubs:
     capacity = by_city("capacity_kg", np.inf if options.capacity_kg is None else options.capacity_kg)
     cost = np.where(built, 0.0, by_city("build_cost", options.build_cost))
     return Hubs(candidate, built, cost, capacity, refuses, options.discount)
-
-
-def rows_of(ids: pd.Series, keys: pd.Series) -> Ints:
-    wanted, known = (pa.array(each, pa.large_string()) for each in (ids, keys))
-    return np.asarray(pc.index_in(wanted, known).fill_null(-1))
 
 
 def _folded(texts: pd.Series) -> tuple[Ints, list[str]]:
