@@ -42,7 +42,8 @@ HEADERS = {
         delivery=f"{_WORK}, {_numbered('drop, ride, trip')}, stop no, stop id",
         from_="collect from, collection point, pickup point, pickup from place, pick up from, ship from",
         to="deliver to, delivery point, drop off point, drop off at, ship to, going to",
-        ready=f"ready from, ready by, available from, pickup after, collect after, earliest pickup, {_BOOKED}",
+        ready="ready from, ready by, available from, pickup after, collect after, earliest pickup, "
+        f"{_BOOKED}",
         pickup_by="collect by, pickup before, pickup no later than, latest collection, pickup deadline",
         earliest="not before, deliver after, earliest delivery, earliest time, earliest arrival, from time, "
         "time from, window from, window opens, delivery from, opens, open from",

@@ -64,6 +64,7 @@ def write(
             writer.write(layout, loaded.tables[layout.table])
     step = "finish-add" if onto else "finish-replace" if before else "finish-load"
     if onto and replaced:
+        _copy_own_links(graph, job, replaced)
         step, archive = "finish-update", _marked(graph, job, onto, replaced)
         kept = [*onto.entry.archives, archive]
         labels = [archives.label(name, each.serial) for each in kept]
@@ -96,6 +97,17 @@ def _staying(onto: Tables, replaced: Replaced | None) -> NodeIndex:
         label, keys, nodes, identities = index[table]
         index[table] = TableNodes(label, keys[~going], nodes[~going], identities[~going])
     return index
+
+
+def _copy_own_links(graph: Graph, job: Job, replaced: Replaced) -> None:
+    """A kept node that is written again keeps the labels and relationships that its user gave it."""
+    names = {"network": job.network, "stage": job.stage}
+    for table in replaced.whole - replaced.given:
+        layout = registry.layouts()[table]
+        if isinstance(layout, Nodes) and graph.value(
+            statement("jobs/has_own_links", label=layout.label), names
+        ):
+            graph.run(statement("jobs/copy_own_links", label=layout.label), names, ROLE)
 
 
 def _marked(graph: Graph, job: Job, onto: Tables, replaced: Replaced) -> Archive:

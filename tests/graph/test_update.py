@@ -101,6 +101,16 @@ def test_roads_and_traffic_each_keep_the_other(planner):
     assert all(planner.json("check", each["plan"])["valid"] for each in planner.json("plans", "list"))
 
 
+def test_a_kept_node_keeps_what_its_user_attached(planner):
+    planner.load(drops(1000) | {"couriers": VANS}, "--day", "2026-11-11")
+    planner.edit("MATCH (c:Courier) SET c:Leased CREATE (:Garage)-[:`LOOKS AFTER` {since: 3}]->(c)")
+    planner.load(drops(2000), "--update", "--day", "2026-11-12")
+    found = cypher(
+        "MATCH (:Garage)-[r:`LOOKS AFTER`]->(c:Courier:Leased) RETURN r.since, c.network, c.starts.day"
+    )
+    assert found == [[3, "test", 12]]
+
+
 def test_times_with_a_date_stay_and_are_named(planner):
     planner.load(drops(1000) | {"couriers": VANS, "breaks": BREAKS})
     said = planner.load(drops(2000), "--update", "--day", "2026-11-12").err

@@ -88,13 +88,14 @@ def test_the_taxi_firm_keeps_its_seats_and_pickup_times(tmp_path):
     assert stops["starts"].dt.hour.tolist() == [6, 9, 13]
 
 
-def test_the_forwarder_flies_only_what_is_express(tmp_path):
+def test_the_forwarder_flies_only_what_has_a_deadline(tmp_path):
     tables = solved("forwarder", tmp_path)
     assert tables["legs"].groupby("order")["mode"].sum().to_dict() == {
         "CN7001": "railtruck",
         "CN7002": "air",
         "CN7003": "truck",
     }
+    assert tables["shipments"]["cost"][1] == 90
     assert tables["shipments"]["Shipper"].tolist() == ["Valve Works", "Lab Supply", "Paper Mill"]
 
 

@@ -60,40 +60,25 @@ FURNITURE = Operator(
 
 
 def _shipments(day, first):
+    early, tonight = datetime(2026, 11, day, 6), datetime(2026, 11, day, 18)
+    terms = ("Cargo ready", "Deadline", "Gross weight (kg)", "Goods", "Express")
     return [
-        (
-            "Consignment no",
-            "Shipper",
-            "Ship from",
-            "Ship to",
-            "Cargo ready",
-            "Gross weight (kg)",
-            "Goods",
-            "Express",
-        ),
-        (f"CN{first}", "Valve Works", "Hamburg", "Milan", datetime(2026, 11, day, 9), 420, "machinery", "no"),
-        (
-            f"CN{first + 1}",
-            "Lab Supply",
-            "Hamburg",
-            "Milan",
-            datetime(2026, 11, day, 6),
-            0.4,
-            "samples",
-            "yes",
-        ),
-        (f"CN{first + 2}", "Paper Mill", "Basel", "Milan", datetime(2026, 11, day, 7), 900, "paper", "no"),
+        ("Consignment no", "Shipper", "Ship from", "Ship to", *terms),
+        (f"CN{first}", "Valve Works", "Hamburg", "Milan", early, None, 420, "machinery", "no"),
+        (f"CN{first + 1}", "Lab Supply", "Hamburg", "Milan", early, tonight, 12, "samples", "yes"),
+        (f"CN{first + 2}", "Paper Mill", "Basel", "Milan", early, None, 900, "paper", "no"),
     ]
 
 
+_TERMS = ("Operating days", "Transit (hrs)", "Rate per kg (EUR)", "Minimum charge")
 FORWARDER = Operator(
     {
         "Shipments": _shipments(9, 7001),
         "Timetable": [
-            ("Service", "Origin", "Destination", "Transport", "ETD", "Transit (hrs)", "Rate per kg (EUR)"),
-            ("HB-1", "Hamburg", "Basel", "rail", time(19), 11, 0.08),
-            ("BM-1", "Basel", "Milan", "truck", time(8), 6, 0.11),
-            ("HM-9", "Hamburg", "Milan", "air", time(10, 30), 2, 1.9),
+            ("Service", "Origin", "Destination", "Transport", "ETD", *_TERMS),
+            ("HB-1", "Hamburg", "Basel", "rail", time(19), "Mon-Fri", 11, 0.08, 30),
+            ("BM-1", "Basel", "Milan", "truck", time(8), "Mon-Sat", 6, 0.11, 25),
+            ("HM-9", "Hamburg", "Milan", "air", time(10, 30), "daily", 2, 1.9, 90),
         ],
         "Terminals": [
             ("Terminal", "Lat", "Lon"),
