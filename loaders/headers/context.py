@@ -65,6 +65,16 @@ def has_orders_as_ids(found: Recognised) -> bool:
     )
 
 
+def exact_pickup(found: Recognised) -> str | None:
+    """The header of a booked time, if nothing else keeps a pickup from being hours later."""
+    matched = found.matched.found
+    if found.glossary.table.name != "deliveries" or "ready" not in matched:
+        return None
+    header = (found.sheet.header or [])[matched["ready"][0]]
+    bounded = matched.keys() & {"pickup_by", "pickup_windows", "latest", "windows"}
+    return header if key(header) in map(key, everyday.BOOKED) and not bounded else None
+
+
 def is_depot(found: Recognised) -> bool:
     return not found.by_name and any(
         recognise.mentions(each, everyday.DEPOT_SHEETS) for each in found.sheet.names[:1]
@@ -86,11 +96,11 @@ def refers_to(found: Recognised, sites: Recognised) -> bool:
         for at, meaning in found.matched.found.values()
         if meaning.column.refers == sites.glossary.table.name
     ]
-    ends += [header.index(each) for each in _destinations(found)]
+    ends += [header.index(each) for each in destinations(found)]
     return any(fold(text) in labels for at in ends for text in found.sheet.columns[at].text.to_pylist())
 
 
-def _destinations(found: Recognised) -> list[str]:
+def destinations(found: Recognised) -> list[str]:
     if found.glossary.table.name != "deliveries" or "to" in found.matched.found:
         return []
     stems = {key(f"{noun} {ending}") for noun in _DESTINATIONS for ending in ("", "name", "no", "id", "code")}
@@ -130,7 +140,7 @@ def _with_destination(found: Recognised, beside: Sequence[Recognised]) -> Recogn
     """An order's Customer is where it goes, if the places are a list of customers."""
     known = {label for places in _of(beside, "places") for label in _labels(places)}
     placed = any(name.startswith("to_") for name in found.matched.found)
-    for header in _destinations(found):
+    for header in destinations(found):
         cells = found.sheet.columns[(found.sheet.header or []).index(header)].text.to_pylist()
         if any(fold(each) in known for each in cells if each) or not (known or placed):
             return _taking(found, header, "to")
