@@ -12,11 +12,11 @@ from planner.loaders.cells import parts
 from planner.loaders.cells.parts import Part
 from planner.loaders.faults import Faults, Unreadable, plain, quoted
 from planner.loaders.formats import double11, gtfs, osm, road_tables, square
-from planner.loaders.headers import addresses, choice, context, crews, matching, recognise
+from planner.loaders.headers import choice, matching, recognise
 from planner.loaders.headers.matching import Glossary
 from planner.loaders.headers.recognise import Recognised
 from planner.loaders.headers.vocabulary import key
-from planner.loaders.read import files, records
+from planner.loaders.read import files, records, together
 from planner.loaders.read.files import File
 from planner.loaders.read.sheet import Sheet
 from planner.loaders.spec import Converted, Hints, Source, Stored, Table
@@ -41,7 +41,7 @@ class SourceReader:
         ]
         self.told = choice.told_tables(hints.tables, self.glossaries)
         self.waiting: list[tuple[Sequence[Sheet], bool]] = []  # each file's, and whether the user named it
-        self.partial: set[str] = set()  # tables of which the sheets list some rows, and others are implied
+        self.partial: set[str] = set()  # as in `Together`
         self.parts: list[Part] = []
         self.defaults: dict[str, float | str] = {}
         self.day: date | None = None  # that a special format suggests
@@ -207,34 +207,13 @@ class SourceReader:
                 self.progress.warn(f"{sheet.place}: {why}")
 
     def _take_together(self, found: list[Recognised]) -> None:
-        beside = self._beside() | self.stored.declared | {each.glossary.table.name for each in found}
-        found, warnings = crews.joined(found)
-        found, notes = context.with_home(context.apply(found, beside, self._stored_columns))
-        for warning in warnings:
-            self.progress.warn(warning)
-        for note in notes:
-            self.progress.note(note)
-        self.partial = context.partial(found, beside)
-        for each in found:
-            if said := addresses.fault(each, beside - self.partial):
-                if said[1]:
-                    self.faults.add(each.sheet.place, said[0])
-                    self.broken.add(each.glossary.table.name)
-                    continue
-                self.progress.warn(f"{each.sheet.place}: {said[0]}")
-            part = self._take(each.glossary, road_tables.adapted(each.glossary, each.sheet), self.hints)
-            if part and context.has_orders_as_ids(each):
-                part.copy_column("order", "delivery")
-            if part and (header := context.exact_pickup(each)):
-                part.copy_column("ready", "pickup_by")
-                self.progress.note(
-                    f"{each.sheet.place}: each pickup is at exactly its {quoted(header)}. "
-                    "A column pickup_by would allow a later one."
-                )
-
-    def _stored_columns(self, table: str) -> set[str]:
-        rows = self.stored.table(table) if table in self.stored.rows else {}
-        return {str(name) for name, cells in rows.items() if cells.notna().any()}
+        sheets, self.partial, refused = together.settle(
+            found, self._beside(), self.stored, self.faults, self.progress
+        )
+        self.broken |= refused
+        for each in sheets:
+            if part := self._take(each.glossary, road_tables.adapted(each.glossary, each.sheet), self.hints):
+                together.complete(part, each, self.progress)
 
     def _take(self, glossary: Glossary, sheet: Sheet, hints: Hints) -> Part | None:
         written = set(map(key, sheet.header or []))

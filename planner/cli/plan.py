@@ -60,7 +60,7 @@ def _command(kind: Kind) -> Callable[..., None]:
 
 
 def _plan(kind: Kind, given: dict[str, Any]) -> None:
-    from planner.cli.plans import show_plan
+    from planner.cli.figures import show_plan
     from planner.core.run import Run
     from planner.operations import plan, warmup
 

@@ -26,6 +26,7 @@ def calls(db, plan):
         db.load: {"tables": tables, "network": "other"},
         db.plan: {"kind": "parcels"},
         db.open: {"plan": plan},
+        db.move: {"source": plan, "item": "1", "to": "van"},
         db.check: {"plan": plan},
         db.query: {"text": "slowest-orders"},
         db.networkx: {"network": "n", "table": "services"},

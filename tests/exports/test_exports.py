@@ -63,10 +63,10 @@ def test_every_format_has_skipped_csv_and_leaves_nothing_else(tmp_path, format, 
     assert read_csv(files[0].with_name("skipped.csv")) == [["id", "reason"], ["9", "no route: none leaves A"]]
 
 
-def test_csv_has_iso_times_and_every_digit(tmp_path):
+def test_csv_has_iso_times_and_no_float_noise(tmp_path):
     assert export(tmp_path, "csv")[0].read_text("utf-8").splitlines() == [
         "order,seq,cost,departs,gathered,mode,path",
-        '007,1,0.30000000000000004,2026-11-11T09:05:01,true,ship,"a;b"',
+        '007,1,0.3,2026-11-11T09:05:01,true,ship,"a;b"',
         '"杭州, ""west""",,-2.5,2026-11-12T00:00:00,false,ship,',
         ",-3,,,true,,",
     ]
@@ -74,7 +74,7 @@ def test_csv_has_iso_times_and_every_digit(tmp_path):
 
 def test_json_keeps_types(tmp_path):
     rows = json.loads(export(tmp_path, "json")[0].read_text("utf-8"))
-    assert list(rows[0].values()) == ["007", 1, 0.1 + 0.2, "2026-11-11T09:05:01", True, "ship", "a;b"]
+    assert list(rows[0].values()) == ["007", 1, 0.3, "2026-11-11T09:05:01", True, "ship", "a;b"]
     assert rows[2] == dict.fromkeys(LEGS.columns) | {"seq": -3, "gathered": True}
 
 
@@ -83,7 +83,7 @@ def test_xlsx_keeps_types(tmp_path):
     rows = list(book["legs"].values)
     assert book.sheetnames == ["legs", "skipped"]
     assert rows[0] == tuple(LEGS.columns)
-    assert rows[1] == ("007", 1, 0.1 + 0.2, datetime(2026, 11, 11, 9, 5, 1), True, "ship", "a;b")
+    assert rows[1] == ("007", 1, 0.3, datetime(2026, 11, 11, 9, 5, 1), True, "ship", "a;b")
     assert rows[3] == (None, -3, None, None, True, None, None)
     assert book["legs"]["D2"].number_format == 'yyyy-mm-dd"T"hh:mm:ss'
 
