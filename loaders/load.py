@@ -12,6 +12,7 @@ import pandas as pd
 from planner.core.errors import InputError
 from planner.core.layout import IMPLIED
 from planner.core.progress import Progress
+from planner.loaders.cells import unused
 from planner.loaders.faults import Faults, listed, quoted
 from planner.loaders.headers import others
 from planner.loaders.read.gather import SourceReader
@@ -196,6 +197,17 @@ class _Load:
     def header(self, table: str, column: str) -> str | None:
         parts = self._read[table].parts if table in self._read else ()
         return next((part.cells[column][0] for part in parts if column in part.cells), None)
+
+    def unused(self, table: str) -> list[str]:
+        parts = self._read[table].parts if table in self._read else ()
+        said = {header for part in parts for header in (*part.rule_like, *part.qualifiers)}
+        own = dict.fromkeys(header for part in parts for header in part.others)
+        return [header for header in own if header not in said and header in self.tables[table]]
+
+    def suspect(self, table: str, header: str, column: str) -> None:
+        for part in (each for each in self._read[table].parts if header in each.others):
+            part.rule_like.append(header)
+            self.warn(f"{part.sheet.place}: the column {quoted(header)} {unused.advised(column, header)}")
 
     def note(self, message: str) -> None:
         self._progress.note(message)

@@ -114,6 +114,12 @@ class Load(Protocol):
     def header(self, table: str, column: str) -> str | None:
         """As the user wrote it, if this load has the column."""
 
+    def unused(self, table: str) -> list[str]:
+        """The user's own columns, of which nothing has been said yet."""
+
+    def suspect(self, table: str, header: str, column: str) -> None:
+        """Warn that one of those looks like this column of ours."""
+
     def note(self, message: str) -> None: ...
 
     def warn(self, message: str) -> None: ...

@@ -32,7 +32,7 @@ class Part:
     meanings: dict[str, Meaning] = field(default_factory=dict)  # by our name
     qualifiers: dict[str, str] = field(default_factory=dict)  # of `others`, what each says of one of ours
     rule_like: list[str] = field(default_factory=list)  # of `others`
-    plain: list[str] = field(default_factory=list)  # the headers of ours that were kept as plain properties
+    plain: dict[str, str] = field(default_factory=dict)  # by header, ours that were kept as plain properties
     mark: str | None = None  # the decimal mark
 
     def copy_column(self, source: str, target: str) -> None:

@@ -18,6 +18,7 @@ def _any_word(words: str, more: str = "") -> re.Pattern[str]:
     return re.compile(rf"\b({'|'.join(words.split())})\b{more}")
 
 
+_NO_PART = "looks like a rule, but plays no part in planning"
 _RULE = _any_word(
     "times? days? weekdays? dates? due deadlines? windows? slots? hours? hrs opens? opening close[sd]? "
     r"closing earliest latest before after until starts? ends? finish shifts? breaks? lunch cut\s?off "
@@ -58,7 +59,11 @@ _SUGGESTED = (
     (r"ends? finish\w* until", "lunch break", "ends"),
     ("weekdays? days runs", "not? closed except off", "days"),
     (r"(max\w*|longest|limit).*(ride|board|transit)", "", "max_ride_seconds"),
-    (r"service unload\w* site stop install\w* assembly", r"max\w* limit ride", "dropoff_seconds"),
+    (
+        r"service unload\w* site stop install\w* assembly duration",
+        r"max\w* limit ride trip",
+        "dropoff_seconds",
+    ),
     ("weight mass gewicht kgs? lbs?", r"per each unit max\w* limit axle", "size_kg weight_kg"),
     (r"payload load carr\w+ capacity", "per axle empty tare gross kerb time", "capacity_kg"),
     ("volume cbm litres? liters?", "per each unit fuel tank", "size_m3 capacity_m3"),
@@ -76,14 +81,16 @@ def judge(
     like = rival or (glossary.meaning(name) if name else None)
     binds = bool(filled and like and like.column.cell not in (Cell.ID, Cell.TEXT))
     is_rule = binds or _looks_like_rule(header, cells)
-    kept = (
-        "looks like a rule, but plays no part in planning" if is_rule else "is kept, but no planner reads it"
-    )
     if name:
-        return f"{kept}. If it is {name}, rename it or give {flag(name, header)}.", is_rule
+        return advised(name, header, is_rule), is_rule
     if rival and is_rule:
-        return f"{kept}, since {quoted(ours[rival.column.name][0])} gives {shown(rival.column)}.", is_rule
-    return f"{kept}." if is_rule else None, is_rule
+        return f"{_NO_PART}, since {quoted(ours[rival.column.name][0])} gives {shown(rival.column)}.", is_rule
+    return f"{_NO_PART}." if is_rule else None, is_rule
+
+
+def advised(name: str, header: str, is_rule: bool = True) -> str:
+    kept = _NO_PART if is_rule else "is kept, but no planner reads it"
+    return f"{kept}. If it is {name}, rename it or give {flag(name, header)}."
 
 
 def _looks_like_rule(header: str, cells: Cells) -> bool:

@@ -6,11 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from planner.loaders.cells.columns import are_times
 from planner.loaders.cells.values import fold
 from planner.loaders.faults import quoted
 from planner.loaders.headers import addresses, everyday, recognise, vocabulary
 from planner.loaders.headers.recognise import Recognised
 from planner.loaders.headers.vocabulary import key, singular
+from planner.loaders.read.sheet import from_values
 
 _CAPACITY = re.compile(r"(?:capacity|max|maximum) (?:in |of )?(\w+)|(\w+) (?:capacity|limit)")
 _COUNTS = {"size", "size_demand", "size_quantity"}
@@ -22,6 +24,7 @@ def apply(
 ) -> list[Recognised]:
     """`declared` are the tables of the load and the network. `columns` are those of a stored one."""
     found = [_with_vehicle_names(each) if each.glossary.table.name == "couriers" else each for each in found]
+    found = [_with_hours(each) if each.glossary.table.name == "places" else each for each in found]
     if declared & {"places", "travel_times"}:
         found = [_with_destination(each, found) for each in found]
     return _with_sizes(found, columns) if "deliveries" in declared else found
@@ -124,6 +127,34 @@ def with_home(found: Sequence[Recognised]) -> tuple[list[Recognised], list[str]]
     placed = {id(each): each._replace(sheet=replace(each.sheet, given={"at": ids[0]})) for each in homeless}
     notes = [f"{each.sheet.place} names no depot, so all start at {quoted(ids[0])}." for each in homeless]
     return [placed.get(id(each), each) for each in found], notes
+
+
+def _with_hours(found: Recognised) -> Recognised:
+    """Opens and Closes are one window."""
+    sheet, header = found.sheet, found.sheet.header or []
+    ends = [
+        [at for at, each in enumerate(header) if key(each) in map(key, words)]
+        for words in (everyday.OPENS, everyday.CLOSES)
+    ]
+    if "windows" in found.matched.found or any(len(each) != 1 for each in ends):
+        return found
+    [opens], [closes] = ends
+    if not are_times(sheet.columns[opens]) or not are_times(sheet.columns[closes]):
+        return found
+    pairs = ((sheet.columns[opens].at(row), sheet.columns[closes].at(row)) for row in range(len(sheet.rows)))
+    windows = from_values(
+        f"{first or '0:00'} to {last or '24:00'}" if first or last else "" for first, last in pairs
+    )
+    kept, both = (
+        [at for at in range(len(header)) if at not in (opens, closes)],
+        f"{header[opens]} to {header[closes]}",
+    )
+    sheet = replace(
+        sheet,
+        header=[*(header[at] for at in kept), both],
+        columns=[*(sheet.columns[at] for at in kept), windows],
+    )
+    return _taking(found._replace(sheet=sheet), both, "windows")
 
 
 def _with_vehicle_names(found: Recognised) -> Recognised:

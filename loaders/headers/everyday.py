@@ -49,7 +49,8 @@ HEADERS = {
         "time from, window from, window opens, delivery from, opens, open from",
         latest="not after, no later than, deliver before, due by, needed by, arrive by, latest delivery, "
         "latest arrival, to time, time to, window to, window closes, delivery by, closes, open until",
-        windows=f"opening hours, opening times, slot, time slot, delivery slot, delivery windows, {_HOURS}",
+        windows="opening hours, opening times, slot, time slot, delivery slot, delivery windows, "
+        f"deliver between, {_HOURS}",
         pickup_windows="pickup time window, pickup slot, collection window, collection slot",
         dropoff_seconds="service, service time, service duration, stop, stop time, time on site, "
         "time at stop, time at door, on site, unload, unloading, unloading time, unload time, "
@@ -60,12 +61,13 @@ HEADERS = {
         size_kg="gross weight, order weight, mass",
         size_m3="cube, cbm, order volume",
         skills="needs, requires, requirements, skills needed, skills required, equipment, equipment needed",
-        courier=f"driver, rider, assigned to, assigned driver, assigned van, {VEHICLES}",
+        courier=f"driver, rider, technician, crew, assigned to, assigned driver, assigned van, {VEHICLES}",
         **_positions("to_", "", "delivery", "customer", "drop"),
         **_positions("from_", "collection", "collect"),
     ),
     "couriers": _headers(
-        courier=f"{_numbered(VEHICLES)}, van name, vehicle name, truck name, reg, registration, call sign",
+        courier=f"{_numbered(VEHICLES)}, van name, vehicle name, truck name, reg, registration, call sign, "
+        "technician, crew",
         name="driver name",
         at="depot, yard, garage, start depot, home depot, based at, starts from, start from, start point",
         starts="shift from, shift starts, shift begins, available from, on duty, on from, leaves, clock in",
@@ -158,6 +160,9 @@ CUSTOMER_SHEETS = _split(f"{SITES}, addresses, branches")
 DEPOT_SHEETS = _split("depot, warehouse, yard, garage, barn")
 SITE_SHEETS = (*DEPOT_SHEETS, "terminal", "town", "port")
 
+ONLY_WITH_UNIT = _split("stop, service, visit, journey, maximum, on site")
+OPENS = _split("opens, opens at, open from, opening time")
+CLOSES = _split("closes, closes at, open until, closing time")
 COUNTED = _split(
     "trays, crates, boxes, cases, cartons, parcels, packages, pieces, bags, kegs, cages, totes, units"
 )

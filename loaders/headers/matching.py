@@ -202,7 +202,8 @@ def _everyday(column: Column, headers: Sequence[str]) -> Iterator[tuple[str, Mea
     units = UNITS.get(column.cell) or column.units or _OTHER_UNITS.get(column.name.rpartition("_")[2], {})
     column = _recent(column)
     for header in headers:
-        yield header, Meaning(column, Rank.EVERYDAY, None if column.cell in UNITS else 1)
+        if not units or header not in everyday.ONLY_WITH_UNIT:
+            yield header, Meaning(column, Rank.EVERYDAY, None if column.cell in UNITS else 1)
         for unit, factor in units.items() if "per" not in column.name.split("_") else ():
             yield f"{header} {unit}", Meaning(column, Rank.EVERYDAY, factor)
 

@@ -46,7 +46,7 @@ class Plain:
     def _keep(self, joined: Joined, name: str, why: str, parts: Sequence[Part]) -> None:
         table, header = joined.table, parts[0].cells[name][0]
         for part in parts:
-            part.plain.append(part.cells[name][0])
+            part.plain[part.cells[name][0]] = name
         given = {id(part): part.cells.pop(name)[1] for part in parts}
         layout = next((each for each in self.layouts if each.table == table.name), None)
         own = header

@@ -8,7 +8,7 @@ from planner.core.errors import InputError
 from planner.loaders.cells import columns, quantities
 from planner.loaders.cells.parts import Part
 from planner.loaders.faults import quoted
-from planner.loaders.headers.matching import Meaning, shown
+from planner.loaders.headers.matching import Meaning, Rank, shown
 from planner.loaders.spec import Cell, Reading
 
 
@@ -28,7 +28,11 @@ def of_part(part: Part) -> Reading:
 
 def _read_as(part: Part, name: str) -> tuple[str, str]:
     meaning = part.meanings.get(name)
-    return (shown(meaning.column), _unit(meaning)) if meaning else (name, "")
+    if not meaning:
+        return name, ""
+    column, unit = shown(meaning.column), _unit(meaning)
+    as_written = meaning.column.cell is Cell.SECONDS and meaning.rank is Rank.EXACT
+    return column.replace("minutes", unit) if as_written else column, unit
 
 
 def _unit(meaning: Meaning) -> str:
@@ -44,7 +48,10 @@ def _unit(meaning: Meaning) -> str:
 def ignored(parts: Sequence[Part]) -> dict[str, list[str]]:
     found: dict[str, dict[str, None]] = {}
     for part in parts:
-        for header in (*part.rule_like, *part.plain):
+        for header in (
+            *part.rule_like,
+            *(each for each, ours in part.plain.items() if ours != part.table.key.name),
+        ):
             found.setdefault(part.table.name, {})[header] = None
     return {table: list(headers) for table, headers in found.items()}
 

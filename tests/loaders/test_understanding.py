@@ -171,6 +171,18 @@ def test_a_plain_column_is_no_rule(header):
     assert (loaded.readings[0].unused, loaded.ignored, heard.lines) == ([header], {}, [])
 
 
+def test_only_the_fleet_shows_that_some_columns_are_rules():
+    files = {"Orders": "Lat,Lon,Bouquets,Who,Floor\n51,0,2,blue,3\n", "Vans": "Van,Capacity\nBlue,9\n"}
+    assert load(files, heard := Heard()).ignored == {"deliveries": ["Bouquets", "Who"]}
+    assert "--column size=Bouquets" in heard and "--column courier=Who" in heard
+
+
+def test_opens_and_closes_are_one_window():
+    files = {"places": "place,Opens,Closes\nA,8:00,12:30\nB,,\nC,9:00,\n", "deliveries": "to\nA\n"}
+    windows = load(files).tables["places"]["windows"]
+    assert windows.dropna().tolist() == [[8 * 3600, 45_000], [9 * 3600, 0]]
+
+
 def test_a_count_meets_the_capacity_of_its_name_or_else_the_plain_one():
     drops = "Lat,Lon,Bouquets,Crates\n51,0,2,3\n"
     named = load({"Orders": drops, "Vans": "Van,Max bouquets,Crate capacity\nBlue,30,9\n"}).tables

@@ -44,6 +44,16 @@ def test_a_stored_plan_is_valid_and_exports_explains_and_reports(stored, release
     assert plan in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
+@each_release
+def test_its_plans_outlive_an_update(stored, release):
+    results = release.read("results")
+    for network in release.scenario["networks"]:
+        stored(*release.load_command(network), "--update")
+    for plan in release.scenario["plans"]:
+        assert stored.json("check", plan)["valid"]
+        assert list(compatibility.exported(results["exports"][plan], outputs.exports(plan)["values"])) == []
+
+
 @each_plan
 def test_a_stored_network_plans_as_it_did(stored, release, plan):
     printed = stored.json(*release.plan_command(plan, "again"))

@@ -46,7 +46,8 @@ class _Sheet:
             "Driving": _minutes(tour.driving_seconds) + (f", {tour.km:,.1f} km" if pd.notna(tour.km) else ""),
         }
         title = tour.courier if pd.isna(courier["name"]) else f"{tour.courier} · {courier['name']}"
-        return DriverSheet(tour.courier, title, facts, [("", steps)], ("couriers", tour.courier))
+        name = courier["name"] if tour.courier.isdigit() and pd.notna(courier["name"]) else tour.courier
+        return DriverSheet(name, title, facts, [("", steps)], ("couriers", tour.courier))
 
     def _at(self, place: int, time: int, action: str, facts: dict[str, str]) -> Step:
         if place < 0:

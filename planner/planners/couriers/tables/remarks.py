@@ -27,6 +27,7 @@ def make(load: Load) -> None:
         return
     if "deliveries" in load.tables:
         _of_deliveries(load, load.tables["deliveries"])
+        _of_own_columns(load, load.tables["deliveries"])
     if load.tables.keys() & {"deliveries", "couriers"}:
         _of_sizes_and_skills(load, whole(load, "deliveries"), whole(load, "couriers"))
 
@@ -66,6 +67,28 @@ def _of_deliveries(load: Load, rows: pd.DataFrame) -> None:
         load.note(f"With no `to`, the pickup is the one stop of {which}, and it takes {headers}.")
     if rows["priority"].notna().any() and rows["priority"][rows["prize"].isna()].hasnans:
         load.note("A blank priority is normal, which is 2.")
+
+
+def _of_own_columns(load: Load, rows: pd.DataFrame) -> None:
+    """Only the couriers show that a column names them, or counts what fills them."""
+    if not (headers := load.unused("deliveries")):
+        return
+    couriers = whole(load, "couriers")
+    names = {fold(each) for each in (*couriers["courier"], *couriers["name"].dropna()) if not each.isdigit()}
+    sized = any(load.header("deliveries", each) for each in ("size", "size_demand", "size_quantity"))
+    for header in headers:
+        cells = rows[header].dropna()
+        if cells.empty:
+            continue
+        if (
+            cells.dtype == "str"
+            and not load.header("deliveries", "courier")
+            and names.issuperset(map(fold, cells.unique()))
+        ):
+            load.suspect("deliveries", header, "courier")
+        counts = cells.dtype == "Int64" and header.casefold().endswith("s")
+        if counts and not sized and cells.between(0, couriers["capacity"].max()).all():
+            load.suspect("deliveries", header, "size")
 
 
 def _of_couriers(load: Load, rows: pd.DataFrame) -> None:
