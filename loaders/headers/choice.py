@@ -117,6 +117,8 @@ class Chooser:
             tables = ("places",) if listed else _WORK
         readings = {table: self._read_as(sheet, table) for table in tables}
         likely = [found for table, found in readings.items() if self._is_likely(table)]
+        if isinstance(first, Recognised) and self._lacks_roads(first):
+            first = None
         if isinstance(first, Recognised) and _is_sound(first):
             usual = first.glossary.table.name
             if usual in tables and self._is_likely(usual):
@@ -140,8 +142,16 @@ class Chooser:
             return drops
         return max(likely, key=_score) if any(map(_score, likely)) else first
 
+    def _lacks_roads(self, found: Recognised) -> bool:
+        placed = found.glossary.table.name == "appointments" and addresses.has_positions(found.matched)
+        return placed and not self._beside() & {"roads", "junctions"}
+
     def _fittest(self, readings: Sequence[Recognised], least: float) -> Recognised | None:
-        able = [each for each in readings if _is_sound(each) and _score(each) >= max(least, 1)]
+        able = [
+            each
+            for each in readings
+            if _is_sound(each) and _score(each) >= max(least, 1) and not self._lacks_roads(each)
+        ]
         able = [each for each in able if each.glossary.table.name not in _SITES or self._is_used(each)]
         return max(able, key=_score, default=None)
 

@@ -45,6 +45,7 @@ def test_a_stored_plan_is_valid_and_exports_explains_and_reports(stored, release
 
 
 @each_release
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_its_plans_outlive_an_update(stored, release):
     results = release.read("results")
     for network in release.scenario["networks"]:
