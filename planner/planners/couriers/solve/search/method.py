@@ -21,7 +21,7 @@ from planner.planners.couriers.solve.search.traffic import Audit
 
 # A first plan takes on every prize, as dropping a route that does not pay is easier than finding one.
 _HOPE = 1e9
-_CHANGE = 0.1  # what giving a delivery to another than its usual courier must save, in typical drives
+_CHANGE = 0.2  # what giving a delivery to another than its usual courier must save, in typical drives
 _AUDITS = (0.3, 0.5, 0.65, 0.8, 0.88, 0.94, 0.98)  # shares of the budget
 
 
