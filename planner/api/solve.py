@@ -43,6 +43,8 @@ def solve(
     """Plan and check in memory. `options` are the planner's flags; one that names a plan takes a Plan."""
     planner = registry.kind(arguments.text("kind", kind))
     run = arguments.run(time_limit, iterations, seed, workers, scheduler)
+    if any(each.name == "cost_per_kg_km" for each in option_rules.describe(planner.options)):
+        options["cost_per_kg_km"], cost_per_kg_km = cost_per_kg_km, None  # the planner's own comes first
     hints = arguments.hints(
         day,
         dates,

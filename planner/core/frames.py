@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import pandas as pd
@@ -59,7 +60,12 @@ def dtypes(layout: Layout) -> dict[str, str]:
 
 
 def empty(layout: Layout) -> pd.DataFrame:
-    return pd.DataFrame({column: pd.Series(dtype=kind) for column, kind in dtypes(layout).items()})
+    return _empty(tuple(dtypes(layout).items())).copy(deep=False)
+
+
+@cache
+def _empty(columns: tuple[tuple[str, str], ...]) -> pd.DataFrame:
+    return pd.DataFrame({column: pd.Series(dtype=kind) for column, kind in columns})
 
 
 def conform(layout: Layout, table: pd.DataFrame | None) -> pd.DataFrame:

@@ -131,3 +131,13 @@ def test_a_file_is_no_home_and_a_wrong_password_is_not_shown(tmp_path):
         api.connect(home=tmp_path / "file")
     with pytest.raises(api.InputError, match=r"^password must be text, not an int\.$"):
         api.connect(password=1234)
+
+
+def test_no_keyword_of_a_load_takes_the_place_of_a_planners_option():
+    names = {each.name for kind in registry.kinds().values() for each in options.describe(kind.options)}
+    assert not names & set(inspect.signature(api.Database.plan).parameters)
+    assert names & set(inspect.signature(api.solve).parameters) == {"cost_per_kg_km"}
+    plain, dearer = (
+        api.solve("streets", starter("streets"), iterations=10, cost_per_kg_km=each) for each in (None, 1)
+    )
+    assert dearer.objective > plain.objective

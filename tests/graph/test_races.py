@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from planner.graph import jobs, networks, plans
+from planner.graph import jobs, loads, plans
 from planner.graph.delete import Deleter
 from planner.operations import solving
 from tests.graph import looking
@@ -65,7 +65,7 @@ def test_a_plan_is_never_linked_to_a_node_that_took_an_orders_number(planner, be
 
 def test_added_rows_are_never_linked_to_a_node_that_took_a_citys_number(planner, before):
     planner.load(SMALL)
-    before(networks, "Writer", lambda: reuse_number("MATCH (n:City {id: 'B'})", "n = {}"))
+    before(loads, "Writer", lambda: reuse_number("MATCH (n:City {id: 'B'})", "n = {}"))
     added = {"orders": "order,from,to,placed,weight_kg\n10,A,B,2026-11-11 06:00,1\n"}
     assert "City B was deleted" in planner.load(added, "--add", code=1).err
     assert links_to_theirs() == 0

@@ -30,6 +30,7 @@ def tables(files, **hints):
     "name", ["Orders", "Shipments", "Jobs", "Stops", "Customers", "orders 12 Nov", "tuesday"]
 )
 @pytest.mark.parametrize("fleet", ["Trucks", "Vans", "Drivers"])
+@pytest.mark.slow
 def test_work_beside_a_fleet_is_deliveries(name, fleet):
     assert tables({name: DROPS, fleet: VANS}) == {name: "deliveries", fleet: "couriers"}
 

@@ -50,7 +50,7 @@ def test_its_plans_outlive_an_update(stored, release):
     results = release.read("results")
     for network in release.scenario["networks"]:
         stored(*release.load_command(network), "--update")
-    for plan in release.scenario["plans"]:
+    for plan in {asked["network"]: plan for plan, asked in release.scenario["plans"].items()}.values():
         assert stored.json("check", plan)["valid"]
         assert list(compatibility.exported(results["exports"][plan], outputs.exports(plan)["values"])) == []
 

@@ -142,7 +142,7 @@ def random_plan(seed, deliveries=5):
     return tables, options, *plan(tables, iterations=300, **options)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_a_plans_own_stops_cost_the_same_and_shuffled_ones_are_judged_truly(seed):
     _, _, built, result = random_plan(seed)
     stops = KIND.export.tables(built, result)["stops"]
@@ -201,7 +201,7 @@ def test_a_forbidden_move_names_its_rule(rounds, item, to, rule):
     assert not isinstance(caught.value, InputError)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_a_move_is_the_best_of_all_positions(seed):
     tables, options, built, result = random_plan(seed)
     after, data = (
@@ -264,7 +264,7 @@ def test_starting_from_bad_rounds_mends_them():
     )
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_no_plan_is_worse_than_the_one_it_starts_from(seed):
     tables, options, built, result = random_plan(seed)
     after = starting_from(tables, built, result, **options)

@@ -14,7 +14,10 @@ from planner.planners.couriers.problem import loads, windows
 def whole(load: Load, table: str) -> pd.DataFrame:
     """All the rows that the network will hold, the new ones last."""
     layout = next(each for each in store.NETWORK if each.table == table)
-    stored, new = load.stored(table), frames.conform(layout, load.tables.get(table))
+    stored = load.stored(table)
+    if table not in load.tables:
+        return stored
+    new = frames.conform(layout, load.tables[table])
     if stored.empty or new.empty:
         return new if stored.empty else stored
     return pd.concat([stored, new], ignore_index=True)
