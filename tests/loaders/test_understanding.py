@@ -61,6 +61,7 @@ def test_work_beside_a_fleet_is_deliveries(name, fleet):
         ({"Trucks": "Reg,Colour\nAB1,red\n", "orders": PARCELS, "services": SERVICES}, None),
     ],
 )
+@pytest.mark.slow
 def test_a_sheet_goes_to_the_table_that_it_and_its_neighbours_fit(files, expected):
     assert tables(files).get(next(iter(files))) == expected
 
@@ -151,6 +152,7 @@ def test_the_load_gives_each_header_its_column_and_unit():
         ("priority", "whenever", None, None),
     ],
 )
+@pytest.mark.slow
 def test_a_likely_rule_is_named_and_any_advice_reads_it_rightly(header, cell, column, value):
     files = {"deliveries": f"Lat,Lon,{header}\n51,0,{cell}\n"}
     loaded = load(files, heard := Heard())

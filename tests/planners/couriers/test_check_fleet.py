@@ -71,6 +71,7 @@ def test_the_day_is_as_worked_out_by_hand(van):
         ("action", "deliveries", 3, {"from": None, "to": "farm", "pickup_minutes": 0}),
     ],
 )
+@pytest.mark.slow
 def test_a_rule_that_is_made_stricter_is_named(van, rule, name, row, values):
     assert rule in rules(changed(name, row, **values), van[1])
 

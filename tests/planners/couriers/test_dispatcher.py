@@ -86,6 +86,7 @@ def test_what_is_in_no_round_is_skipped():
         ),
     ],
 )
+@pytest.mark.slow
 def test_rounds_may_be_in_the_dispatchers_words(rows):
     result, broken = of_table(problem(TABLES), rows)
     assert broken == [] and result["stops"]["delivery"].tolist() == ["mid", "near", "far"]
@@ -110,6 +111,7 @@ def test_rounds_may_be_in_the_dispatchers_words(rows):
         (table("courier colour", ("van", "red")), "need the columns courier and delivery"),
     ],
 )
+@pytest.mark.slow
 def test_rounds_that_cannot_be_read_are_refused_by_row(rows, fault):
     with pytest.raises(InputError, match="Nothing was planned") as caught:
         of_table(problem(TABLES), rows)
@@ -143,6 +145,7 @@ def random_plan(seed, deliveries=5):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_a_plans_own_stops_cost_the_same_and_shuffled_ones_are_judged_truly(seed):
     _, _, built, result = random_plan(seed)
     stops = KIND.export.tables(built, result)["stops"]
@@ -176,6 +179,7 @@ def moved(rounds, item, to):
     return memory.checked(KIND, after, KIND.editor.move(after, item, to, Run()))
 
 
+@pytest.mark.slow
 def test_a_delivery_moves_to_its_best_place_by_id_or_order():
     for item in ("far", "503"):
         stops = moved({"van": "near", "bike": "far"}, item, "van")["stops"]
@@ -195,6 +199,7 @@ def test_a_delivery_moves_to_its_best_place_by_id_or_order():
         ),
     ],
 )
+@pytest.mark.slow
 def test_a_forbidden_move_names_its_rule(rounds, item, to, rule):
     with pytest.raises(PlannerError, match=rule) as caught:
         moved(rounds, item, to)
@@ -202,6 +207,7 @@ def test_a_forbidden_move_names_its_rule(rounds, item, to, rule):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_a_move_is_the_best_of_all_positions(seed):
     tables, options, built, result = random_plan(seed)
     after, data = (
@@ -265,6 +271,7 @@ def test_starting_from_bad_rounds_mends_them():
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_no_plan_is_worse_than_the_one_it_starts_from(seed):
     tables, options, built, result = random_plan(seed)
     after = starting_from(tables, built, result, **options)
@@ -287,6 +294,7 @@ def test_the_next_days_orders_stay_with_the_courier_of_their_place():
     assert stops[["courier", "delivery"]].to_numpy().tolist() == [["van", "y"], ["van", "x"], ["bike", "z"]]
 
 
+@pytest.mark.slow
 def test_only_the_search_starts_from_a_plan():
     built = problem(TABLES)
     after = starting_from(TABLES, built, timed({"van": "mid"})[0])

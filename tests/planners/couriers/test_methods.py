@@ -101,6 +101,7 @@ def test_each_method_gains_on_the_one_before_in_the_papers_setting():
     assert flow < split < share < solve(built, 30_000).planned
 
 
+@pytest.mark.slow
 def test_a_run_repeats_on_several_threads_and_an_interrupt_keeps_a_plan():
     built = metropolis(900)
     first, again, other = (solve(built, 6_000, workers=2, seed=seed) for seed in (1, 1, 2))

@@ -69,6 +69,7 @@ NO_ROOM = [
 
 
 @pytest.mark.parametrize(("rule", "changes", "remedy"), IMPOSSIBLE)
+@pytest.mark.slow
 def test_the_rule_that_stops_every_courier_is_named(rule, changes, remedy):
     built = day(other=NEAR, **changes)
     result = driven(built, van="-a")
@@ -82,6 +83,7 @@ def test_the_rule_that_stops_every_courier_is_named(rule, changes, remedy):
 
 
 @pytest.mark.parametrize(("rule", "changes", "remedy"), NO_ROOM)
+@pytest.mark.slow
 def test_the_rule_that_leaves_no_room_is_named(rule, changes, remedy):
     built = day(**changes)
     result = driven(built, van="-a")

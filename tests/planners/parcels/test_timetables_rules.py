@@ -37,6 +37,7 @@ def said(planned, order):
         ("never,,", "ab,2026-11-29,yes", "29"),
     ],
 )
+@pytest.mark.slow
 def test_a_parcel_waits_for_a_day_on_which_its_service_runs(calendar, exceptions, leaves):
     tables = {"exceptions": f"service,date,runs\n{exceptions}"} if exceptions else {}
     services = f"{HEAD},days,valid_from,valid_to\nab,A,B,Truck,08:00,120,1,{calendar}"
@@ -171,6 +172,7 @@ def test_a_stranded_order_is_skipped_for_the_rule_that_strands_it(column, cell, 
         ({"cities": "city,timezone\nA,+08:00\nB,+08:00\nC,+08:00"}, "timezone"),
     ],
 )
+@pytest.mark.slow
 def test_the_checker_names_a_rule_that_a_plan_ignored(tables, rule):
     sound, options = (
         {"services": TRIP, "orders": f"{ORDER}\n1,A,C,08:00,2"},

@@ -82,6 +82,7 @@ def test_the_towns_tell_the_two_rules_apart():
 
 
 @RULES
+@pytest.mark.slow
 def test_earliest_arrival(wait):
     for seed in SEEDS:
         town, asked, network = trips(seed, "depart_at")
