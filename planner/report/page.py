@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from functools import cache
 from html import escape
-from importlib.resources import files
 from itertools import takewhile
 from string import Template
 from typing import Any, NamedTuple
@@ -17,6 +16,7 @@ from plotly.graph_objects import Figure
 from planner.core.protocol import Kind
 from planner.core.result import Result
 from planner.report import basemap, library, packing, sections, wording
+from planner.report.resources import asset
 from planner.report.sections import paragraph, section
 
 LIMIT = 9_800_000  # bytes; the tables give way to keep the file within it
@@ -49,7 +49,7 @@ def render(
     if tiles and not any((each.layout.meta or {}).get("map") == "degrees" for each in figures):
         warn("This plan has no map in lon and lat, so --basemap changes nothing.")
         tiles = None
-    script = _asset("table.js") + _asset("basemap.js") + _asset("page.js")
+    script = asset("table.js") + asset("basemap.js") + asset("page.js")
     plotly, plotly_hash = _plotly()
     blocks = [] if edited else list(kind.explainer.summary(problem, result))
     opening = list(takewhile(lambda block: isinstance(block, str), blocks))
@@ -66,7 +66,7 @@ def render(
         "details": section("Details", sections.summary(blocks[len(opening) :])),
         "figures": _figures(figures),
         "settings": section("Options", sections.settings(kind, options)),
-        "style": _asset("page.css"),
+        "style": asset("page.css"),
         "library": sections.data("plotly", plotly),
         "script": script,
         "hashes": f"{_hash(script)} {plotly_hash}",
@@ -78,7 +78,7 @@ def render(
     items, noun = extended("items", kind.export.items(problem, result)), kind.items.replace("_", " ")
     skipped = packing.pack_table(extended("skipped", result.skipped), room // 3 if len(items) else room)
     planned = packing.pack_table(items, room - skipped.size)
-    return Template(_asset("page.html")).substitute(
+    return Template(asset("page.html")).substitute(
         parts,
         skipped=section(
             f"Skipped {noun}", causes + sections.searchable("skipped", skipped, len(result.skipped))
@@ -98,10 +98,6 @@ def _figures(figures: Iterable[Figure]) -> str:
         height = int(figure.layout.height or 460)
         shown.append(f'<figure><div style="height:{height}px"></div>{sections.data("spec", packed)}</figure>')
     return "".join(shown)
-
-
-def _asset(name: str) -> str:
-    return files("planner.report").joinpath("assets", name).read_text(encoding="utf-8")
 
 
 @cache

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from html import escape
-from importlib.resources import files
 from pathlib import Path
 from string import Template
 from typing import Any, NamedTuple
@@ -18,6 +17,7 @@ from planner.core.views import DriverSheet, Step
 from planner.exports.extras import Extras
 from planner.exports.staging import staged
 from planner.report import wording
+from planner.report.resources import asset
 
 _MARK = '<meta name="generator" content="planner driver sheet">'
 _PHONE = re.compile(r"(?i)phone|\btel\b|mobile|telefon|电话|手机")
@@ -77,10 +77,6 @@ def _earlier(folder: Path, written: Sequence[Path]) -> list[Path]:
     ]
 
 
-def _asset(name: str) -> str:
-    return files("planner.report").joinpath("assets", name).read_text(encoding="utf-8")
-
-
 def _page(sheet: DriverSheet, heading: Heading, extras: Extras) -> str:
     day = heading.day
     own = extras.facts(*sheet.about) if sheet.about else {}
@@ -89,9 +85,9 @@ def _page(sheet: DriverSheet, heading: Heading, extras: Extras) -> str:
         + f"<ol>{''.join(_step(each, extras) for each in steps)}</ol>"
         for title, steps in sheet.sections
     )
-    return Template(_asset("sheet.html")).substitute(
+    return Template(asset("sheet.html")).substitute(
         mark=_MARK,
-        style=_asset("sheet.css"),
+        style=asset("sheet.css"),
         title=escape(sheet.title),
         about=escape(f"{day:%A} {day.day} {day:%B %Y} · plan {heading.plan}"),
         cautions="".join(f'<p class="caution">{escape(each)}</p>' for each in heading.cautions),
