@@ -4,6 +4,7 @@ Commands import their work when they run, so that `--help` waits for neither pan
 """
 
 import errno
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -14,6 +15,8 @@ from planner.cli import db, networks, plan, plans, query, start, terminal
 from planner.cli.shared import group
 from planner.core.errors import InputError, PlannerError
 from planner.report.basemap import OPENSTREETMAP
+
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000  # imports make objects that last, and collecting often slows them
 
 app = group(
     "Plan parcels, hubs, routes, couriers, streets and pipelines on Neo4j. Start with `planner demo`."
@@ -73,6 +76,7 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def main() -> None:
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     code = run(sys.argv[1:])

@@ -37,10 +37,10 @@ class ProblemRoom(Protocol):
 
 class SolveRoom(Protocol):
     def warm(self) -> None:
-        """Compile or load the kernels, so that this counts against no time limit.
+        """Compile or load the kernels, so that this counts against no time limit."""
 
-        A solver that leaves some to each plan has `warm_for(problem, run)` too, and may have `warm_demo`.
-        """
+    def warm_for(self, problem: Any, run: Run) -> None:
+        """Only where a Kind `warms_by_problem`: what `warm` leaves out, as few problems need it."""
 
     def solve(self, problem: Any, run: Run) -> Result: ...
 
@@ -116,6 +116,7 @@ class Kind:
     distributed: bool = False  # whether it takes --scheduler
     editable: bool = False  # whether it has the room `edit`
     has_drivers: bool = False  # and the room `sheets`
+    warms_by_problem: bool = False  # whether its solver has `warm_for`
     explains_alone: bool = False  # whether one item can be explained with no other read
 
     def _room(self, name: str) -> object:

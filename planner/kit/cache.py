@@ -18,6 +18,7 @@ import numba
 import numpy as np
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.dispatcher import Dispatcher
+from numba.core.runtime import rtsys
 
 _VERSIONS = (sys.implementation.cache_tag, numba.__version__, np.__version__)
 _LIBRARIES = {"numba", "numpy", "math", "builtins"}  # which _VERSIONS cover
@@ -50,11 +51,12 @@ class KernelCache:
         return cache
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
+        """numba would first import all that its compiler needs. A stored kernel needs only the runtime."""
         if self.cache_path is None:
             return None
+        rtsys.initialize(context)
         try:
-            return self._file(signature).load_overload(signature, context)
+            return self._file(signature)._load_overload(signature, context)
         except Exception:  # whatever a damaged file raises, the cure is to compile again
             return None
 

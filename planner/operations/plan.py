@@ -91,8 +91,8 @@ def plan(
     seconds = {"read": time.monotonic() - began}
 
     warmup.wait(warm, run)
-    if warm_for := getattr(kind.solver, "warm_for", None):
-        warm_for(problem, run)
+    if kind.warms_by_problem:
+        kind.solver.warm_for(problem, run)
     began = time.monotonic()
     result, broken = solving.solve(kind, problem, options, run, edit or Edit())
     notes |= {"valid": not broken, "_result": stale.of_result(result)}

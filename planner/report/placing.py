@@ -1,9 +1,8 @@
 """Positions for the nodes of a graph that has none, such that distances on paper follow those in it."""
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
 Matrix = NDArray[np.float64]
 
@@ -16,29 +15,29 @@ def arrange(count: int, tails: ArrayLike, heads: ArrayLike, lengths: ArrayLike |
         return np.column_stack([np.arange(count), np.zeros(count)])
     graph = _graph(count, np.asarray(tails, np.int64), np.asarray(heads, np.int64), lengths)
     if count <= _SMALL:
-        distances = _finite(dijkstra(graph, directed=False))
+        distances = _finite(scipy.sparse.csgraph.dijkstra(graph, directed=False))
         return _refine(_project(distances), distances)
     return _project(_finite(_from_pivots(graph, 24 if count < 100_000 else 6)))
 
 
 def _graph(
     count: int, tails: NDArray[np.int64], heads: NDArray[np.int64], lengths: ArrayLike | None
-) -> csr_array:
+) -> "scipy.sparse.csr_array":
     weights = np.ones(len(tails)) if lengths is None else np.nan_to_num(np.asarray(lengths, float), posinf=0)
     weights = np.maximum(weights, weights.mean() / 20 if weights.any() else 1)
     # A sparse matrix would add up parallel edges, so keep only the shortest of each.
     order = np.argsort(weights, kind="stable")
     kept = order[np.unique((tails * count + heads)[order], return_index=True)[1]]
-    return csr_array((weights[kept], (tails[kept], heads[kept])), shape=(count, count))
+    return scipy.sparse.csr_array((weights[kept], (tails[kept], heads[kept])), shape=(count, count))
 
 
-def _from_pivots(graph: csr_array, pivots: int) -> Matrix:
+def _from_pivots(graph: "scipy.sparse.csr_array", pivots: int) -> Matrix:
     """Each pivot is the node farthest from those before it, in the part of the best connected node."""
     graph = graph.maximum(graph.T)
-    rows = [dijkstra(graph, indices=np.diff(graph.indptr).argmax())]
+    rows = [scipy.sparse.csgraph.dijkstra(graph, indices=np.diff(graph.indptr).argmax())]
     nearest = np.where(np.isfinite(rows[0]), rows[0], -1)
     for _ in range(pivots - 1):
-        rows.append(dijkstra(graph, indices=nearest.argmax()))
+        rows.append(scipy.sparse.csgraph.dijkstra(graph, indices=nearest.argmax()))
         nearest = np.minimum(nearest, rows[-1])
     return np.array(rows)
 

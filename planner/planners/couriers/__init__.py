@@ -17,5 +17,6 @@ KINDS = (
         maximise=True,
         editable=True,
         has_drivers=True,
+        warms_by_problem=True,
     ),
 )

@@ -17,6 +17,7 @@ KINDS = (
         objective="total score",
         measure="score",
         distributed=True,
+        warms_by_problem=True,
         explains_alone=True,
     ),
     Kind(

@@ -15,5 +15,6 @@ KINDS = (
         objective="total cost",
         measure="cost",
         has_drivers=True,
+        warms_by_problem=True,
     ),
 )

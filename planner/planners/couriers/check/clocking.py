@@ -8,9 +8,8 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
 from planner.core.times import DAY
 from planner.planners.couriers.problem.travel_network import Ints, TravelNetwork
@@ -98,11 +97,11 @@ class _Links(Clock):
         assert network.links is not None
         tail, head, seconds = (network.links[column].to_numpy() for column in ("tail", "head", "seconds"))
         self.known = dict(zip(zip(tail.tolist(), head.tolist(), strict=True), seconds.tolist(), strict=True))
-        self.graph = csr_array((seconds.astype(float), (tail, head)), (len(network.places),) * 2)
+        self.graph = scipy.sparse.csr_array((seconds.astype(float), (tail, head)), (len(network.places),) * 2)
         self.arcs, self.typical = len(tail), seconds.mean()
 
     @cached_property
-    def _reversed(self) -> csr_array:
+    def _reversed(self) -> "scipy.sparse.csr_array":
         return self.graph.T.tocsr()
 
     def _needed(self, drives: list[Drive]) -> list[float]:
@@ -115,12 +114,12 @@ class _Links(Clock):
             # A search that stops early is far quicker on a large graph, and most drives are short.
             for reach in (limit, 8 * limit, np.inf):
                 if np.isinf(row[list(ends)]).any():
-                    row = dijkstra(self.graph, indices=start, limit=reach)
+                    row = scipy.sparse.csgraph.dijkstra(self.graph, indices=start, limit=reach)
             self.known |= {(start, end): row[end] for end in ends}
         return [self.known[drive.start, drive.end] for drive in drives]
 
     def _least(self, starts: Ints, end: int) -> Floats:
-        return dijkstra(self._reversed, indices=end)[starts]
+        return scipy.sparse.csgraph.dijkstra(self._reversed, indices=end)[starts]
 
 
 class _Roads(Clock):
@@ -167,7 +166,7 @@ class _Roads(Clock):
         ]
 
     @cached_property
-    def _reversed(self) -> csr_array:
+    def _reversed(self) -> "scipy.sparse.csr_array":
         """Each arc at its best. Of several between two junctions one stays, as scipy would add them up."""
         graph, (arrives, leaves), count = self.gates.moves.graph, self.gates.through, len(self.first_out) - 1
         seconds = np.append(
@@ -176,10 +175,10 @@ class _Roads(Clock):
         tail, head = np.append(graph.tail, arrives), np.append(graph.head, leaves)
         order = np.argsort(seconds, kind="stable")
         best = order[np.unique((tail.astype(np.int64) * count + head)[order], return_index=True)[1]]
-        return csr_array((seconds[best], (head[best], tail[best])), (count, count))
+        return scipy.sparse.csr_array((seconds[best], (head[best], tail[best])), (count, count))
 
     def _search_back(self, end: int) -> Floats:
-        return dijkstra(self._reversed, indices=self.arrives[end])
+        return scipy.sparse.csgraph.dijkstra(self._reversed, indices=self.arrives[end])
 
     def _least(self, starts: Ints, end: int) -> Floats:
         return self._towards(end)[self.leaves[starts]]

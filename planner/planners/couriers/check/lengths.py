@@ -5,8 +5,7 @@ from collections import defaultdict
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
+import scipy
 
 from planner.planners.couriers.check.clocking import Drive, straight
 from planner.planners.couriers.problem.travel_network import TravelNetwork
@@ -75,18 +74,20 @@ class Ruler:
         return self._links[0].astype(np.int64) * len(self.network.places) + self._links[1]
 
     @cached_property
-    def _graph(self) -> csr_array:
+    def _graph(self) -> "scipy.sparse.csr_array":
         tail, head, seconds, _ = self._links
-        return csr_array((seconds, (tail, head)), (len(self.network.places),) * 2)
+        return scipy.sparse.csr_array((seconds, (tail, head)), (len(self.network.places),) * 2)
 
     def _search(self, start: int, ends: set[int]) -> None:
         tail, head, seconds, metres = self._links
-        times = dijkstra(self._graph, indices=start)
+        times = scipy.sparse.csgraph.dijkstra(self._graph, indices=start)
         tight = np.flatnonzero(
             np.isfinite(times[tail]) & (times[tail] + seconds == times[head]) & (tail != head)
         )
-        ways = csr_array((np.nan_to_num(metres[tight]), (tail[tight], head[tight])), self._graph.shape)
-        least, before = dijkstra(ways, indices=start, return_predecessors=True)
+        ways = scipy.sparse.csr_array(
+            (np.nan_to_num(metres[tight]), (tail[tight], head[tight])), self._graph.shape
+        )
+        least, before = scipy.sparse.csgraph.dijkstra(ways, indices=start, return_predecessors=True)
         choices = np.bincount(head[tight], np.where(np.isnan(metres[tight]), 2, 1), len(times))
         for end in ends:
             at = end

@@ -1,11 +1,13 @@
 """Set aside what nobody could make, run the method on the rest, and time its tours exactly."""
 
+from importlib import import_module
+
 import numpy as np
 
 from planner.core.errors import InputError
 from planner.core.result import Result
 from planner.core.run import Run, Stop
-from planner.kit import warmup
+from planner.kit import nearest, warmup
 from planner.planners.couriers import store
 from planner.planners.couriers.options import Options
 from planner.planners.couriers.problem import Problem, build
@@ -36,11 +38,19 @@ def warm() -> None:
         solve(build(network, Options(), {}), warmup.run(iterations=2))
 
 
+def warm_for(problem: Problem, run: Run) -> None:
+    """Loads the parts of SciPy that a small day does without."""
+    if 2 * len(problem.deliveries) + len(problem.couriers) > nearest.FEW:
+        for part in ("spatial", "optimize"):
+            import_module(f"scipy.{part}")
+
+
 def solve(problem: Problem, run: Run) -> Result:
-    method = problem.options.method
-    enough = 0.3 + len(problem.deliveries) / 20 if method == "search" else np.inf
-    stop = run.stop(min(enough, max(_LONGEST.get(method, 120.0), len(problem.deliveries) / 1000)))
-    stop.seconds -= min(stop.seconds / 4, _FINISHING * len(problem.deliveries))
+    warm_for(problem, run)
+    method, count = problem.options.method, len(problem.deliveries)
+    enough = min(0.15 + count**2 / 400, 0.3 + count / 20) if method == "search" else np.inf
+    stop = run.stop(min(enough, max(_LONGEST.get(method, 120.0), count / 1000)))
+    stop.seconds -= min(stop.seconds / 4, _FINISHING * count)
     for note in problem.network.notes:
         run.progress.note(note)
     for warning in problem.network.warnings:

@@ -3,7 +3,7 @@
 from itertools import count, islice
 
 import numpy as np
-from scipy.sparse import csr_array
+import scipy
 
 from planner.planners.parcels.problem import Flags, Floats, Ints, Problem
 
@@ -41,7 +41,7 @@ def _fewest_legs(problem: Problem, usable: Flags, sellers: Ints) -> Floats:
 def _ride(problem: Problem, usable: Flags, legs: Floats, most: int | None) -> Floats:
     """The fewest legs after `most` more at most. Only what the last round improved can improve the next."""
     ends = (problem.services.head[usable], problem.services.tail[usable])
-    step = csr_array((np.ones(usable.sum(), np.float32), ends), shape=(problem.cities,) * 2)
+    step = scipy.sparse.csr_array((np.ones(usable.sum(), np.float32), ends), shape=(problem.cities,) * 2)
     fresh = np.isfinite(legs)
     for _ in islice(count(), most):
         before, legs = legs, legs.copy()

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
+import scipy
 
 from planner.core.times import DAY
 from planner.kit.heap import pop_row, push_row
@@ -49,7 +48,7 @@ def could_travel(problem: Problem, orders: Ints, due: Ints, carried: pd.DataFram
         best = np.empty(problem.cities * 2 * caps, np.int64)
         heap = np.empty((4 * len(best) + 16, 3), np.int64)
         for target, some in pd.Series(rows).groupby(wanted.target[orders[rows]]):
-            rest = dijkstra(least, indices=target) * (1 - 1e-9) - 1
+            rest = scipy.sparse.csgraph.dijkstra(least, indices=target) * (1 - 1e-9) - 1
             for row in some[np.isfinite(rest[wanted.source[orders[some]]])].tolist():
                 order = orders[row]
                 ends = (int(wanted.source[order]), int(target), int(wanted.placed[order]), int(due[row]))
@@ -60,7 +59,9 @@ def could_travel(problem: Problem, orders: Ints, due: Ints, carried: pd.DataFram
     return found
 
 
-def _listed(problem: Problem, first: int, last: int, carried: pd.DataFrame) -> tuple[Departures, csr_array]:
+def _listed(
+    problem: Problem, first: int, last: int, carried: pd.DataFrame
+) -> tuple[Departures, "scipy.sparse.csr_array"]:
     """Those of these days; and backwards between cities, the least time that any of them takes."""
     schedule, services, options = problem.schedule, problem.services, problem.options
     assert schedule
@@ -86,7 +87,7 @@ def _listed(problem: Problem, first: int, last: int, carried: pd.DataFrame) -> t
     lanes = seconds.groupby(
         services.head[service].astype(np.int64) * problem.cities + services.tail[service]
     ).min()
-    least = csr_array(
+    least = scipy.sparse.csr_array(
         (lanes.to_numpy(), np.divmod(lanes.index.to_numpy(), problem.cities)), (problem.cities,) * 2
     )
     listed = Departures(

@@ -1,4 +1,4 @@
-"""What deadlines, minimum charges and full departures did to a plan, or to one order of it."""
+"""What deadlines, minimum charges and full departures did to one order."""
 
 from dataclasses import replace
 
@@ -7,45 +7,11 @@ import pandas as pd
 
 from planner.core.result import Result
 from planner.core.times import spell, to_seconds
-from planner.core.views import Block, Listing
 from planner.loaders.faults import listed
-from planner.planners.parcels import export
 from planner.planners.parcels.problem import NEVER, Ints, Problem
 from planner.planners.parcels.solve import departures
 from planner.planners.parcels.solve.itineraries import Itineraries
-from planner.report.wording import number, share, value
-
-_FULLEST = 10
-_NEARLY_FULL = 0.9
-_PREFERRED = {"cheapest": "its cheapest itinerary", "fastest": "its earliest arrival"}
-
-
-def summary(problem: Problem, result: Result) -> list[Block]:
-    blocks: list[Block] = []
-    if preferred := _PREFERRED.get(problem.options.prefer):
-        blocks.append(f"Each order is sent for {preferred}, whatever that scores.")
-    if (problem.orders.due < NEVER).any():
-        late, count = int(result["shipments"]["late"].sum()), int((problem.orders.due < NEVER).sum())
-        skipped = int((problem.orders.due[problem.rows("orders", result.skipped["id"])] < NEVER).sum())
-        others = [f"{each:,} {how}" for each, how in ((late, "sent late"), (skipped, "skipped")) if each]
-        blocks.append(
-            f"Of the orders with a deadline: {listed([f'{count - late - skipped:,} on time', *others])}."
-        )
-    if len(result["departures"]):
-        table = export.departures(problem, result, " ").dropna(subset="capacity_kg")
-        fill = (table["kg"] / table["capacity_kg"]).fillna(1)
-        blocks.append(
-            f"Of the departures that have a capacity and carry parcels, {(fill >= _NEARLY_FULL).sum():,} of "
-            f"{len(table):,} are at least {_NEARLY_FULL:.0%} full."
-        )
-        table = (
-            table.assign(fill=fill).sort_values(["fill", "kg"], ascending=False, kind="stable").head(_FULLEST)
-        )
-        ends = {end: problem.names()[problem.rows("cities", table[end])] for end in ("from", "to")}
-        table = table.assign(**ends, full=list(map(share, table["kg"].round(6), table["capacity_kg"])))
-        shown = ["service", "from", "to", "departs", "parcels", "kg", "capacity_kg", "full"]
-        blocks.append(Listing("The fullest departures", table[shown]))
-    return blocks
+from planner.report.wording import number, value
 
 
 def departs(problem: Problem, legs: pd.DataFrame) -> Ints:

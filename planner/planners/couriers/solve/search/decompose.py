@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
+from planner.kit import nearest
 from planner.planners.couriers.problem.numbering import PICKUPS
 from planner.planners.couriers.problem.rules import Floats
 from planner.planners.couriers.problem.travel_network import Ints
@@ -37,7 +37,7 @@ class Decomposer:
             hours = np.clip([routes["starts"], routes["ends"]], pickups[:, 3].min(), pickups[:, 3].max())
             self.bases[:, 3] = hours.mean(axis=0)
         self.bases += random.random(self.bases.shape)
-        self.nearby = KDTree(self.bases).query(pickups, list(range(1, min(_NEARBY, len(routes)) + 1)))[1]
+        self.nearby = nearest.nearest(self.bases, pickups, _NEARBY)
 
     def cut(self, solution: Solution, count: int, limit: int, idle: int) -> list[Part]:
         """Each part gets up to `idle` idle couriers of a kind. All together may use no more than `limit`."""

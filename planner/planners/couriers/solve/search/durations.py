@@ -5,11 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from planner.core.run import Run
 from planner.core.times import DAY
-from planner.kit import threads
+from planner.kit import nearest, threads
 from planner.kit.kernel import Index, inlined, kernel
 from planner.planners.couriers.problem.numbering import dropoff_of, pickup_of
 from planner.planners.couriers.problem.rules import OPEN
@@ -84,7 +83,7 @@ def _bare(space: NDArray[np.float64], samples: Ints, metric: bool) -> DurationMa
 
 
 def _on_lines(travel: Lines, places: Ints) -> tuple[DurationMatrix, Ints]:
-    places = places[KDTree(travel.space[places], leafsize=4).indices]
+    places = places[nearest.local_order(travel.space[places])]
     sites = np.full(len(travel.space) + 1, -1)
     sites[places] = np.arange(len(places))
     lines = _bare(travel.space[places], np.zeros((0, 2), np.int64), True)
@@ -123,7 +122,7 @@ def build(data: ProblemData, deliveries: Ints, couriers: Ints, run: Run) -> tupl
     measured = bool(vehicles.cost_per_metre.any() or np.isfinite(vehicles.max_metres).any())
     seconds, metres = _matrix(travel, nodes, samples, count, measured, run)
     space = _embedded(seconds[:, :, count // 2])
-    order = KDTree(space, leafsize=4).indices
+    order = nearest.local_order(space)
     found, square = _bare(space[order], samples[order], travel.metric), np.ix_(order, order)
     cells = np.zeros((len(nodes) + 1, len(nodes) + 1), CELL)
     cells["seconds"][:-1, :-1] = seconds[:, :, count // 2][square]

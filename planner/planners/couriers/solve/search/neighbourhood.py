@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
+from planner.kit.nearest import nearest
 from planner.planners.couriers.problem.numbering import DROPOFFS, PICKUPS
 from planner.planners.couriers.problem.rules import OPEN
 from planner.planners.couriers.problem.travel_network import Ints
@@ -41,15 +41,14 @@ def build(
     # Blurred, so that among many equals each has neighbours of its own.
     points += np.random.default_rng(0).random(points.shape)
 
-    def nearest(among: NDArray[np.float64], to: NDArray[np.float64], count: int) -> NDArray[np.int32]:
-        ranks = list(range(1, min(count, len(among)) + 1))
-        return KDTree(among).query(to, ranks, eps=float(paired.any()), workers=workers)[1].astype(np.int32)
+    def near(among: NDArray[np.float64], to: NDArray[np.float64], count: int) -> NDArray[np.int32]:
+        return nearest(among, to, count, float(paired.any()), workers).astype(np.int32)
 
     if not paired.any():
-        neighbours = nearest(points[PICKUPS], points[PICKUPS], NEIGHBOURS)
+        neighbours = near(points[PICKUPS], points[PICKUPS], NEIGHBOURS)
         return Neighbourhood(points[:, [1, 2, 3, 0]], neighbours, neighbours[:, :FOLLOWERS].repeat(2, axis=0))
     pairs = points[:, :4].reshape(-1, 8)
     starts = np.column_stack([points[PICKUPS], RIDE_WEIGHT * (rides - rides.min())])
     left = np.column_stack([points[:, 0] + weight * stops["service"], points[:, 1:], np.zeros(len(points))])
-    followers = nearest(starts, left, FOLLOWERS)
-    return Neighbourhood(points[:, [1, 2, 3, 0]], nearest(pairs, pairs, NEIGHBOURS), followers)
+    followers = near(starts, left, FOLLOWERS)
+    return Neighbourhood(points[:, [1, 2, 3, 0]], near(pairs, pairs, NEIGHBOURS), followers)

@@ -7,8 +7,8 @@ at a time leaves a few deliveries out, and the search then finds them room.
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import optimize, sparse
 
 from planner.core.run import Stop
 from planner.planners.couriers.problem.numbering import delivery_of
@@ -55,7 +55,7 @@ class Partition:
         fleet = np.full(len(every), len(self.room) - 1)
         rows = np.concatenate([delivery_of(stops[column, at]), self.count + self.own, fleet])
         cells = np.ones(len(rows)), (rows, np.concatenate([column, every, every]))
-        self.matrix = sparse.csc_array(cells, (len(self.room), len(every)))
+        self.matrix = scipy.sparse.csc_array(cells, (len(self.room), len(every)))
         penalty = model.prizes(PENALTY * max(scale, solution.routes["value"].sum() / self.count))
         self.costs, self.lead = values - penalty @ self.matrix[: self.count], penalty.max() * LONGEST
 
@@ -76,7 +76,7 @@ class Partition:
         for left in range(rounds, 0, -1):
             if not len(chosen):
                 return None
-            found = optimize.linprog(
+            found = scipy.optimize.linprog(
                 self.costs[chosen],
                 self.matrix[:, chosen],
                 room,
