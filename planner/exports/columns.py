@@ -70,8 +70,10 @@ def is_text(array: pa.Array) -> bool:
 
 def plain(array: pa.Array) -> pa.Array:
     """Each value's shortest text that reads back the same; a moment's is ISO 8601."""
-    text = array.cast(pa.string())
-    return pc.binary_replace_slice(text, 10, 11, "T") if pa.types.is_timestamp(array.type) else text
+    if not pa.types.is_timestamp(array.type):
+        return array.cast(pa.string())
+    coded = array.dictionary_encode()  # moments are slow to spell, and many rows share one
+    return pc.binary_replace_slice(coded.dictionary.cast(pa.string()), 10, 11, "T").take(coded.indices)
 
 
 def escaped(text: pa.Array, pattern: str, escape: Callable[[str], str]) -> pa.Array:

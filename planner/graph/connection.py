@@ -24,6 +24,13 @@ _RETRIES = 12
 _NO_TIMEOUT = 0  # overrides db.transaction.timeout, which None would accept
 
 
+class _Column(list[Any]):
+    """The driver spells out all parameters for its log, even when it is off, which is slow."""
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} values>"
+
+
 class Graph:
     """Safe to share between threads."""
 
@@ -82,10 +89,13 @@ class Graph:
         A caller whose work is `divisible` hears of a lack of memory at once, and can send less.
         """
         attempt = 0
+        sent = {
+            name: _Column(each) if type(each) is list else each for name, each in (parameters or {}).items()
+        }
         while True:
             with self.transaction(role) as transaction:
                 try:
-                    rows = transaction.run(text, dict(parameters or {})).values()
+                    rows = transaction.run(text, sent).values()
                     transaction.commit()
                     return rows
                 except exceptions.Neo4jError as error:

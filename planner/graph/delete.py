@@ -1,5 +1,8 @@
 """The delete path: nodes and relationships of ours, in transactions of a bounded size."""
 
+from collections import deque
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,6 +16,7 @@ from planner.graph.write import ROLE
 
 NO_END = 2**62
 _RELATIONSHIPS = 20_000  # in one transaction
+_LEAD = 6  # batches
 
 
 @dataclass
@@ -26,6 +30,23 @@ class Deleter:
 
     def edges(self, ids: Ids) -> None:
         self._run("jobs/delete_edges", len(ids) > 1, ids=ids.tolist())
+
+    def stripped(self, types: str, batches: Iterable[Ids]) -> Iterator[Ids]:
+        """The batches of nodes, each some time after it lost most of its outgoing relationships of `types`.
+
+        Another thread can delete the nodes meanwhile. Deletions wait for one another if they share an end
+        node or lie side by side in a node's chain of relationships, and these two seldom do.
+        """
+        done: deque[Ids] = deque()
+        for ids in batches:
+            with suppress(MemoryLimitError):  # what is left goes with the nodes
+                self._run(
+                    "jobs/delete_outgoing", True, {"types": types}, ids=ids.tolist(), most=self._limit.most
+                )
+            done.append(ids)
+            if len(done) > _LEAD:
+                yield done.popleft()
+        yield from done
 
     def nodes(self, ids: Ids) -> None:
         """With their relationships, which are what takes the memory: one journey may have thousands."""
@@ -61,6 +82,6 @@ class Deleter:
                     raise
                 self._limit.failed(most)
 
-    def _run(self, name: str, divisible: bool, **parameters: Any) -> int:
+    def _run(self, name: str, divisible: bool, slots: dict[str, str] | None = None, **parameters: Any) -> int:
         parameters |= {"first": self.first, "end": self.end}
-        return self.graph.value(statement(name), parameters, ROLE, divisible)
+        return self.graph.value(statement(name, **slots or {}), parameters, ROLE, divisible)

@@ -8,6 +8,7 @@ Whoever takes the lock next carries out the instructions that it finds, and each
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 import neo4j
@@ -121,7 +122,14 @@ def _busy(graph: Graph, role: str) -> bool:
     return bool(graph.value(statement("graph/busy"), {"role": role, "database": graph.database}))
 
 
-def _apply(graph: Graph, title: str, send: Callable[[Ids], object], ids: Ids, threads: int = 1) -> None:
+def _apply(
+    graph: Graph,
+    title: str,
+    send: Callable[[Ids], object],
+    ids: Ids,
+    threads: int = 1,
+    prepare: Callable[[Iterator[Ids]], Iterator[Ids]] = iter,
+) -> None:
     """Newest first, so that a deletion takes each relationship from the head of its chain.
 
     One thread unless told: deletions that share an end node deadlock.
@@ -135,7 +143,7 @@ def _apply(graph: Graph, title: str, send: Callable[[Ids], object], ids: Ids, th
             halving(batch)
             advance(len(batch))
 
-        batches.each(apply, batches.cut(ids[::-1], _BATCH), threads)
+        batches.each(apply, prepare(batches.cut(ids[::-1], _BATCH)), threads)
 
 
 def _sender(graph: Graph, text: str, **parameters: Any) -> Callable[[Ids], object]:
@@ -155,7 +163,8 @@ def _drop_plan(graph: Graph, job: Job) -> None:
     via = "|".join(sorted({layout.via for layout in layouts if isinstance(layout, Nodes)}))
     owned = batches.list_ids(graph, "jobs/owned_nodes", {"plan": job.node}, via=via)
     deleter = Deleter(graph, job.serial)
-    _apply(graph, "Deleting a plan", deleter.nodes, owned)
+    types = "|".join(sorted({each.type for each in layouts if isinstance(each, Edges) and each.source}))
+    _apply(graph, "Deleting a plan", deleter.nodes, owned, prepare=partial(deleter.stripped, types))
     deleter.detach(job.node)
 
 

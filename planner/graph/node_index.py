@@ -23,9 +23,9 @@ class NodeRefs(NamedTuple):
     def distinct(self, rows: Ids) -> tuple["NodeRefs", Ids]:
         """The nodes of those rows, once for each identity claimed, and each row's place among them."""
         nodes, identities = self.nodes[rows], self.identities[rows]
-        _, first, places = np.unique(nodes, return_index=True, return_inverse=True)
-        kept = np.concatenate([first, np.flatnonzero(identities != identities[first][places])])
-        return NodeRefs(nodes[kept], identities[kept]), places
+        _, first, among = np.unique(nodes, return_index=True, return_inverse=True)
+        kept = np.concatenate([first, np.flatnonzero(identities != identities[first][among])])
+        return NodeRefs(nodes[kept], identities[kept]), among
 
     def filled(self, node: int, serial: int) -> "NodeRefs":
         """With that node wherever there is none."""
@@ -61,7 +61,7 @@ class NodeIndex(dict[str, TableNodes]):
         kind = np.result_type(np.int64, *(table.identities for table in tables))
         found = NodeRefs(np.full(len(keys), -1), np.full(len(keys), -1, kind))
         for table in reversed(tables):
-            rows = pc.index_in(_arrow(keys), _arrow(table.keys)).fill_null(-1).to_numpy()
+            rows = places(keys, table.keys)
             here = rows >= 0
             found.nodes[here], found.identities[here] = table.nodes[rows[here]], table.identities[rows[here]]
         return found
@@ -79,6 +79,11 @@ class NodeIndex(dict[str, TableNodes]):
         known = np.concatenate([np.empty(0, np.int64), *(each.nodes for each in tables)])
         keys = pa.concat_arrays([pa.array([], pa.large_string()), *(_arrow(each.keys) for each in tables)])
         return keys.take(pc.index_in(nodes, pa.array(known))).to_pandas().astype("str")
+
+
+def places(keys: pd.Series, among: pd.Series) -> Ids:
+    """-1 for a key that is not there."""
+    return pc.index_in(_arrow(keys), _arrow(among)).fill_null(-1).to_numpy()
 
 
 def _arrow(keys: pd.Series) -> pa.Array:

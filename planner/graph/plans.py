@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from dataclasses import asdict, dataclass
 from datetime import datetime
 from typing import Any
@@ -17,7 +18,9 @@ from planner.core.names import unknown
 from planner.core.protocol import Kind
 from planner.core.result import Result, Violation
 from planner.cypher import statement
+from planner.graph import fetch
 from planner.graph.connection import Graph
+from planner.graph.fetch import Ahead
 from planner.graph.jobs import Lock
 from planner.graph.networks import Tables
 from planner.graph.node_index import NodeIndex, NodeRefs
@@ -142,8 +145,7 @@ def write(
     job = lock.begin(total, "drop-plan")
     with graph.progress.task(f"Writing {name}", total) as advance:
         writer = Writer(graph, NodeIndex(tables.index), job.serial, advance, plan=job.node)
-        for layout in kind.store.PLAN:
-            writer.write(layout, result[layout.table])
+        writer.write_plan(kind.store.PLAN, result.tables)
         targets = _skip_targets(kind, tables, result.skipped["id"]).filled(job.node, job.serial)
         writer.write(_SKIPS, result.skipped, targets)
     for option, entry in earlier.items():
@@ -194,10 +196,14 @@ def _skip_targets(kind: Kind, tables: Tables, ids: pd.Series) -> NodeRefs:
     return tables.index.find(layout.source, starts.reindex(ids))
 
 
-def read(graph: Graph, entry: Entry, tables: Tables) -> tuple[Result, list[Violation]]:
+def fetching(graph: Graph, entry: Entry) -> AbstractContextManager[Ahead]:
+    return fetch.ahead(graph, entry.node, (*entry.kind.store.PLAN, _SKIPS))
+
+
+def read(graph: Graph, entry: Entry, tables: Tables, ahead: Ahead) -> tuple[Result, list[Violation]]:
     """The stored plan, and whatever in it is too malformed to be a Result."""
     tables.network(entry.kind.reads)
-    reader = Reader(graph, NodeIndex(tables.index), plan=entry.node, only=tables.only)
+    reader = Reader(graph, NodeIndex(tables.index), plan=entry.node, only=tables.only, ahead=ahead)
     with graph.progress.task(f"Reading {entry.name}"):
         read = {layout.table: reader.read(layout) for layout in entry.kind.store.PLAN}
         skipped = reader.read(_SKIPS)

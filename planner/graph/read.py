@@ -6,21 +6,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from planner.core import frames
 from planner.core.layout import Edges, End, Layout, Nodes, Property, Value
 from planner.core.result import Violation, violations
-from planner.cypher import statement
-from planner.graph import batches, values
+from planner.graph import batches, fetch, values
 from planner.graph.batches import Ids
 from planner.graph.connection import Graph
-from planner.graph.failures import MemoryLimitError
+from planner.graph.fetch import Ahead, Fetcher, Rows
 from planner.graph.node_index import NodeIndex, TableNodes, identify
-from planner.graph.write import key_is_link
-
-_BATCH = 5000
-_SERIAL = Property("_serial", Value.INTEGER, "_planner", optional=True)
 
 
 @dataclass
@@ -35,15 +29,16 @@ class Reader:
     holders: Mapping[str, list[str]] = field(default_factory=dict)  # by table, each `network` that has rows
     until: int | None = None  # rows from this serial on are left out
     only: Mapping[str, str] = field(default_factory=dict)  # by table, the id of the one row that is wanted
+    ahead: Ahead = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self._fetcher = Fetcher(self.graph)
 
     def read(self, layout: Layout, plain: Set[str] = frozenset()) -> pd.DataFrame:
         """Whatever the table refers to must have been read before it. `plain` properties read as empty."""
-        props = [prop for prop in layout.properties if prop.name not in plain]
-        if layout.key and (self.plan is None or not key_is_link(layout)):
-            props.append(Property(layout.key, Value.TEXT, "id"))
-        if self.plan is None:
-            props.append(_SERIAL)
-        table = self._nodes(layout, props) if isinstance(layout, Nodes) else self._edges(layout, props)
+        props = [prop for prop in fetch.properties(layout, self.plan is not None) if prop.name not in plain]
+        rows = self._rows(layout, props)
+        table = self._nodes(layout, rows) if isinstance(layout, Nodes) else self._edges(layout, rows.table)
         if self.plan is None:
             table = self._in_order(table)
         self._inspect(layout, props, table)
@@ -58,21 +53,21 @@ class Reader:
     def raw(self, layout: Layout, names: Sequence[str]) -> pd.DataFrame:
         """Properties of any type, for each row of a network's table that has been read."""
         if isinstance(layout, Nodes):
-            text, ids = statement("tables/read_own_nodes"), self.index[layout.table].nodes
+            table = self._fetcher.own(layout, self.index[layout.table].nodes, names)
         else:
-            text = statement("tables/read_own_edges", type=layout.type)
-            ids = np.sort(self.index[frames.ends(layout)[0].table].nodes)
-
-        def fetch(some: Ids) -> list[list[Any]]:
-            return self.graph.value(text, {"ids": some.tolist(), "names": list(names)}, divisible=True)
-
-        size = _BATCH if isinstance(layout, Nodes) else _sources_at_once(ids)
-        pieces = batches.each(batches.Halving(fetch), batches.cut(ids, size))
-        rows = [row for piece in pieces for answer in piece for row in answer]
-        table = pd.DataFrame(rows, columns=["_serial", *names], dtype=object)
-        if isinstance(layout, Edges):
+            table = self._fetcher.own(layout, np.sort(self._sources(layout)), names)
             table = self._in_order(table.astype({"_serial": "Int64"}))
         return table.drop(columns="_serial")
+
+    def _rows(self, layout: Layout, props: list[Property]) -> Rows:
+        if layout.table in self.ahead:
+            return self.ahead[layout.table].result()
+        if isinstance(layout, Nodes):
+            return self._fetcher.nodes(layout, self._node_ids(layout), props)
+        return self._fetcher.edges(layout, self._sources(layout), props)
+
+    def _sources(self, layout: Edges) -> Ids:
+        return self.index[layout.source.table].nodes if layout.source else np.array([self.plan])
 
     def _in_order(self, table: pd.DataFrame) -> pd.DataFrame:
         if self.until is not None:
@@ -93,11 +88,10 @@ class Reader:
             [batches.list_ids(self.graph, name, asked | {"network": each}, **slots) for each in owners]
         )
 
-    def _nodes(self, layout: Nodes, props: list[Property]) -> pd.DataFrame:
-        nodes = self._node_ids(layout)
-        table = self._fetch("tables/read_nodes", "", nodes, _BATCH, props)
+    def _nodes(self, layout: Nodes, rows: Rows) -> pd.DataFrame:
+        table = rows.table
         for link, end in layout.links.items():
-            pairs = self._fetch("tables/read_edges", link, nodes, 4 * _BATCH, [])
+            pairs = rows.links[link]
             pairs["key"] = self.index.keys_of(end, pairs["_target"].to_numpy())
             pairs = pairs.dropna()
             repeated = pairs["_source"].duplicated()
@@ -107,46 +101,12 @@ class Reader:
             table[end.column] = keys
         return table
 
-    def _edges(self, layout: Edges, props: list[Property]) -> pd.DataFrame:
-        sources = np.sort(self.index[layout.source.table].nodes if layout.source else np.array([self.plan]))
-        table = self._fetch("tables/read_edges", layout.type, sources, _sources_at_once(sources), props)
+    def _edges(self, layout: Edges, table: pd.DataFrame) -> pd.DataFrame:
         if layout.source:
             table[layout.source.column] = self.index.keys_of(layout.source, table["_source"].to_numpy())
         if layout.target.column != layout.key:
             table[layout.target.column] = self.index.keys_of(layout.target, table["_target"].to_numpy())
         return table
-
-    def _fetch(self, name: str, type: str, nodes: Ids, size: int, props: list[Property]) -> pd.DataFrame:
-        """One list for each batch: a record for each row would cost five times as much."""
-        ends = ["_source", "_target"] if type else ["_source"]
-        columns = [Property(end, Value.INTEGER) for end in ends] + props
-        cells = "".join(", " + values.decoding(prop, f"stored.`{prop.name}`") for prop in props)
-        # Each property that is asked for by itself is searched for from the start of the record.
-        slots = {"type": type, "columns": cells, "stored": "properties(n)" if len(props) > 2 else "n"}
-        collected, streamed = (statement(name, gather=gather, **slots) for gather in ("collect", ""))
-
-        def fetch(ids: Ids) -> list[tuple[pa.Array, list[int]]]:
-            parameters = {"ids": ids.tolist(), **values.CONSTANTS}
-            try:
-                rows = self.graph.value(collected, parameters, divisible=True)
-            except MemoryLimitError:
-                if len(ids) > 1:
-                    raise
-                rows = [row[0] for row in self.graph.run(streamed, parameters)]  # one node of a great degree
-            return _unpack(columns, rows)
-
-        pieces = batches.each(batches.Halving(fetch), batches.cut(nodes, size))
-        answers = [answer for piece in pieces for answer in piece] or [_unpack(columns, [])]
-        starts = np.cumsum([0] + [len(answer[0][0]) for answer in answers])
-        table: dict[str, Any] = {}
-        for n, prop in enumerate(columns):
-            table |= values.to_pandas(prop, pa.chunked_array([answer[n][0] for answer in answers]))
-            wrong = [
-                start + at for start, answer in zip(starts, answers, strict=False) for at in answer[n][1]
-            ]
-            if wrong:
-                table[f"_wrong {prop.name}"] = np.isin(np.arange(starts[-1]), wrong)
-        return pd.DataFrame(table, copy=False)
 
     def _inspect(self, layout: Layout, props: list[Property], table: pd.DataFrame) -> None:
         what = layout.label if isinstance(layout, Nodes) else layout.type
@@ -177,12 +137,3 @@ class Reader:
                 fault(table[end.column].isna(), f"it has no {link} among the network's {end.table}")
         if isinstance(layout, Nodes):
             fault(table[layout.key].duplicated() & table[layout.key].notna(), "another has the same id")
-
-
-def _sources_at_once(sources: Ids) -> int:
-    return min(_BATCH // 2, len(sources) // 32 + 1)
-
-
-def _unpack(props: list[Property], rows: list[list[Any]]) -> list[tuple[pa.Array, list[int]]]:
-    columns = zip(*rows, strict=True) if rows else [()] * len(props)
-    return [values.unpack(prop, cells) for prop, cells in zip(props, columns, strict=True)]

@@ -104,6 +104,8 @@ def pack(prop: Property, rows: pd.DataFrame) -> list[Any]:
 
 def plain(column: pd.Series) -> list[Any]:
     """Python's own values, with None for the missing."""
+    if column.dtype == "str":
+        return pa.array(column).to_numpy(zero_copy_only=False).tolist()
     if column.hasnans:
         return column.astype(object).where(column.notna(), None).tolist()
     return column.to_numpy().tolist()
@@ -127,6 +129,10 @@ def unpack(prop: Property, cells: Any) -> tuple[pa.Array, list[int]]:
     cells = [_coerce(cell, kind) for cell in cells]
     wrong = [at for at, cell in enumerate(cells) if cell is _WRONG]
     return pa.array([None if cell is _WRONG else cell for cell in cells], kind), wrong
+
+
+def missing(prop: Property, count: int) -> pa.ChunkedArray:
+    return pa.chunked_array([pa.nulls(count, _ARROW[prop.value])])
 
 
 _WRONG = object()

@@ -4,8 +4,8 @@ A command retires a plan before it deletes any of it, and raises a network's ver
 So a read is whole if no command was at work when it began, and all that it read is unchanged at its end.
 """
 
-from collections.abc import Callable, Sequence
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -19,6 +19,7 @@ from planner.core.protocol import Kind
 from planner.core.result import Earlier, Result, Violation
 from planner.graph import archives, jobs, networks, plans, queries
 from planner.graph.connection import Graph
+from planner.graph.fetch import Ahead
 from planner.operations import stale
 from planner.operations.planned import Planned, as_earlier
 
@@ -58,6 +59,7 @@ class PlanReader:
         self.plans = plans.entries(graph)
         self._tables: dict[tuple[str, object], networks.Tables] = {}  # by network, and updates since or item
         self._serials: set[int] = set()  # of the plans that were read
+        self._ahead: dict[int, Ahead] = {}  # by serial
         self._rechecks: list[tuple[plans.Entry, bool]] = []
         self._warnings: list[str] = []
 
@@ -110,14 +112,23 @@ class PlanReader:
 
     def result_and_faults(self, entry: plans.Entry) -> tuple[Result, list[Violation]]:
         self._serials.add(entry.serial)
-        return plans.read(self.graph, entry, self.data(entry))
+        return plans.read(self.graph, entry, self.data(entry), self._ahead.pop(entry.serial, {}))
+
+    @contextmanager
+    def fetching(self, entry: plans.Entry) -> Iterator[None]:
+        """The plan's rows come in while the body works on its network. Ask for the result last."""
+        with plans.fetching(self.graph, entry) as self._ahead[entry.serial]:
+            try:
+                yield
+            finally:
+                self._ahead.pop(entry.serial, None)
 
     def narrowed(self, entry: plans.Entry, item: str) -> tuple[networks.Tables, Result, list[Violation]]:
         """The present network and the plan, with no item but that one."""
         tables = networks.Tables(self.graph, self.networks[entry.network], only={entry.kind.items: item})
         self._tables[entry.network, item] = tables
         self._serials.add(entry.serial)
-        return tables, *plans.read(self.graph, entry, tables)
+        return tables, *plans.read(self.graph, entry, tables, {})
 
     def result(self, entry: plans.Entry) -> Result:
         result, faults = self.result_and_faults(entry)
@@ -147,22 +158,19 @@ class PlanReader:
 
     def open(self, name: str | None, own: bool = False) -> Planned:
         entry = self.entry(name)
-        tables, result = self.data(entry), self.result(entry)
-        is_stale = self.warn_if_stale(entry)
-        day, problem = tables.entry.day, self.problem(entry)
-        plan = Planned(entry.name, entry.network, day, entry.kind, entry.options, problem, result, is_stale)
-        columns = own_columns(entry.kind, tables) if own else {}
-        plan = replace(
-            plan,
-            ignored=unused_rules(entry.kind, tables),
-            own=columns,
-            data=tables.network(entry.kind.reads).tables,
-        )
+        kind, tables = entry.kind, self.data(entry)
+        with self.fetching(entry):
+            data, is_stale = tables.network(kind.reads), self.warn_if_stale(entry)
+            ignored, columns = unused_rules(kind, tables), own_columns(kind, tables) if own else {}
+            result = self.result(entry)
+        problem = self.problem(entry)
+        plan = Planned(entry.name, entry.network, data.day, kind, entry.options, problem, result, is_stale)
+        plan = replace(plan, ignored=ignored, own=columns, data=data.tables)
         # The first release kept no digest, and a stale plan may fail its check with no edit of its own.
         digest = entry.properties.get("_result")
         edited = not is_stale if digest is None else digest != stale.of_result(result)
         if edited or not entry.valid:
-            broken = entry.kind.checker.check(problem, result)
+            broken = kind.checker.check(problem, result)
             plan = replace(plan, broken=broken, edited=edited and bool(broken))
             self._warnings += [plan.invalidity()] if broken else []
         return plan

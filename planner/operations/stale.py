@@ -5,6 +5,8 @@ import json
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from planner import registry
 from planner.core import frames
@@ -62,9 +64,16 @@ def _digest(column: pd.Series) -> str:
     if column.dtype == object:
         data = json.dumps(column.tolist()).encode()
     elif column.dtype == "str":
-        data = "\0".join(column.to_numpy(object, na_value="\1")).encode()
+        data = _joined(column)
     elif column.dtype.kind == "M":
         data = column.to_numpy("datetime64[s]").tobytes()
     else:
         data = column.to_numpy(np.float64, na_value=-np.inf).tobytes()
     return hashlib.sha256(data).hexdigest()[:16]
+
+
+def _joined(texts: pd.Series) -> bytes:
+    """With byte 0 between them, and byte 1 for one that is missing."""
+    cells = pa.chunked_array(pa.table({"texts": texts})[0], pa.large_string()).combine_chunks()
+    whole = pa.LargeListArray.from_arrays([0, len(cells)], cells.fill_null("\1"))
+    return pc.binary_join(whole, pa.scalar("\0", pa.large_string()))[0].as_buffer().to_pybytes()

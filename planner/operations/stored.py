@@ -19,10 +19,10 @@ def check(graph: Graph, name: str | None) -> tuple[plans.Entry, list[Violation]]
 
     def read(reader: PlanReader) -> tuple[plans.Entry, Any, Result | None, list[Violation]]:
         entry = reader.entry(name)
-        reader.warn_if_stale(entry)
         try:
-            result, faults = reader.result_and_faults(entry)
-            return entry, reader.problem(entry), result, faults
+            with reader.fetching(entry):
+                reader.warn_if_stale(entry)
+                return entry, reader.problem(entry), *reader.result_and_faults(entry)
         except InputError as error:
             return entry, None, None, [Violation("network", entry.network, str(error))]
 
