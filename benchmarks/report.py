@@ -8,8 +8,8 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import planner
-from benchmarks.database import multiplied
 from benchmarks.measure import DATA, peak_mb, table
+from benchmarks.processes import multiplied
 from tests.report.browser import chromium, opened
 
 

@@ -159,8 +159,8 @@ def main() -> None:
     parser.add_argument("--seeds", nargs="+", type=int, default=[0, 1])
     parser.add_argument("--only", nargs="+")
     given = parser.parse_args()
-    solve.warm_trips()
-    solve.warm_demo()
+    solve.warm_search(days=False)
+    solve.warm_search(days=True)
     for part, names in parts.items():
         chosen = [name for name in names if name in (given.only or names)]
         if chosen and part.__name__ in (given.parts or [part.__name__]):

@@ -11,4 +11,4 @@ if __name__ == "__main__":
     with compiling(progress):
         jars.ensure(progress)
         capacity.warm()
-        solve.warm_trips()
+        solve.warm_search(days=False)

@@ -37,7 +37,8 @@ def demo(
     with ExitStack() as stack:
         with warmup.compiling(progress):
             graph = stack.enter_context(connected(progress))
-        for plan in examples.demo(graph):
+            examples.load_demo(graph)
+        for plan in examples.plan_demo(graph):
             path, result = to / f"{plan.name}.html", plan.result
             plan.report(path, None, progress)
             progress.note(f"Planned and checked {plan.name}.")

@@ -57,11 +57,13 @@ def start(kind: str, folder: Path, size: int | None = None, seed: int | None = N
     return stage.files
 
 
-def demo(graph: Graph) -> Iterator[Planned]:
-    """Loads the examples afresh, and yields each plan as it is made."""
-    modules = [_example(name) for name in registry.PACKAGES]
-    wanted: list[examples.DemoPlan] = [each for module in modules for each in module.DEMO_PLANS]
-    _refuse_to_overwrite(graph, {each.name for each in wanted})
+def _demo_plans() -> list[examples.DemoPlan]:
+    return [each for name in registry.PACKAGES for each in _example(name).DEMO_PLANS]
+
+
+def load_demo(graph: Graph) -> None:
+    modules, wanted = map(_example, registry.PACKAGES), {each.name for each in _demo_plans()}
+    _refuse_to_overwrite(graph, wanted)
     tables: dict[str, pd.DataFrame] = {
         name: rows for module in modules for name, rows in module.demo().items()
     }
@@ -74,9 +76,13 @@ def demo(graph: Graph) -> Iterator[Planned]:
         Mode(replace=True),
         demo=True,
     )
-    for name in sorted(dropped - {each.name for each in wanted}):
+    for name in sorted(dropped - wanted):
         graph.progress.warn(f"Loading the examples afresh dropped plan {name}.")
-    for each in wanted:
+
+
+def plan_demo(graph: Graph) -> Iterator[Planned]:
+    """Yields each plan as it is made."""
+    for each in _demo_plans():
         kind = registry.kind(each.kind)
         run = Run(time_limit=each.time_limit, progress=graph.progress)
         yield plan(

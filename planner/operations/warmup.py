@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from importlib import import_module, metadata
 from pathlib import Path
 
-from planner import registry
+from planner import memory, registry
 from planner.core.progress import Progress
 from planner.core.protocol import Kind
 from planner.core.run import Run, cores
@@ -35,11 +35,12 @@ def compiling(progress: Progress) -> Iterator[None]:
     """Compiles the solvers whose present code never ran, while the body waits for the server.
 
     In processes, as numba compiles one function at a time in each. One that fails is compiled when needed.
+    The last package goes first, being the slowest.
     """
     from planner.kit import cache
 
     folder = cache.folder(cache.folder)
-    packages = [path for path in registry.PACKAGES.values() if import_module(path).KINDS]
+    packages = [path for path in reversed(registry.PACKAGES.values()) if import_module(path).KINDS]
     marks = {path: folder / _mark(path) for path in packages} if folder else {}
     cold = {path: mark for path, mark in marks.items() if not mark.exists()}
     pool = ThreadPoolExecutor(cores())
@@ -54,6 +55,18 @@ def compiling(progress: Progress) -> Iterator[None]:
         pool.shutdown(wait=False, cancel_futures=True)
 
 
+def for_examples(package: str) -> None:
+    """Compiles what the package's planners need for the demo and for the tables of `planner init`."""
+    from planner.operations.examples import starter
+
+    for kind in import_module(package).KINDS:
+        kind.solver.warm()
+        if kind.warms_by_problem:
+            kind.solver.warm_for(
+                memory.problem(kind, memory.network([starter(kind.name)]), kind.options()), Run()
+            )
+
+
 def _mark(package: str) -> str:
     """The name of the file which says that this very code has been compiled."""
     folders = (_ROOT.parent.joinpath(*package.split(".")), _ROOT / "kit", _ROOT / "roads")
@@ -64,8 +77,7 @@ def _mark(package: str) -> str:
 
 
 def _compile(package: str, mark: Path) -> None:
-    warm = "getattr(kind.solver, 'warm_demo', kind.solver.warm)()"
-    command = [sys.executable, "-c", f"import {package}\nfor kind in {package}.KINDS: {warm}"]
+    command = [sys.executable, "-c", f"from {__name__} import for_examples; for_examples({package!r})"]
     done = subprocess.run(
         command, cwd=_ROOT.parent, stdin=subprocess.DEVNULL, capture_output=True, check=False
     )

@@ -5,5 +5,5 @@ from planner.planners.streets import solve
 
 @pytest.fixture(scope="session", autouse=True)
 def compiled():
-    solve.warm_trips()
-    solve.warm_demo()
+    solve.warm_search(days=False)
+    solve.warm_search(days=True)

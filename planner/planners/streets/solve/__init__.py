@@ -35,13 +35,9 @@ def warm_for(problem: Problem, run: Run) -> None:
         _compile(problem.needs_days, _method(problem))
 
 
-def warm_demo() -> None:
-    """The demo's town has a tip, so it takes the search of days."""
-    _compile(True, stages.search)
-
-
-def warm_trips() -> None:
-    _compile(False, stages.search)
+def warm_search(days: bool) -> None:
+    """That of whole days, or else that of trips."""
+    _compile(days, stages.search)
 
 
 def solve(problem: Problem, run: Run) -> Result:
