@@ -80,10 +80,10 @@ HEADERS = {
         "back to base, ends at depot",
         ends_at="end depot, finish at, finishes at, finish place, end point",
         skills="equipment, features, capabilities, qualifications",
-        fixed_cost="day rate, daily rate, daily cost, cost per day, fixed costs",
+        fixed_cost="day rate, daily rate, daily cost, cost per day, fixed costs, vehicle cost",
         cost_per_km="per km, rate per km, price per km, km rate",
         cost_per_hour="per hour, hourly rate, rate per hour, wage per hour, hourly wage",
-        max_seconds="maximum, max shift, longest day, maximum working",
+        max_seconds="maximum, max shift, longest day, maximum working, shift, shift length",
         max_km="maximum distance, range, maximum",
         max_stops="maximum stops, max drops",
         count="number of vehicles, number of vans, number of trucks, how many",
@@ -157,8 +157,8 @@ HEADERS = {
         depot="garage, based at, home depot",
         count="number of vehicles, how many, quantity",
         capacity_kg="payload, max load, max weight, hopper",
-        shift_seconds="max, max working, working, shift length",
-        cost="daily cost, cost per day, day rate",
+        shift_seconds="max, max working, working, shift length, max shift",
+        cost="daily cost, cost per day, day rate, daily rate",
     ),
     "demands": _headers(road=_numbered("section, segment"), kg="salt, grit, waste, refuse, amount"),
     "stations": _headers(station=_numbered("stop, terminal")),
@@ -173,7 +173,7 @@ CUSTOMER_SHEETS = _split(f"{SITES}, addresses, branches")
 DEPOT_SHEETS = _split("depot, warehouse, yard, garage, barn")
 SITE_SHEETS = (*DEPOT_SHEETS, "terminal", "town", "port")
 
-ONLY_WITH_UNIT = _split("stop, service, visit, journey, maximum, on site")
+ONLY_WITH_UNIT = _split("stop, service, visit, journey, maximum, on site, shift")
 OPENS = _split("opens, opens at, open from, opening time")
 CLOSES = _split("closes, closes at, open until, closing time")
 COUNTED = _split(

@@ -47,3 +47,10 @@ class Options:
     start_from: str | None = option(
         None, "Improve this plan, and move few deliveries to other couriers.", metavar="PLAN", link=START
     )
+    capacity_kg: float | None = option(None, "The weight that a courier with no limit of their own carries.")
+    shift_hours: float | None = option(
+        None, "The most that a courier with no max_hours works.", minimum=1e-4, maximum=8784
+    )
+    vehicle_cost: float | None = option(None, "The cost of using a courier with no fixed_cost.", maximum=1e12)
+    cost_per_km: float | None = option(None, "For couriers with none of their own.", maximum=1e9)
+    cost_per_hour: float | None = option(None, "For couriers with none of their own.", maximum=1e9)

@@ -12,7 +12,10 @@ _MOST = 1e12
 @dataclass(frozen=True)
 class Options:
     capacity_kg: float | None = option(
-        None, "The most that a trip loads. Default: no limit, or a benchmark file's.", minimum=1e-6
+        None,
+        "The most that a trip loads. Default: no limit, or a benchmark file's.",
+        minimum=1e-6,
+        alias="capacity",
     )
     shift_hours: float | None = option(
         None, "The most that a vehicle works. Default: no limit.", minimum=1e-4, maximum=100_000

@@ -145,7 +145,8 @@ def _inherit(options: Options, kept: Earlier | None) -> Options:
         raise InputError(f"--keep needs a plan of couriers, and {options.keep} is not one.")
     if kept.options.after and not options.after:
         raise InputError(f"{kept.name} waits for orders to arrive, so give --after {kept.options.after} too.")
-    unset = [name for name in ("couriers", "capacity", "speed_kmh") if getattr(options, name) is None]
+    inherited = ("couriers", "capacity", "speed_kmh", "max_speed_kmh", "u_turn_minutes", *fleet.DEFAULTS)
+    unset = [name for name in inherited if getattr(options, name) is None]
     links = kept.options.links if options.links == "auto" else options.links
     return replace(options, links=links, **{name: getattr(kept.options, name) for name in unset})
 

@@ -9,12 +9,20 @@ import pandas as pd
 from planner.core.errors import InputError
 from planner.core.times import to_seconds
 from planner.planners.couriers.options import Options
+from planner.planners.couriers.problem import loads
 from planner.planners.couriers.problem.rules import OPEN, Break, Floats, Vehicles
 from planner.planners.couriers.problem.travel_network import Ints
 
 COSTS = ("fixed_cost", "cost_per_km", "cost_per_hour", "cost_per_driving_hour")
 LIMITS = ("max_hours", "max_driving_hours", "max_km", "max_stops")
 UNCLASHING = "no `count` gives another courier, as a count of 2 makes van-1 and van-2 of van"
+DEFAULTS = {  # by option, the column whose blanks it fills
+    "capacity_kg": "capacity_kg",
+    "shift_hours": "max_hours",
+    "vehicle_cost": "fixed_cost",
+    "cost_per_km": "cost_per_km",
+    "cost_per_hour": "cost_per_hour",
+}
 _HOUR = 3600
 _MOST = 1_000_000
 
@@ -43,6 +51,16 @@ def clashes(table: pd.DataFrame) -> pd.Series:
 
 
 def couriers(table: pd.DataFrame, options: Options) -> pd.DataFrame:
+    rows = _listed(table, options)
+    given = {
+        column: each for name, column in DEFAULTS.items() if (each := getattr(options, name)) is not None
+    }
+    return rows.assign(
+        **{name: rows[name].fillna(each) if name in rows else each for name, each in given.items()}
+    )
+
+
+def _listed(table: pd.DataFrame, options: Options) -> pd.DataFrame:
     if options.couriers is not None:
         ids = pd.Series(np.arange(1, options.couriers + 1)).astype("str")
         while ids.isin(table["courier"]).any():
@@ -145,6 +163,10 @@ def warnings(
             said.append(
                 "The couriers of --couriers can take no delivery that needs a skill or names a courier."
             )
+    if options.capacity_kg is not None and "kg" not in loads.names(deliveries):
+        said.append(
+            "--capacity-kg plays no part, as no delivery has a weight. --capacity limits their `size`."
+        )
     if deliveries["from"].hasnans and len(homeless := couriers["courier"][couriers["at"].isna()]):
         said.append(
             f"A courier with no `at`, as {homeless.iloc[0]}, has no depot to drive from, and starts at the "
