@@ -1,3 +1,4 @@
 MATCH (source:<label> {network: $network})-[n:<type>]->() WHERE source.id IS NOT NULL
-UNWIND keys(n) AS key
+WITH DISTINCT keys(n) AS some
+UNWIND some AS key
 RETURN collect(DISTINCT key)

@@ -1,3 +1,4 @@
 MATCH (n:<label> {network: $network}) WHERE n.id IS NOT NULL
-UNWIND keys(n) AS key
+WITH DISTINCT keys(n) AS some
+UNWIND some AS key
 RETURN collect(DISTINCT key)

@@ -6,7 +6,6 @@ sends every argument through here before it changes anything.
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from datetime import date, time, timedelta
 from pathlib import Path
 from typing import Any
@@ -91,34 +90,28 @@ def hints(
     encoding: str | None,
     timezone: str | None,
     columns: Mapping[str, str] | None,
-    profile: str | None = None,
-    height_m: float | None = None,
-    weight_t: float | None = None,
-    speed_factor: float | None = None,
-    cost_per_kg_km: float | None = None,
+    table_names: Mapping[str, str] | None,
+    profile: str | None,
+    *numbers: float | None,
 ) -> Hints:
-    if not isinstance(columns, Mapping | None):
-        raise InputError(f'columns must map our names to yours, as {{"to": "Ziel"}}, not {_type(columns)}.')
+    """`numbers` are the last fields of Hints, which checks them."""
     return Hints(
         read_day(day),
         optional_text("dates", dates),
         optional_text("decimal", decimal),
         optional_text("encoding", encoding),
         optional_text("timezone", timezone),
-        tuple(f"{ours}={theirs}" for ours, theirs in (columns or {}).items()),
+        _pairs("columns", columns, '{"to": "Ziel"}'),
         optional_text("profile", profile),
-        height_m,
-        weight_t,
-        speed_factor,
-        cost_per_kg_km,
+        *numbers,
+        tables=_pairs("table_names", table_names, '{"deliveries": "Orders"}'),
     )
 
 
-def naming(given: Hints, table_names: Mapping[str, str] | None) -> Hints:
-    if not isinstance(table_names, Mapping | None):
-        example = '{"deliveries": "Orders"}'
-        raise InputError(f"table_names must map our names to yours, as {example}, not {_type(table_names)}.")
-    return replace(given, tables=tuple(f"{ours}={theirs}" for ours, theirs in (table_names or {}).items()))
+def _pairs(argument: str, names: Mapping[str, str] | None, example: str) -> tuple[str, ...]:
+    if not isinstance(names, Mapping | None):
+        raise InputError(f"{argument} must map our names to yours, as {example}, not {_type(names)}.")
+    return tuple(f"{ours}={theirs}" for ours, theirs in (names or {}).items())
 
 
 def take_rounds(options: dict[str, Any]) -> Edit:

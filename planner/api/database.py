@@ -85,24 +85,13 @@ class Database:
         cost_per_kg_km: float | None = None,
     ) -> dict[str, Any]:
         """As `planner load`, returning what its `--json` prints. The two mappings are from ours to yours."""
+        numbers = height_m, weight_t, speed_factor, cost_per_kg_km
         hints = arguments.hints(
-            day,
-            dates,
-            decimal,
-            encoding,
-            timezone,
-            columns,
-            profile,
-            height_m,
-            weight_t,
-            speed_factor,
-            cost_per_kg_km,
+            day, dates, decimal, encoding, timezone, columns, table_names, profile, *numbers
         )
         network = arguments.optional_text("network", network)
         mode = load.Mode(*map(arguments.flag, load.Mode._fields, (add, replace, update, dry_run, strict)))
-        return load.load(
-            self._graph, arguments.sources(tables), network, arguments.naming(hints, table_names), mode
-        )
+        return load.load(self._graph, arguments.sources(tables), network, hints, mode)
 
     def plan(
         self,

@@ -45,26 +45,13 @@ def solve(
     run = arguments.run(time_limit, iterations, seed, workers, scheduler)
     if any(each.name == "cost_per_kg_km" for each in option_rules.describe(planner.options)):
         options["cost_per_kg_km"], cost_per_kg_km = cost_per_kg_km, None  # the planner's own comes first
-    hints = arguments.hints(
-        day,
-        dates,
-        decimal,
-        encoding,
-        timezone,
-        columns,
-        profile,
-        height_m,
-        weight_t,
-        speed_factor,
-        cost_per_kg_km,
-    )
+    numbers = height_m, weight_t, speed_factor, cost_per_kg_km
+    hints = arguments.hints(day, dates, decimal, encoding, timezone, columns, table_names, profile, *numbers)
     links, edit = option_rules.plans(planner.options), arguments.take_rounds(options)
     given = {key: link for key, link in links.items() if options.get(key) is not None}
     earlier = {key: _earlier(key, link, options[key]) for key, link in given.items()}
     chosen = option_rules.build(planner.options, options | {key: plan.name for key, plan in earlier.items()})
-    loaded = memory.read_sources(
-        arguments.sources(tables), arguments.naming(hints, table_names), run.progress
-    )
+    loaded = memory.read_sources(arguments.sources(tables), hints, run.progress)
     network, ignored = memory.as_network(loaded), memory.unused_rules(planner, loaded.ignored)
     if arguments.flag("strict", strict):
         readings.refuse_ignored(ignored, "Nothing was planned.")

@@ -56,6 +56,11 @@ class Property:
         return (self.column,)
 
 
+def rules(since: int, value: Value, *names: str, minimum: float | None = 0) -> tuple[Property, ...]:
+    """Optional properties of one type that came with that edition."""
+    return tuple(Property(name, value, optional=True, minimum=minimum, since=since) for name in names)
+
+
 POSITION = Property("", Value.POINT, "position", optional=True, minimum=None)
 
 

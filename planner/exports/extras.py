@@ -53,8 +53,12 @@ class Extras:
     def facts(self, table: str, item: str) -> dict[str, Any]:
         """One row's own columns that are not empty."""
         rows = self._rows.get(table, {})
-        found = rows.get(item) or (rows.get(_unnumbered(item), {}) if table == "couriers" else {})
+        found = rows.get(item) or (rows.get(_unnumbered(item), {}) if table in self._numbered else {})
         return {name: cell for name, cell in found.items() if pd.isna(cell) is not True}
+
+    @cached_property
+    def _numbered(self) -> set[str]:
+        return {each.table for some in self.about.values() for each in some if each.numbered}
 
     @cached_property
     def _rows(self) -> dict[str, dict[str, dict[str, Any]]]:

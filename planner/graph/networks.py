@@ -163,6 +163,12 @@ class Tables:
             self._read[table] = rows
         return self._read[table]
 
+    def adopt(self, narrowed: "Tables") -> None:
+        """Take what those have read whole. No table may refer to one that they have only a row of."""
+        whole = narrowed._read.keys() - narrowed.only.keys()
+        self._read |= {table: narrowed._read[table] for table in whole}
+        self.index |= {table: nodes for table, nodes in narrowed.index.items() if table in whole}
+
     def plain(self, table: str) -> frozenset[str]:
         """The user's own properties that have the names of rules."""
         entry, layout = self.entry, registry.layouts().get(table)

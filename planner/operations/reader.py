@@ -128,7 +128,9 @@ class PlanReader:
         tables = networks.Tables(self.graph, self.networks[entry.network], only={entry.kind.items: item})
         self._tables[entry.network, item] = tables
         self._serials.add(entry.serial)
-        return tables, *plans.read(self.graph, entry, tables, {})
+        result, faults = plans.read(self.graph, entry, tables, {})
+        self.tables(entry.network).adopt(tables)  # in case the whole plan must be read after all
+        return tables, result, faults
 
     def result(self, entry: plans.Entry) -> Result:
         result, faults = self.result_and_faults(entry)

@@ -1,15 +1,14 @@
 """How places, deliveries, couriers and their tours lie in the graph."""
 
-from planner.core.layout import POSITION, Edges, End, Layout, Nodes, Property, Value
+from functools import partial
+
+from planner.core.layout import POSITION, Edges, End, Layout, Nodes, Property, Value, rules
 
 _NAME = Property("name", Value.TEXT, optional=True)
 _ROADS = Property("roads", Value.TEXTS, optional=True)  # the ids of the roads driven, in order
 
 FLEETS = 1  # the edition that brought a fleet's rules
-
-
-def _rules(value: Value, *names: str, minimum: float | None = 0) -> tuple[Property, ...]:
-    return tuple(Property(name, value, optional=True, minimum=minimum, since=FLEETS) for name in names)
+_rules = partial(rules, FLEETS)
 
 
 PLACES = Nodes(

@@ -1,12 +1,11 @@
 """How cities, services, orders and their itineraries lie in the graph."""
 
-from planner.core.layout import POSITION, Edges, End, Layout, Nodes, Property, Value
+from functools import partial
+
+from planner.core.layout import POSITION, Edges, End, Layout, Nodes, Property, Value, rules
 
 TIMETABLES = 1  # the edition that brought calendars, deadlines, capacities and time zones
-
-
-def _rules(value: Value, *names: str, minimum: float | None = 0) -> tuple[Property, ...]:
-    return tuple(Property(name, value, optional=True, minimum=minimum, since=TIMETABLES) for name in names)
+_rules = partial(rules, TIMETABLES)
 
 
 def _offsets(*moments: str) -> tuple[Property, ...]:

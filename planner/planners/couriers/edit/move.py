@@ -11,7 +11,7 @@ from planner.core.run import Run
 from planner.loaders.cells.values import fold
 from planner.loaders.faults import listed
 from planner.planners.couriers.problem import Problem, fleet, reasons
-from planner.planners.couriers.problem.numbering import BREAK, UNKNOWN, delivery_of
+from planner.planners.couriers.problem.numbering import UNKNOWN, delivery_of
 from planner.planners.couriers.solve import bounds, insertions, no_room, reach, replan, results, start, travel
 from planner.planners.couriers.solve.data import Outcome, ProblemData, Tours
 from planner.planners.couriers.solve.replan import Past
@@ -72,7 +72,6 @@ def _couriers(problem: Problem, name: str) -> list[int]:
 
 
 def _tours(problem: Problem, past: Past) -> Tours:
-    """What is still to be driven."""
     assert problem.start
     rows = problem.start.stops
     if not problem.start.is_current or (rows["owner"] < 0).any() or (rows["stop"] == UNKNOWN).any():
@@ -80,12 +79,7 @@ def _tours(problem: Problem, past: Past) -> Tours:
             f"Plan {problem.start.name} was made from other deliveries or couriers than the network has now. "
             f"Bring it up to date first: `planner plan couriers --start-from {problem.start.name}`."
         )
-    tours: Tours = [[] for _ in past]
-    for owner, stop in zip(rows["owner"].tolist(), rows["stop"].tolist(), strict=True):
-        tours[owner].append(stop)
-    return [
-        [stop for stop in tour[len(done) :] if stop != BREAK] for tour, done in zip(tours, past, strict=True)
-    ]
+    return replan.undriven(rows, past)
 
 
 def _result(problem: Problem, data: ProblemData, past: Past, tours: Tours) -> Result:

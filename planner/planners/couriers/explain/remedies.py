@@ -8,7 +8,7 @@ import pandas as pd
 from planner.core.times import spell_in_full, to_moments
 from planner.planners.couriers.explain import limits
 from planner.planners.couriers.problem import Problem, reasons
-from planner.planners.couriers.problem.numbering import BREAK, delivery_of, is_dropoff, pickup_of
+from planner.planners.couriers.problem.numbering import delivery_of, is_dropoff, pickup_of
 from planner.planners.couriers.problem.rules import OPEN
 from planner.planners.couriers.solve import insertions, reach, relaxed, replan, travel
 from planner.planners.couriers.solve.data import ProblemData, Tours
@@ -61,11 +61,7 @@ def _moment(problem: Problem, seconds: int) -> pd.Timestamp:
 
 def _left(problem: Problem, rows: pd.DataFrame) -> tuple[ProblemData, Tours]:
     data, past = replan.remainder(problem, travel.build(problem.network))
-    tours: Tours = [[] for _ in past]
-    for owner, stop in zip(rows["owner"].tolist(), rows["stop"].tolist(), strict=True):
-        tours[owner].append(stop)
-    left = (tour[len(done) :] for tour, done in zip(tours, past, strict=True))
-    return data, [[stop for stop in tour if stop != BREAK] for tour in left]
+    return data, replan.undriven(rows, past)
 
 
 def _too_large(problem: Problem, delivery: int) -> str:

@@ -1,6 +1,6 @@
 """What is left to plan, and what the methods make of it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -157,12 +157,6 @@ class ProblemData:
         return np.unique(
             np.array([delivery_of(stop) for tour in tours for stop in tour if stop >= 0], np.int64)
         )
-
-    def shifted(self, shifts: Shifts) -> "ProblemData":
-        """The same day with shifts that end at other times. What was worked out for this one still holds."""
-        other = replace(self, shifts=shifts)
-        vars(other).update(rides=self.rides, windows=self.windows, alike=self.alike, stop_rows=self.stop_rows)
-        return other
 
     def schedule(self, courier: int, tour: list[int], best: bool = True) -> Schedule | Violation:
         return schedules.schedule(self, courier, tour, best)

@@ -11,7 +11,7 @@ import pandas as pd
 from planner.planners.couriers.problem import Problem
 from planner.planners.couriers.problem.numbering import BREAK, RELOAD, delivery_of, is_pickup, partner_of
 from planner.planners.couriers.problem.rules import OPEN
-from planner.planners.couriers.solve.data import ProblemData, Progress
+from planner.planners.couriers.solve.data import ProblemData, Progress, Tours
 from planner.planners.couriers.solve.schedules import Schedule
 from planner.planners.couriers.solve.travel import Travel, scaled
 
@@ -38,6 +38,15 @@ def remainder(problem: Problem, travel: Travel) -> tuple[ProblemData, Past]:
     left = data.wanted | (data.carrier >= 0)
     first = [[stop for stop in tour if stop == RELOAD or left[delivery_of(stop)]] for tour in data.first]
     return _made_feasible(replace(data, first=first)), past
+
+
+def undriven(rows: pd.DataFrame, past: Past) -> Tours:
+    """What is still to be driven of a plan's tours. `rows` are its stops, as `numbered` gives them."""
+    tours: Tours = [[] for _ in past]
+    for owner, stop in zip(rows["owner"].tolist(), rows["stop"].tolist(), strict=True):
+        tours[owner].append(stop)
+    left = (tour[len(done) :] for tour, done in zip(tours, past, strict=True))
+    return [[stop for stop in tour if stop != BREAK] for tour in left]
 
 
 def whole_day(problem: Problem, travel: Travel) -> ProblemData:

@@ -4,13 +4,14 @@ A parcel may wait, so a label that is no dearer, no later and has ridden no more
 that the other can. Labels are dropped for that reason, or for a bound above a known score, and for no other.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from planner.core.times import DAY
 from planner.kit.heap import ITEM, pop, push
-from planner.kit.kernel import kernel
+from planner.kit.kernel import Record, inlined, kernel
 from planner.planners.parcels.problem import Flags, Floats, Ints
 from planner.planners.parcels.solve.arcs import NO_CAP, Graph, Records
 from planner.planners.parcels.solve.bounds import (
@@ -175,29 +176,43 @@ def _search(
     return winner, made
 
 
-@kernel
-def _admit(work: Workspace, number: int) -> bool:
-    """Add a label to its state's list, in which none dominates another."""
-    labels = work.labels
-    new = labels[number]
-    before, at = NONE, work.newest[new.state]
-    while at != NONE:
-        old = labels[at]
-        after = old.sibling
-        if old.cost <= new.cost and old.ready <= new.ready and old.legs <= new.legs and old.run <= new.run:
-            return False
-        if new.cost <= old.cost and new.ready <= old.ready and new.legs <= old.legs and new.run <= old.run:
-            old.sibling = DROPPED
-            if before == NONE:
-                work.newest[new.state] = after
+def admitting(dominates: Callable[[Record, Record], bool]) -> Callable[[Any, int], bool]:
+    """A kernel that adds a label to its state's list, in which none dominates another."""
+
+    @inlined
+    def admit(work: Workspace, number: int) -> bool:
+        labels = work.labels
+        new = labels[number]
+        before, at = NONE, work.newest[new.state]
+        while at != NONE:
+            old = labels[at]
+            after = old.sibling
+            if dominates(old, new):
+                return False
+            if not dominates(new, old):
+                before = at
+            elif before == NONE:
+                old.sibling, work.newest[new.state] = DROPPED, after
             else:
-                labels[before].sibling = after
-        else:
-            before = at
-        at = after
-    new.sibling = work.newest[new.state]
-    work.newest[new.state] = number
-    return True
+                old.sibling, labels[before].sibling = DROPPED, after
+            at = after
+        new.sibling, work.newest[new.state] = work.newest[new.state], number
+        return True
+
+    return admit
+
+
+@inlined
+def dominates(one: Record, other: Record) -> bool:
+    return (
+        one.cost <= other.cost
+        and one.ready <= other.ready
+        and one.legs <= other.legs
+        and one.run <= other.run
+    )
+
+
+_admit = admitting(dominates)
 
 
 @kernel

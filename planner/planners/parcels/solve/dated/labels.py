@@ -17,7 +17,7 @@ from planner.planners.parcels.solve.dated.loads import Loads
 from planner.planners.parcels.solve.dated.runs import (
     Runs,
 )
-from planner.planners.parcels.solve.search import DROPPED, NONE, TIE
+from planner.planners.parcels.solve.search import NONE, TIE, admitting, dominates
 
 # A label is a parcel that has got off: after so many `rows` from `service` on, in the run of `date`.
 # With no rows, it is one that is yet to board that service.
@@ -107,27 +107,7 @@ def _returns(labels: Records, new: Record) -> bool:
 
 @inlined
 def _dominates(one: Record, other: Record) -> bool:
-    sooner = one.ready <= other.ready and one.legs <= other.legs and one.run <= other.run
-    return sooner and one.cost <= other.cost and one.toll <= other.toll
+    return dominates(one, other) and one.toll <= other.toll
 
 
-@inlined
-def _admit(work: Workspace, number: int) -> bool:
-    """Add a label to its state's list, in which none dominates another."""
-    labels = work.labels
-    new = labels[number]
-    before, at = NONE, work.newest[new.state]
-    while at != NONE:
-        old = labels[at]
-        after = old.sibling
-        if _dominates(old, new):
-            return False
-        if not _dominates(new, old):
-            before = at
-        elif before == NONE:
-            old.sibling, work.newest[new.state] = DROPPED, after
-        else:
-            old.sibling, labels[before].sibling = DROPPED, after
-        at = after
-    new.sibling, work.newest[new.state] = work.newest[new.state], number
-    return True
+_admit = admitting(_dominates)
