@@ -10,7 +10,8 @@ from pathlib import Path
 import neo4j
 
 from planner import memory
-from planner.graph.connection import Address, no_collections
+from planner.graph.address import Address
+from planner.graph.connection import gc_paused
 from planner.graph.server.home import Home
 
 NODES = "UNWIND $rows AS id CREATE (n:{} {{network: 'plain', id: id}}) RETURN id, elementId(n)"
@@ -40,7 +41,7 @@ def main(folder: Path) -> None:
         with ThreadPoolExecutor(2) as pool:
             list(pool.map(lambda at: run(text, rows[at : at + 2000]), range(0, len(rows), 2000)))
 
-    with driver, no_collections():
+    with driver, gc_paused():
         cities = dict(run(NODES.format("City"), network["cities"]["city"].tolist()))
         goods = dict(run(NODES.format("Commodity"), network["commodities"]["commodity"].tolist()))
         services, orders = network["services"], network["orders"]

@@ -105,3 +105,16 @@ def test_reading_a_plan_does_not_wait_for_or_tools(name):
 def test_the_public_names():
     assert planner.__all__ == ["Database", "InputError", "Plan", "PlannerError", "connect", "solve"]
     assert all(getattr(planner, name).__doc__ for name in planner.__all__)
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("benchmarks/*.py")), ids=lambda path: path.stem)
+def test_each_benchmark_still_fits_the_code_that_it_imports(path):
+    ours = [
+        node
+        for node in ast.walk(ast.parse(path.read_text()))
+        if isinstance(node, ast.ImportFrom) and node.module.partition(".")[0] == "planner"
+    ]
+    for node in ours:
+        names = [alias.name for alias in node.names]
+        module = __import__(node.module, fromlist=names)
+        assert [name for name in names if not hasattr(module, name)] == []
