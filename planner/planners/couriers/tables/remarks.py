@@ -147,7 +147,8 @@ def _of_sizes_and_skills(load: Load, deliveries: pd.DataFrame, couriers: pd.Data
         elif name in loads.COUNTS:
             load.note(f"{header} counts against the couriers' plain capacity.")
         else:
-            load.warn(f"No courier has a {capacity}, so the deliveries' {header} is unlimited.")
+            unless = ", unless a plan gives --capacity-kg" * (name == "kg")
+            load.warn(f"No courier has a {capacity}, so the deliveries' {header} is unlimited{unless}.")
     for column in map(str, couriers):
         if column.startswith("capacity_") and column.removeprefix("capacity_") not in names:
             header = quoted(load.header("couriers", column) or column)
