@@ -3,12 +3,13 @@
 from planner.cli.progress import Console
 from planner.graph.server import jars
 from planner.operations.warmup import compiling
-from planner.planners.parcels.solve import capacity
+from planner.planners.parcels.solve import capacity, warm_dated
 from planner.planners.streets import solve
 
 if __name__ == "__main__":
     progress = Console()
     with compiling(progress):
         jars.ensure(progress)
+        warm_dated()
         capacity.warm()
         solve.warm_search(days=False)

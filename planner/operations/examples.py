@@ -1,6 +1,6 @@
 """The demo, and the tables that `planner init` writes."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from datetime import date
 from importlib import import_module
 from pathlib import Path
@@ -8,7 +8,7 @@ from types import ModuleType
 
 import pandas as pd
 
-from planner import examples, exports, registry
+from planner import examples, exports, memory, registry
 from planner.core import options as option_rules
 from planner.core.errors import InputError
 from planner.core.run import Run
@@ -23,6 +23,7 @@ from planner.operations.planned import Planned
 
 NETWORK = "demo"
 TUTORIAL = "bakery"
+_HINTS = Hints(day=date.fromisoformat(examples.DEMO_DAY))
 
 
 def _example(package: str) -> ModuleType:
@@ -61,21 +62,30 @@ def _demo_plans() -> list[examples.DemoPlan]:
     return [each for name in registry.PACKAGES for each in _example(name).DEMO_PLANS]
 
 
+def warm(package: str) -> None:
+    """Compiles the kernels that the demo needs of that package's planners."""
+    for each in _demo_plans():
+        kind = registry.kind(each.kind)
+        if kind in import_module(package).KINDS:
+            kind.solver.warm()
+            if kind.warms_by_problem:
+                names = {registry.package_of(kind.name), *(["roads"] if "roads" in kind.reads else [])}
+                network = memory.network([_demo_tables(names)], _HINTS)
+                unlinked = {**each.options, **dict.fromkeys(option_rules.plans(kind.options))}
+                options = option_rules.build(kind.options, unlinked)
+                kind.solver.warm_for(memory.problem(kind, network, options), Run())
+
+
+def _demo_tables(packages: Container[str]) -> dict[str, pd.DataFrame]:
+    modules = [_example(name) for name in registry.PACKAGES if name in packages]
+    return {name: rows for module in modules for name, rows in module.demo().items()}
+
+
 def load_demo(graph: Graph) -> None:
-    modules, wanted = map(_example, registry.PACKAGES), {each.name for each in _demo_plans()}
+    wanted = {each.name for each in _demo_plans()}
     _refuse_to_overwrite(graph, wanted)
-    tables: dict[str, pd.DataFrame] = {
-        name: rows for module in modules for name, rows in module.demo().items()
-    }
     dropped = {entry.name for entry in plans.entries(graph) if entry.network == NETWORK}
-    load(
-        graph,
-        [tables],
-        NETWORK,
-        Hints(day=date.fromisoformat(examples.DEMO_DAY)),
-        Mode(replace=True),
-        demo=True,
-    )
+    load(graph, [_demo_tables(registry.PACKAGES)], NETWORK, _HINTS, Mode(replace=True), demo=True)
     for name in sorted(dropped - wanted):
         graph.progress.warn(f"Loading the examples afresh dropped plan {name}.")
 

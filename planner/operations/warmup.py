@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from importlib import import_module, metadata
 from pathlib import Path
 
-from planner import memory, registry
+from planner import registry
 from planner.core.progress import Progress
 from planner.core.protocol import Kind
 from planner.core.run import Run, cores
@@ -55,18 +55,6 @@ def compiling(progress: Progress) -> Iterator[None]:
         pool.shutdown(wait=False, cancel_futures=True)
 
 
-def for_examples(package: str) -> None:
-    """Compiles what the package's planners need for the demo and for the tables of `planner init`."""
-    from planner.operations.examples import starter
-
-    for kind in import_module(package).KINDS:
-        kind.solver.warm()
-        if kind.warms_by_problem:
-            kind.solver.warm_for(
-                memory.problem(kind, memory.network([starter(kind.name)]), kind.options()), Run()
-            )
-
-
 def _mark(package: str) -> str:
     """The name of the file which says that this very code has been compiled."""
     folders = (_ROOT.parent.joinpath(*package.split(".")), _ROOT / "kit", _ROOT / "roads")
@@ -77,7 +65,7 @@ def _mark(package: str) -> str:
 
 
 def _compile(package: str, mark: Path) -> None:
-    command = [sys.executable, "-c", f"from {__name__} import for_examples; for_examples({package!r})"]
+    command = [sys.executable, "-c", f"from planner.operations.examples import warm; warm({package!r})"]
     done = subprocess.run(
         command, cwd=_ROOT.parent, stdin=subprocess.DEVNULL, capture_output=True, check=False
     )
