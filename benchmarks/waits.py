@@ -50,16 +50,26 @@ def planner(*words: object) -> None:
     timed("-m", "planner", *words)
 
 
+def _small(folder: Path, times: int) -> Iterator[Row]:
+    for kind in ("couriers", "parcels"):
+        yield wait(f"load {kind}", "load", folder / kind, "--replace", times=times)
+        yield wait(f"plan {kind}", "plan", kind, "--network", kind, "--name", kind, "--replace", times=times)
+    yield wait("query", "query", "MATCH (n:Order) RETURN count(n)", times=times)
+    yield wait("explain", "explain", "parcels", 1, times=times)
+    yield wait("report", "report", "parcels", "--to", folder / "small.html", times=times)
+
+
 def starters() -> Iterator[Row]:
+    """Twice, as a new server is slower until Java has optimised its code."""
     with server() as folder:
         for kind in ("couriers", "parcels"):
             planner("init", kind, folder / kind)
-            yield wait(f"load {kind}", "load", folder / kind, "--replace", times=7)
-            words = ("--network", kind, "--name", kind, "--replace")
-            yield wait(f"plan {kind}", "plan", kind, *words, times=7)
-        yield wait("query", "query", "MATCH (n:Order) RETURN count(n)", times=7)
-        yield wait("explain", "explain", "parcels", 1, times=7)
-        yield wait("report", "report", "parcels", "--to", folder / "small.html", times=7)
+        yield from _small(folder, times=3)
+        yield from _again(_small(folder, times=7))
+
+
+def _again(rows: Iterator[Row]) -> Iterator[Row]:
+    return (row | {"command": f"{row['command']}, again"} for row in rows)
 
 
 def _day(folder: Path, times: int = 1) -> Iterator[Row]:
@@ -73,11 +83,10 @@ def _day(folder: Path, times: int = 1) -> Iterator[Row]:
 
 
 def double11() -> Iterator[Row]:
-    """Twice, as a new server is slower until Java has optimised its code."""
     with server() as folder:
         yield wait("load", "load", DATA / "double11")
         yield from _day(folder)
-        yield from (row | {"command": f"{row['command']}, again"} for row in _day(folder, times=3))
+        yield from _again(_day(folder, times=3))
         yield wait("networks delete", "networks", "delete", "double11", "--yes")
     with server():
         yield wait("load by a plain script", DATA / "double11", module="benchmarks.plain_load")
@@ -113,7 +122,7 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}. Default: all but the last")
     chosen = parser.parse_args().parts or list(parts)[:-1]
     compiled()
-    timed("-c", "from planner import registry; registry.kind('parcels').solver.warm()")
+    timed("-m", "tests.warm")
     table([{"part": name} | row for name in chosen for row in parts[name]()])
 
 

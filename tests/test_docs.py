@@ -11,6 +11,7 @@ import pytest
 import typer
 
 from planner import cli, registry
+from planner.core import options
 from tests.commands import Commands
 from tests.data import ROOT
 from tests.graph import looking
@@ -112,3 +113,14 @@ def test_the_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
+
+
+def test_each_planner_has_the_flags_that_it_is_said_to_share():
+    section = (ROOT / "docs" / "commands.md").read_text().split("### Words that the planners share")[1]
+    rows = [line.split("|") for line in section.split("\n## ")[0].splitlines() if line.startswith("|")][2:]
+    assert rows
+    for _, _, flags, _, kinds, _ in rows:
+        for kind in kinds.replace(",", " ").split():
+            own = options.describe(registry.kind(kind).options)
+            known = {each.flag for each in own} | {options.as_flag(each.alias) for each in own if each.alias}
+            assert set(re.findall(r"--[a-z-]+", flags)) <= known, kind

@@ -1,5 +1,7 @@
 """Set aside what nobody could make, run the method on the rest, and time its tours exactly."""
 
+from collections.abc import Mapping
+from functools import cache
 from importlib import import_module
 
 import numpy as np
@@ -22,31 +24,46 @@ from planner.roads import store as road_store
 _LONGEST = {"search": 10.0, "exact": 60.0}  # seconds, where the user sets no limit
 _FINISHING = 5e-5  # seconds for each delivery, to time the tours and make the tables
 _MOST_RETRIED = 200
+_TRIPS = {"from": ["a", "b", "a"], "to": ["b", "a", "b"]}
 
 
 def warm() -> None:
-    contraction.warm()
-    trips = {"from": ["a", "b", "a"], "to": ["b", "a", "b"]}
-    for links in ({}, {"travel_times": {"pair": ["1", "2", "3"], **trips, "seconds": 60}}):
-        network = warmup.network(
-            (*road_store.NETWORK, *store.NETWORK),
-            places={"place": ["a", "b"], "x": [0.0, 100.0], "y": 0.0},
-            deliveries={"delivery": ["1", "2", "3"], **trips, "latest": np.datetime64(warmup.DAY) + 1},
-            couriers={"courier": ["1", "2"], "at": "a"},
-            **links,
-        )
-        solve(build(network, Options(), {}), warmup.run(iterations=2))
+    _solve_sample()
 
 
 def warm_for(problem: Problem, run: Run) -> None:
-    """Loads the parts of SciPy that a small day does without."""
+    """What a small day on straight lines does without."""
+    if problem.network.links is not None or problem.network.roads is not None:
+        with run.progress.task("Preparing the search for paths (its first run compiles it)"):
+            _warm_paths()
     if 2 * len(problem.deliveries) + len(problem.couriers) > nearest.FEW:
         for part in ("spatial", "optimize"):
             import_module(f"scipy.{part}")
 
 
+@cache
+def _warm_paths() -> None:
+    contraction.warm()
+    _solve_sample(travel_times={"pair": ["1", "2", "3"], **_TRIPS, "seconds": 60})
+
+
+def _solve_sample(**links: Mapping[str, object]) -> None:
+    network = warmup.network(
+        (*road_store.NETWORK, *store.NETWORK),
+        places={"place": ["a", "b"], "x": [0.0, 100.0], "y": 0.0},
+        deliveries={"delivery": ["1", "2", "3"], **_TRIPS, "latest": np.datetime64(warmup.DAY) + 1},
+        couriers={"courier": ["1", "2"], "at": "a"},
+        **links,
+    )
+    _solve(build(network, Options(), {}), warmup.run(iterations=2))
+
+
 def solve(problem: Problem, run: Run) -> Result:
     warm_for(problem, run)
+    return _solve(problem, run)
+
+
+def _solve(problem: Problem, run: Run) -> Result:
     method, count = problem.options.method, len(problem.deliveries)
     enough = min(0.15 + count**2 / 400, 0.3 + count / 20) if method == "search" else np.inf
     stop = run.stop(min(enough, max(_LONGEST.get(method, 120.0), count / 1000)))
