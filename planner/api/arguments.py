@@ -94,7 +94,7 @@ def hints(
     profile: str | None,
     *numbers: float | None,
 ) -> Hints:
-    """`numbers` are the last fields of Hints, which checks them."""
+    """`numbers` are the last fields of Hints. Whatever reads one checks it."""
     return Hints(
         read_day(day),
         optional_text("dates", dates),

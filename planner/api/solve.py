@@ -55,7 +55,7 @@ def solve(
     network, ignored = memory.as_network(loaded), memory.unused_rules(planner, loaded.ignored)
     if arguments.flag("strict", strict):
         readings.refuse_ignored(ignored, "Nothing was planned.")
-    chosen = planner.editor.inherit(chosen, earlier) if "start_from" in earlier else chosen
+    chosen = planner.editor.inherit(chosen, earlier) if planner.editable and earlier else chosen
     problem = memory.problem(planner, network, chosen, earlier)
     planner.solver.warm()
     result, broken = solving.solve(planner, problem, chosen, run, edit)

@@ -49,7 +49,7 @@ class EditRoom(Protocol):
     """Only where a Kind is `editable`. Its options then have `rounds` and `start_from`."""
 
     def inherit(self, options: Any, earlier: Mapping[str, Earlier]) -> Any:
-        """With what the plan to start from adds to them."""
+        """With what the earlier plans add to them. These are stored, so that they pass on to the next."""
 
     def rounds(self, problem: Any, source: Path | pd.DataFrame, run: Run) -> Result:
         """The user's own plan, whatever rules it breaks."""

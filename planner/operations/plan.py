@@ -84,7 +84,7 @@ def plan(
         graph, lambda reader: _read(reader, kind, options, target, own)
     )
     ignored = _warn_of_unused(graph, kind, tables, target.strict)
-    options = kind.editor.inherit(options, before) if "start_from" in before else options
+    options = kind.editor.inherit(options, before) if kind.editable and before else options
     problem = memory.problem(kind, data, options, before)
     notes = {"_data": stale.fingerprint(kind, tables), "seed": run.seed, "workers": run.workers}
     notes |= {"time_limit": run.time_limit, "iterations": run.iterations}

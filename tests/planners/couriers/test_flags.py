@@ -53,3 +53,12 @@ def test_a_weight_limit_with_no_weights_is_named_as_unused():
 def test_the_headers_of_a_street_plans_vehicles_are_rules_here_too():
     vehicles = problem(day("courier shift_hours vehicle_cost", ("van", 2, 30))).rules.vehicles
     assert (vehicles.max_seconds.tolist(), vehicles.fixed_cost.tolist()) == ([7200], [30])
+
+
+def test_the_flags_pass_on_through_one_re_plan_after_another(planner):
+    planner.load(day())
+    planner("plan", "couriers", "--name", "a", "--capacity-kg", 300, "--speed-kmh", 60, "--iterations", 9)
+    for name, before in ("ba", "cb"):
+        words = ("--name", name, "--keep", before, "--now", "09:00", "--iterations", 9)
+        assert planner.json("plan", "couriers", *words)["planned"] == 0  # each weighs 400 kg
+    assert planner.json("plans", "show", "c")["options"]["speed_kmh"] == 60

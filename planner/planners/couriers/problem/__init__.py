@@ -46,7 +46,7 @@ class Problem:
 
 
 def build(network: Network, options: Options, earlier: Mapping[str, Earlier]) -> Problem:
-    options = _with_defaults(_inherit(options, earlier.get("keep")), network.defaults)
+    options = _with_defaults(as_replan(options, earlier.get("keep")), network.defaults)
     deliveries, blocked = _after(network["deliveries"], earlier.get("after"))
     stored, breaks = network["couriers"], network["breaks"]
     couriers = fleet.couriers(stored, options)
@@ -135,7 +135,7 @@ def _with_defaults(options: Options, defaults: Mapping[str, float | str]) -> Opt
     return replace(options, speed_kmh=speed, fewest_couriers=fewest)
 
 
-def _inherit(options: Options, kept: Earlier | None) -> Options:
+def as_replan(options: Options, kept: Earlier | None) -> Options:
     """A re-plan is the same day: it takes the kept plan's couriers and speed unless given others."""
     if (options.keep is None) != (options.now is None):
         raise InputError("--keep PLAN and --now TIME go together: give both, or neither.")
