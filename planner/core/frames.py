@@ -6,7 +6,11 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
+import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from planner.core.layout import End, Layout, Nodes, Property, Value
 
@@ -46,6 +50,17 @@ def widened(layout: Layout, names: Iterable[str]) -> Layout:
 def is_filled(column: pd.Series, default: object = None) -> bool:
     """Whether any cell says more than an empty one would."""
     return bool(column.notna().any() if default is None else column.dropna().ne(default).any())
+
+
+def as_arrow(texts: pd.Series) -> pa.Array:
+    """In one piece."""
+    array = pa.array(texts, pa.large_string())
+    return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
+
+
+def rows_of(ids: pd.Series, keys: pd.Series) -> NDArray[np.int64]:
+    """Each id's row among the keys, or -1."""
+    return pc.index_in(as_arrow(ids), as_arrow(keys)).fill_null(-1).to_numpy()
 
 
 def dtype(prop: Property, nullable: bool = False) -> str:

@@ -20,6 +20,7 @@ from planner.graph.failures import MemoryLimitError
 from planner.graph.write import key_is_link
 
 _BATCH = 5000
+_FEW = 500  # nodes, for which it does not pay to ask which properties exist
 _SERIAL = Property("_serial", Value.INTEGER, "_planner", optional=True)
 
 
@@ -74,8 +75,9 @@ class Fetcher:
 
     def _fetch(self, name: str, type: str, nodes: Ids, size: int, props: Sequence[Property]) -> pd.DataFrame:
         """One list for each batch: a record for each row would cost five times as much."""
-        asked = [prop for prop in props if len(nodes) < _BATCH // 10 or prop.name in self._keys]
-        columns = [Property(end, Value.INTEGER) for end in ("_source", "_target")[: 1 + bool(type)]] + asked
+        asked = [prop for prop in props if len(nodes) < _FEW or prop.name in self._keys]
+        ends = ["_source", "_target"] if type else ["_source"]
+        columns = [Property(end, Value.INTEGER) for end in ends] + asked
         cells = "".join(", " + values.decoding(prop, f"stored.`{prop.name}`") for prop in asked)
         # Each property that is asked for by itself is searched for from the start of the record.
         slots = {"type": type, "columns": cells, "stored": "properties(n)" if len(asked) > 2 else "n"}

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from planner.core.frames import as_arrow, rows_of
 from planner.core.layout import End
 from planner.graph.batches import Ids
 
@@ -61,7 +62,7 @@ class NodeIndex(dict[str, TableNodes]):
         kind = np.result_type(np.int64, *(table.identities for table in tables))
         found = NodeRefs(np.full(len(keys), -1), np.full(len(keys), -1, kind))
         for table in reversed(tables):
-            rows = places(keys, table.keys)
+            rows = rows_of(keys, table.keys)
             here = rows >= 0
             found.nodes[here], found.identities[here] = table.nodes[rows[here]], table.identities[rows[here]]
         return found
@@ -77,15 +78,5 @@ class NodeIndex(dict[str, TableNodes]):
         """Missing where a node is not one of the table's."""
         tables = self._tables(end)
         known = np.concatenate([np.empty(0, np.int64), *(each.nodes for each in tables)])
-        keys = pa.concat_arrays([pa.array([], pa.large_string()), *(_arrow(each.keys) for each in tables)])
+        keys = pa.concat_arrays([pa.array([], pa.large_string()), *(as_arrow(each.keys) for each in tables)])
         return keys.take(pc.index_in(nodes, pa.array(known))).to_pandas().astype("str")
-
-
-def places(keys: pd.Series, among: pd.Series) -> Ids:
-    """-1 for a key that is not there."""
-    return pc.index_in(_arrow(keys), _arrow(among)).fill_null(-1).to_numpy()
-
-
-def _arrow(keys: pd.Series) -> pa.Array:
-    array = pa.array(keys, pa.large_string())
-    return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array

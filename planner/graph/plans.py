@@ -197,6 +197,7 @@ def _skip_targets(kind: Kind, tables: Tables, ids: pd.Series) -> NodeRefs:
 
 
 def fetching(graph: Graph, entry: Entry) -> AbstractContextManager[Ahead]:
+    """The plan's rows come in while the body works on its network. Pass them to `read` last."""
     return fetch.ahead(graph, entry.node, (*entry.kind.store.PLAN, _SKIPS))
 
 

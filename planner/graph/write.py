@@ -21,7 +21,7 @@ from planner.cypher import statement
 from planner.graph import batches, values
 from planner.graph.batches import Ids
 from planner.graph.connection import Graph
-from planner.graph.node_index import NodeIndex, NodeRefs, TableNodes, places
+from planner.graph.node_index import NodeIndex, NodeRefs, TableNodes
 
 Shape = TypeVar("Shape", bound=Layout)
 
@@ -76,7 +76,7 @@ class Writer:
         if edges.source.table != nodes.table or nodes.table in (edges.target.table, edges.target.fallback):
             return None
         rows, keys = frames.conform(edges, tables[edges.table]), tables[nodes.table][nodes.key]
-        sources = places(rows[edges.source.column], keys)
+        sources = frames.rows_of(rows[edges.source.column], keys)
         if rows.empty or sources.min() < 0 or np.bincount(sources).max() > _MOST_OUTGOING:
             return None
         if (np.diff(sources) < 0).any():

@@ -4,8 +4,8 @@ A command retires a plan before it deletes any of it, and raises a network's ver
 So a read is whole if no command was at work when it began, and all that it read is unchanged at its end.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -59,7 +59,6 @@ class PlanReader:
         self.plans = plans.entries(graph)
         self._tables: dict[tuple[str, object], networks.Tables] = {}  # by network, and updates since or item
         self._serials: set[int] = set()  # of the plans that were read
-        self._ahead: dict[int, Ahead] = {}  # by serial
         self._rechecks: list[tuple[plans.Entry, bool]] = []
         self._warnings: list[str] = []
 
@@ -110,18 +109,9 @@ class PlanReader:
             self._warnings.append(_staleness(entry, self.networks[entry.network].updated > entry.made_at))
         return is_stale
 
-    def result_and_faults(self, entry: plans.Entry) -> tuple[Result, list[Violation]]:
+    def result_and_faults(self, entry: plans.Entry, ahead: Ahead) -> tuple[Result, list[Violation]]:
         self._serials.add(entry.serial)
-        return plans.read(self.graph, entry, self.data(entry), self._ahead.pop(entry.serial, {}))
-
-    @contextmanager
-    def fetching(self, entry: plans.Entry) -> Iterator[None]:
-        """The plan's rows come in while the body works on its network. Ask for the result last."""
-        with plans.fetching(self.graph, entry) as self._ahead[entry.serial]:
-            try:
-                yield
-            finally:
-                self._ahead.pop(entry.serial, None)
+        return plans.read(self.graph, entry, self.data(entry), ahead)
 
     def narrowed(self, entry: plans.Entry, item: str) -> tuple[networks.Tables, Result, list[Violation]]:
         """The present network and the plan, with no item but that one."""
@@ -132,8 +122,8 @@ class PlanReader:
         self.tables(entry.network).adopt(tables)  # in case the whole plan must be read after all
         return tables, result, faults
 
-    def result(self, entry: plans.Entry) -> Result:
-        result, faults = self.result_and_faults(entry)
+    def result(self, entry: plans.Entry, ahead: Ahead) -> Result:
+        result, faults = self.result_and_faults(entry, ahead)
         if faults:
             raise PlannerError(
                 f"Plan {entry.name} no longer fits its network: {faults[0].item}: {faults[0].detail}. "
@@ -146,7 +136,7 @@ class PlanReader:
         return {option: self._earlier(links[option], entry) for option, entry in entries.items()}
 
     def _earlier(self, link: str, entry: plans.Entry) -> Earlier:
-        tables, result, kind = self.data(entry), self.result(entry), entry.kind
+        tables, result, kind = self.data(entry), self.result(entry, {}), entry.kind
         day, rows = tables.entry.day, tables[kind.items]
         return as_earlier(
             link, entry.name, kind, day, entry.options, result, lambda: self.problem(entry), rows
@@ -161,10 +151,10 @@ class PlanReader:
     def open(self, name: str | None, own: bool = False) -> Planned:
         entry = self.entry(name)
         kind, tables = entry.kind, self.data(entry)
-        with self.fetching(entry):
+        with plans.fetching(self.graph, entry) as ahead:
             data, is_stale = tables.network(kind.reads), self.warn_if_stale(entry)
             ignored, columns = unused_rules(kind, tables), own_columns(kind, tables) if own else {}
-            result = self.result(entry)
+            result = self.result(entry, ahead)
         problem = self.problem(entry)
         plan = Planned(entry.name, entry.network, data.day, kind, entry.options, problem, result, is_stale)
         plan = replace(plan, ignored=ignored, own=columns, data=data.tables)

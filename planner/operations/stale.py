@@ -74,6 +74,6 @@ def _digest(column: pd.Series) -> str:
 
 def _joined(texts: pd.Series) -> bytes:
     """With byte 0 between them, and byte 1 for one that is missing."""
-    cells = pa.chunked_array(pa.table({"texts": texts})[0], pa.large_string()).combine_chunks()
+    cells = frames.as_arrow(texts)
     whole = pa.LargeListArray.from_arrays([0, len(cells)], cells.fill_null("\1"))
     return pc.binary_join(whole, pa.scalar("\0", pa.large_string()))[0].as_buffer().to_pybytes()

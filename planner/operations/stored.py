@@ -20,9 +20,9 @@ def check(graph: Graph, name: str | None) -> tuple[plans.Entry, list[Violation]]
     def read(reader: PlanReader) -> tuple[plans.Entry, Any, Result | None, list[Violation]]:
         entry = reader.entry(name)
         try:
-            with reader.fetching(entry):
+            with plans.fetching(graph, entry) as ahead:
                 reader.warn_if_stale(entry)
-                return entry, reader.problem(entry), *reader.result_and_faults(entry)
+                return entry, reader.problem(entry), *reader.result_and_faults(entry, ahead)
         except InputError as error:
             return entry, None, None, [Violation("network", entry.network, str(error))]
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from planner.core.errors import InputError
+from planner.core.frames import rows_of
 from planner.core.network import Network
 from planner.core.result import Earlier
 from planner.core.times import to_seconds
@@ -27,7 +28,6 @@ from planner.planners.parcels.problem.data import (
     Orders,
     Problem,
     Services,
-    rows_of,
 )
 
 __all__ = [
@@ -44,7 +44,6 @@ __all__ = [
     "Problem",
     "Services",
     "build",
-    "rows_of",
     "sites",
     "under",
 ]

@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from planner.core.frames import rows_of
 from planner.core.network import Network
 from planner.core.times import DAY
 from planner.planners.parcels.options import Rules
@@ -118,8 +117,3 @@ class Problem:
         """What to call each city."""
         cities = self.network["cities"]
         return cities["name"].fillna(cities["city"]).to_numpy(object)
-
-
-def rows_of(ids: pd.Series, keys: pd.Series) -> Ints:
-    wanted, known = (pa.array(each, pa.large_string()) for each in (ids, keys))
-    return np.asarray(pc.index_in(wanted, known).fill_null(-1))

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from planner.core.frames import rows_of
 from planner.core.times import DAY, to_seconds
 from planner.kit.kernel import inlined
-from planner.planners.parcels.problem import Flags, Ints, Problem, rows_of
+from planner.planners.parcels.problem import Flags, Ints, Problem
 from planner.planners.parcels.problem.schedule import NOON
 
 NO_DATE = 1 << 28
